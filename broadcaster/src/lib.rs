@@ -1,0 +1,1 @@
+//! Agreed solutions in, SSR messages and product files out.

@@ -1,0 +1,1 @@
+//! Time, satellites, signals, orbits, product formats and physical models.

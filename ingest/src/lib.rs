@@ -1,0 +1,1 @@
+//! A station's files or stream in, its linear model out.

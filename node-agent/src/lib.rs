@@ -1,0 +1,1 @@
+//! A station's recursive filter, and GraT-Diff.

@@ -1,0 +1,1 @@
+//! Graphs, mixing schedules and their training.

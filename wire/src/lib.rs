@@ -1,0 +1,1 @@
+//! Versioned messages between the services, their subjects, and the bus.

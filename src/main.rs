@@ -1,1 +1,5 @@
-fn main(){}
+//! The `gratdiff` binary.
+
+fn main() -> std::process::ExitCode {
+    gratdiff::cli::main()
+}

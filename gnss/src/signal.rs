@@ -1,0 +1,116 @@
+//! Signals, their frequencies, and the pairs to which clocks refer.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{GpsTime, System};
+
+/// A signal as RINEX 3.04 names it, without the letter for the kind of observation: `1C`, `2W`.
+///
+/// BeiDou's B1I is always band 2, whatever a file calls it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Signal {
+    /// The band's number, 1 to 9.
+    pub band: u8,
+    /// The tracking mode, an ASCII capital.
+    pub attribute: u8,
+}
+
+impl Signal {
+    /// The signal with this band and attribute: `Signal::new(1, b'C')`.
+    pub const fn new(band: u8, attribute: u8) -> Self {
+        Self { band, attribute }
+    }
+}
+
+impl fmt::Display for Signal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{}", self.band, char::from(self.attribute))
+    }
+}
+
+impl fmt::Debug for Signal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl FromStr for Signal {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match *text.as_bytes() {
+            [band @ b'1'..=b'9', attribute] if attribute.is_ascii_alphabetic() => {
+                Ok(Self::new(band - b'0', attribute.to_ascii_uppercase()))
+            }
+            _ => Err(format!("{text:?} is not a signal such as 1C")),
+        }
+    }
+}
+
+/// The carrier frequency of a band. GLONASS bands 1 and 2 need the satellite's channel.
+pub fn frequency_hz(system: System, band: u8, channel: Option<i8>) -> Option<f64> {
+    use System::{Beidou, Galileo, Glonass, Gps, Leo, Navic, Qzss, Sbas};
+    let megahertz = match (system, band) {
+        (Glonass, 1) => 1602.0 + 0.5625 * f64::from(channel?),
+        (Glonass, 2) => 1246.0 + 0.4375 * f64::from(channel?),
+        (Glonass, 3) => 1202.025,
+        (Glonass, 4) => 1600.995,
+        (Glonass, 6) => 1248.06,
+        (_, 1) => 1575.42,
+        (Gps | Qzss, 2) => 1227.6,
+        (Beidou, 2) => 1561.098,
+        (Gps | Galileo | Beidou | Qzss | Sbas | Navic | Leo, 5) => 1176.45,
+        (Galileo | Qzss, 6) => 1278.75,
+        (Beidou, 6) => 1268.52,
+        (Galileo | Beidou, 7) => 1207.14,
+        (Galileo | Beidou, 8) => 1191.795,
+        (Navic, 9) => 2492.028,
+        _ => return None,
+    };
+    Some(megahertz * 1e6)
+}
+
+/// The two signals whose ionosphere-free combination defines a constellation's IGS clocks.
+///
+/// For BeiDou the analysis centres moved from B1I/B2I to B1I/B3I when BeiDou-3, which has no B2I,
+/// entered their products; the change is placed at the start of 2019.
+pub fn clock_signals(system: System, time: GpsTime) -> Option<[Signal; 2]> {
+    const MJD_2019: f64 = 58_484.0;
+    let pair =
+        |first: u8, a: u8, second: u8, b: u8| Some([Signal::new(first, a), Signal::new(second, b)]);
+    match system {
+        System::Gps => pair(1, b'W', 2, b'W'),
+        System::Glonass => pair(1, b'P', 2, b'P'),
+        System::Galileo | System::Leo => pair(1, b'C', 5, b'Q'),
+        System::Beidou if time.mjd() < MJD_2019 => pair(2, b'I', 7, b'I'),
+        System::Beidou => pair(2, b'I', 6, b'I'),
+        System::Qzss | System::Sbas | System::Navic => None,
+    }
+}
+
+/// The weights of the ionosphere-free combination of two frequencies. They sum to 1.
+pub fn ionosphere_free_weights(first_hz: f64, second_hz: f64) -> [f64; 2] {
+    let first = first_hz * first_hz / (first_hz * first_hz - second_hz * second_hz);
+    [first, 1.0 - first]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gps_weights_are_the_textbook_ones() {
+        let hz = |band| frequency_hz(System::Gps, band, None).unwrap();
+        let [first, second] = ionosphere_free_weights(hz(1), hz(2));
+        assert!((first - 2.5457).abs() < 1e-4 && (second + 1.5457).abs() < 1e-4);
+    }
+
+    #[test]
+    fn glonass_needs_its_channel() {
+        assert_eq!(frequency_hz(System::Glonass, 1, Some(-7)), Some(1_598_062_500.0));
+        assert_eq!(frequency_hz(System::Glonass, 1, None), None);
+    }
+}

@@ -1,0 +1,4 @@
+//! The command line, configuration and wiring of `gratdiff`.
+
+pub mod cli;
+pub mod logging;

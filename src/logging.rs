@@ -1,0 +1,43 @@
+//! Sets up the log on standard error.
+
+use std::io::IsTerminal;
+
+use clap::{Args, ValueEnum};
+use tracing::level_filters::LevelFilter;
+
+/// The options that every command has for its log.
+#[derive(Args, Debug)]
+pub struct LogOptions {
+    /// How much to log: off, error, warn, info or debug
+    #[arg(long, global = true, env = "GRATDIFF_LOG", default_value = "info", value_name = "LEVEL")]
+    log_level: LevelFilter,
+    /// How to write the log
+    #[arg(
+        long,
+        global = true,
+        env = "GRATDIFF_LOG_FORMAT",
+        default_value = "text",
+        value_name = "FORMAT"
+    )]
+    log_format: LogFormat,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum LogFormat {
+    Text,
+    Json,
+}
+
+impl LogOptions {
+    /// Starts logging. Call it once.
+    pub fn install(&self) {
+        let log =
+            tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(self.log_level);
+        match self.log_format {
+            LogFormat::Text => {
+                log.with_ansi(std::io::stderr().is_terminal()).with_target(false).init()
+            }
+            LogFormat::Json => log.json().flatten_event(true).init(),
+        }
+    }
+}

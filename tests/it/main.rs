@@ -1,0 +1,9 @@
+//! Tests of the `gratdiff` binary, as its users run it.
+
+use std::process::Command;
+
+mod command_line;
+
+fn gratdiff() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_gratdiff"))
+}

@@ -3,10 +3,19 @@
 //! Ingest sends a [`StationModel`] to its agent, agents exchange rounds of diffusion, and each agent
 //! sends its [`Solution`] to the broadcasters.
 
+pub mod bus;
+pub mod codec;
 pub mod fault;
+mod message;
 pub mod model;
+pub mod news;
+pub mod port;
 pub mod solution;
+pub mod subject;
+mod validate;
 
 pub use fault::{Fault, FaultKind};
+pub use message::Message;
 pub use model::StationModel;
+pub use news::EphemerisNews;
 pub use solution::Solution;

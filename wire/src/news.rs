@@ -1,0 +1,34 @@
+//! Broadcast ephemerides that one process heard, for the others.
+
+use gratdiff_gnss::{GpsTime, StationName};
+use serde::{Deserialize, Serialize};
+
+/// The most ephemerides in one message.
+pub const MAX_RECORDS: usize = 4096;
+
+/// Ephemerides that the sender heard on its own stream.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EphemerisNews {
+    /// The station or broadcaster.
+    pub sender: StationName,
+    /// The sender asks everyone for all the ephemerides that they heard.
+    pub asking: bool,
+    /// The ephemerides.
+    pub records: Vec<EphemerisRecord>,
+}
+
+/// One ephemeris as RTCM carries it, whose fields bound every value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EphemerisRecord {
+    /// When it was first heard. This also supplies the week or day that the frame leaves out.
+    pub heard: GpsTime,
+    /// One whole RTCM frame.
+    pub frame: Vec<u8>,
+}
+
+impl EphemerisNews {
+    /// Checks the message's size. The frames are checked as they are decoded.
+    pub fn validate(&self) -> Result<(), &'static str> {
+        if self.records.len() > MAX_RECORDS { Err("it has too many ephemerides") } else { Ok(()) }
+    }
+}

@@ -1,0 +1,166 @@
+//! Schedules that average exactly, for networks in which any node can reach any other.
+//!
+//! The first layer averages within runs of consecutive nodes. Each later layer merges a few
+//! neighbouring blocks whose members already hold their block's mean. Blocks of equal size merge
+//! in all-to-all groups with one member from each; unequal ones share out their weight by the
+//! overlap of intervals, which keeps the layer doubly stochastic for any number of nodes.
+
+use std::ops::Range;
+
+use crate::{Layer, Schedule};
+
+/// Up to this many nodes [`exact`] is a single all-to-all round.
+pub const ALL_TO_ALL_LIMIT: usize = 24;
+/// The group size of [`exact`] in larger networks.
+pub const GROUP_SIZE: usize = 5;
+
+type Weights = Vec<(usize, usize, f64)>;
+
+/// The default schedule: one all-to-all round for a small network, groups of about five above.
+pub fn exact(nodes: Vec<String>) -> Schedule {
+    let size = if nodes.len() <= ALL_TO_ALL_LIMIT { nodes.len() } else { GROUP_SIZE };
+    with_group_size(nodes, size)
+}
+
+/// An exact schedule whose first groups have `size` members, give or take one, and whose later
+/// layers merge at most `size + 1` blocks. A size below 2 counts as 2.
+pub fn with_group_size(nodes: Vec<String>, size: usize) -> Schedule {
+    let count = nodes.len();
+    let size = size.min(count).max(2);
+    let groups = group_count(count, size);
+    let bounds: Vec<usize> = (0..=groups).map(|group| group * count / groups).collect();
+    let mut weights = vec![Weights::new(); 1 + merge_depth(groups, size + 1)];
+    average(&bounds, size + 1, &mut weights);
+    Schedule { nodes, layers: weights.into_iter().map(|layer| Layer::new(count, layer)).collect() }
+}
+
+/// How many first groups: fewest rounds first, then equal groups, then nearest the size asked for.
+fn group_count(nodes: usize, size: usize) -> usize {
+    let fewest = nodes.div_ceil(size + 1).max(1);
+    let most = nodes / (size - 1).max(2);
+    let cost = |&groups: &usize| {
+        (
+            merge_depth(groups, size + 1),
+            !nodes.is_multiple_of(groups),
+            nodes.abs_diff(groups * size),
+        )
+    };
+    (fewest..=most).min_by_key(cost).unwrap_or(fewest)
+}
+
+fn merge_depth(groups: usize, widest: usize) -> usize {
+    std::iter::successors(Some(1), |reach| Some(reach * widest))
+        .take_while(|&reach| reach < groups)
+        .count()
+}
+
+/// Adds to `layers` what averages the groups between consecutive `bounds`.
+fn average(bounds: &[usize], widest: usize, layers: &mut [Weights]) {
+    let groups = bounds.len() - 1;
+    let Some((last, earlier)) = layers.split_last_mut() else { return };
+    if earlier.is_empty() {
+        let singles: Vec<_> = (bounds[0]..bounds[groups]).map(|node| node..node + 1).collect();
+        return merge(&singles, last);
+    }
+    let depth = earlier.len();
+    let balanced = (groups as f64).powf(1.0 / depth as f64);
+    let parts = (groups.div_ceil(widest.pow(depth as u32 - 1))..=widest.min(groups))
+        .min_by_key(|&parts| {
+            (!groups.is_multiple_of(parts), parts.abs_diff(balanced.round() as usize))
+        })
+        .unwrap_or(1);
+    let mut blocks = Vec::new();
+    for part in 0..parts {
+        let (first, end) = (part * groups / parts, (part + 1) * groups / parts);
+        average(&bounds[first..=end], widest, earlier);
+        blocks.push(bounds[first]..bounds[end]);
+    }
+    merge(&blocks, last);
+}
+
+/// Every node takes from each block that block's share of the total: from its own block it takes
+/// itself, and the other nodes queue up along the block's members and take what they overlap.
+fn merge(blocks: &[Range<usize>], weights: &mut Weights) {
+    let total: usize = blocks.iter().map(Range::len).sum();
+    let mut queue: Vec<(f64, usize)> = blocks
+        .iter()
+        .flat_map(|block| {
+            block
+                .clone()
+                .map(|node| (((node - block.start) as f64 + 0.5) / block.len() as f64, node))
+        })
+        .collect();
+    queue.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for block in blocks {
+        // In units of 1/total: what a receiver takes from the block, and what a member gives away.
+        let (taken, given) = (block.len(), total - block.len());
+        weights.extend(block.clone().map(|node| (node, node, taken as f64 / total as f64)));
+        let outsiders = queue.iter().map(|entry| entry.1).filter(|node| !block.contains(node));
+        for (place, receiver) in outsiders.enumerate() {
+            let (from, to) = (place * taken, (place + 1) * taken);
+            for member in from / given..to.div_ceil(given) {
+                let overlap = to.min((member + 1) * given) - from.max(member * given);
+                weights.push((receiver, block.start + member, overlap as f64 / total as f64));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(count: usize) -> Vec<String> {
+        (0..count).map(|node| format!("N{node}")).collect()
+    }
+
+    fn assert_exact(schedule: &Schedule) {
+        let count = schedule.nodes.len();
+        assert_eq!(schedule.validate(), Ok(()), "{count} nodes");
+        assert!(schedule.is_exact(), "{count} nodes");
+        for layer in &schedule.layers {
+            assert!((layer.worst_sum().unwrap().1 - 1.0).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn any_count_is_averaged_in_few_rounds_of_few_messages() {
+        for count in (1..=260).chain([499, 997, 1000, 1297]) {
+            let schedule = exact(names(count));
+            assert_exact(&schedule);
+            if count <= ALL_TO_ALL_LIMIT {
+                assert_eq!(schedule.layers.len(), 1);
+                continue;
+            }
+            assert_eq!(schedule.layers.len(), (count as f64 - 0.5).log(6.0).ceil() as usize);
+            for node in 0..count {
+                let group = schedule.layers[0].senders(node);
+                assert!((4..=6).contains(&group.len()), "{count} nodes");
+                assert_eq!(group[group.len() - 1].0 - group[0].0 + 1, group.len());
+                assert!(group.iter().all(|sender| sender.1 == 1.0 / group.len() as f64));
+                for layer in &schedule.layers {
+                    assert!(layer.senders(node).iter().any(|sender| sender.0 == node));
+                    assert!(layer.senders(node).len() <= 11, "{count} nodes");
+                    assert!(layer.receivers(node).len() <= 11, "{count} nodes");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_hundred_nodes_meet_in_groups_of_five_five_and_four() {
+        let messages: Vec<_> = exact(names(100)).layers.iter().map(Layer::messages).collect();
+        assert_eq!(messages, [400, 400, 300]);
+    }
+
+    #[test]
+    fn any_group_size_is_exact_and_a_cut_window_is_not() {
+        for size in [0, 2, 3, 7, 10, usize::MAX] {
+            (1..70).for_each(|count| assert_exact(&with_group_size(names(count), size)));
+        }
+        let mut cut = exact(names(100));
+        cut.layers.pop();
+        assert!(!cut.is_exact());
+        assert_eq!(exact(Vec::new()).layers.len(), 1);
+    }
+}

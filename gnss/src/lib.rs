@@ -6,6 +6,7 @@ pub mod ephemeris;
 pub mod file;
 pub mod geodesy;
 pub mod observation;
+pub mod physics;
 pub mod satellite;
 pub mod signal;
 pub mod station;

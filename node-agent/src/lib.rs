@@ -1,1 +1,4 @@
 //! A station's recursive filter, and GraT-Diff.
+
+pub mod diffusion;
+mod triangular;

@@ -13,9 +13,13 @@ pub mod port;
 pub mod solution;
 pub mod subject;
 mod validate;
+pub mod round;
+pub mod solution;
+pub mod term;
 
 pub use fault::{Fault, FaultKind};
 pub use message::Message;
 pub use model::StationModel;
 pub use news::EphemerisNews;
+pub use round::Round;
 pub use solution::Solution;

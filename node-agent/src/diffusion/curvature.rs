@@ -1,0 +1,143 @@
+//! The curvature rule: H travels with z and the tracker g, and its inverse replaces the step size.
+
+use gratdiff_wire::term::{Entry, Term, Unknown, row_start};
+use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+
+/// Where each of `part` stands in `whole`. Both are sorted, and `whole` holds all of `part`.
+pub fn places(part: &[Unknown], whole: &[Unknown]) -> Vec<usize> {
+    let mut place = 0;
+    let find = |unknown: &Unknown| {
+        while whole[place] < *unknown {
+            place += 1;
+        }
+        place
+    };
+    part.iter().map(find).collect()
+}
+
+/// The weighted sum of terms, over all their unknowns.
+///
+/// Each gradient is first moved to a common point: g + H (z − z₀). The same parts in the same order
+/// give the same bits at every node.
+pub fn mix<E: Entry>(parts: &[(f64, &Term<E>)]) -> Term<E> {
+    let mut unknowns: Vec<Unknown> =
+        parts.iter().flat_map(|(_, term)| &term.unknowns).copied().collect();
+    unknowns.sort();
+    unknowns.dedup();
+    let size = unknowns.len();
+    let places: Vec<Vec<usize>> =
+        parts.iter().map(|(_, term)| places(&term.unknowns, &unknowns)).collect();
+
+    // A row sum is the weight of the prior, so the node that is surest of a point supplies it.
+    let mut point = vec![0.0; size];
+    let mut surest = vec![f64::NEG_INFINITY; size];
+    for ((_, term), places) in parts.iter().zip(&places) {
+        for (index, &place) in places.iter().enumerate() {
+            if term.row_sums[index] > 2.0 * surest[place] {
+                (point[place], surest[place]) = (term.point[index], term.row_sums[index].max(0.0));
+            }
+        }
+    }
+
+    let (mut gradient, mut row_sums) = (vec![0.0; size], vec![0.0; size]);
+    let mut couplings = vec![E::default(); row_start(size)];
+    for (&(weight, term), places) in parts.iter().zip(&places) {
+        let offset: Vec<f64> =
+            places.iter().zip(&term.point).map(|(&place, from)| point[place] - from).collect();
+        for ((&place, moved), row_sum) in
+            places.iter().zip(term.gradient_at(&offset)).zip(&term.row_sums)
+        {
+            gradient[place] += weight * moved;
+            row_sums[place] += weight * row_sum;
+        }
+        let weight = E::nearest(weight);
+        if places.len() == size {
+            couplings
+                .iter_mut()
+                .zip(&term.couplings)
+                .for_each(|(sum, &entry)| *sum += weight * entry);
+            continue;
+        }
+        for (index, &place) in places.iter().enumerate() {
+            let row = &mut couplings[row_start(place)..];
+            term.row(index)
+                .iter()
+                .zip(places)
+                .for_each(|(&entry, &column)| row[column] += weight * entry);
+        }
+    }
+    Term { unknowns, point, gradient, row_sums, couplings }
+}
+
+/// The minimum of a term, and its covariance H⁻¹.
+pub struct Minimum {
+    /// The unknowns, in rising order.
+    pub unknowns: Vec<Unknown>,
+    /// Their values.
+    pub values: Vec<f64>,
+    factor: Cholesky<f64, Dyn>,
+    weight: f64,
+}
+
+impl Minimum {
+    /// Minimises `weight` times the term; `None` unless its curvature is positive definite.
+    pub fn of<E: Entry>(term: &Term<E>, weight: f64) -> Option<Self> {
+        let factor = term.curvature().cholesky()?;
+        let step = factor.solve(&DVector::from_column_slice(&term.gradient));
+        let values: Vec<f64> =
+            term.point.iter().zip(&step).map(|(from, step)| from - step).collect();
+        let finite = values.iter().all(|value| value.is_finite());
+        finite.then(|| Self { unknowns: term.unknowns.clone(), values, factor, weight })
+    }
+
+    /// Where an unknown stands.
+    pub fn place(&self, unknown: Unknown) -> Option<usize> {
+        self.unknowns.binary_search(&unknown).ok()
+    }
+
+    /// The covariance of the values.
+    pub fn covariance(&self) -> DMatrix<f64> {
+        crate::triangular::inverse(&self.factor) / self.weight
+    }
+}
+
+/// The paper's C-BLUE: all terms summed and solved in one place.
+pub fn central<'a>(terms: impl IntoIterator<Item = &'a Term<f64>>) -> Option<Minimum> {
+    Minimum::of(&mix(&terms.into_iter().map(|term| (1.0, term)).collect::<Vec<_>>()), 1.0)
+}
+
+/// A node under the curvature rule.
+///
+/// A step only changes the point about which the node's quadratic is written, so a node that needs
+/// no estimate between rounds may step once, after the last. Agents do that.
+#[derive(Clone, Debug)]
+pub struct CurvatureNode<E = f32> {
+    term: Term<E>,
+}
+
+impl<E: Entry> CurvatureNode<E> {
+    /// A node that begins with its own term.
+    pub fn new(term: Term<E>) -> Self {
+        Self { term }
+    }
+
+    /// What the node sends: its z, its tracker g and its combined H.
+    pub fn message(&self) -> &Term<E> {
+        &self.term
+    }
+
+    /// Takes one round's weighted messages, the node's own among them.
+    pub fn combine(&mut self, parts: &[(f64, &Term<E>)]) {
+        self.term = mix(parts);
+    }
+
+    /// Steps by −H⁻¹ g. Stays, and gives `false`, while H is singular.
+    pub fn step(&mut self) -> bool {
+        let Some(minimum) = Minimum::of(&self.term, 1.0) else { return false };
+        let step: Vec<f64> =
+            minimum.values.iter().zip(&self.term.point).map(|(to, from)| to - from).collect();
+        self.term.gradient = self.term.gradient_at(&step);
+        self.term.point = minimum.values;
+        true
+    }
+}

@@ -4,11 +4,15 @@
 
 pub mod ephemeris;
 pub mod file;
+pub mod formats;
 pub mod geodesy;
 pub mod observation;
+pub mod orbit;
 pub mod physics;
+pub mod products;
 pub mod satellite;
 pub mod signal;
+pub mod sky;
 pub mod station;
 pub mod time;
 

@@ -1,0 +1,26 @@
+//! Readers and writers of product files.
+//!
+//! A reader fails only when the file is not what it should be. A damaged record is left out and
+//! named in [`Parsed::problems`].
+
+pub mod antex;
+pub mod bias_sinex;
+pub mod blq;
+mod columns;
+pub mod dcb;
+mod description;
+pub mod erp;
+mod parsed;
+pub mod rinex_clock;
+pub mod rinex_nav;
+mod rinex_nav_writer;
+pub mod sinex;
+pub mod sp3;
+mod sp3_writer;
+
+pub use description::{Description, describe};
+pub use parsed::Parsed;
+pub use rinex_clock::ClockWriter;
+pub use rinex_nav_writer::NavWriter;
+pub use sp3::Sp3Record;
+pub use sp3_writer::{Sp3Header, Sp3Writer};

@@ -1,0 +1,64 @@
+//! Finds an antenna by type or by satellite.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Antenna;
+use crate::{GpsTime, Sat};
+
+/// The calibrated antennas. Of two calibrations of one antenna, the one added later holds.
+#[derive(Clone, Debug, Default)]
+pub struct Antennas {
+    /// By type, then by radome.
+    receivers: Arc<BTreeMap<String, BTreeMap<String, Arc<Antenna>>>>,
+    satellites: Arc<BTreeMap<Sat, Vec<Arc<Antenna>>>>,
+}
+
+fn radome_or_none(radome: &str) -> String {
+    match radome.trim() {
+        "" => "NONE".into(),
+        named => named.to_ascii_uppercase(),
+    }
+}
+
+impl Antennas {
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.receivers.is_empty() && self.satellites.is_empty()
+    }
+
+    /// A receiver antenna. Where its radome was not calibrated, the bare antenna stands in.
+    pub fn receiver(&self, antenna_type: &str, radome: &str) -> Option<Arc<Antenna>> {
+        let radomes = self.receivers.get(&antenna_type.trim().to_ascii_uppercase())?;
+        radomes.get(&radome_or_none(radome)).or_else(|| radomes.get("NONE")).cloned()
+    }
+
+    /// The antenna of the spacecraft that had this number at this time.
+    pub fn satellite(&self, sat: Sat, time: GpsTime) -> Option<Arc<Antenna>> {
+        let valid = |antenna: &&Arc<Antenna>| {
+            antenna.valid_from <= Some(time) && antenna.valid_until.is_none_or(|end| time <= end)
+        };
+        let history = self.satellites.get(&sat)?;
+        history.iter().filter(valid).max_by_key(|antenna| antenna.valid_from).cloned()
+    }
+}
+
+impl Extend<Antenna> for Antennas {
+    fn extend<I: IntoIterator<Item = Antenna>>(&mut self, antennas: I) {
+        for antenna in antennas.into_iter().map(Arc::new) {
+            if let Some(sat) = antenna.sat {
+                let history = Arc::make_mut(&mut self.satellites).entry(sat).or_default();
+                history.retain(|known| known.valid_from != antenna.valid_from);
+                history.push(antenna);
+                continue;
+            }
+            let radomes =
+                Arc::make_mut(&mut self.receivers).entry(antenna.block.clone()).or_default();
+            let known = radomes.entry(radome_or_none(&antenna.radome)).or_insert(antenna.clone());
+            // The mean of a type is better than the calibration of somebody else's antenna.
+            if antenna.serial.is_empty() {
+                *known = antenna;
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Published station coordinates.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::{GpsTime, StationName, Vec3};
+
+const YEAR_S: f64 = 365.25 * 86_400.0;
+/// Four-letter codes are not unique: a site further than this from a station is another one.
+const SAME_SITE_M: f64 = 10_000.0;
+
+/// A site's position and velocity over a span of time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SiteSolution {
+    /// The site's four-letter code, in capitals.
+    pub code: String,
+    /// The marker's position at `epoch`.
+    pub position_m: Vec3,
+    /// Its velocity; zero where none is published.
+    pub velocity_m_yr: Vec3,
+    /// The reference epoch.
+    pub epoch: GpsTime,
+    /// The start of the data behind it.
+    pub from: Option<GpsTime>,
+    /// Their end.
+    pub until: Option<GpsTime>,
+    /// It is an estimate, not an a-priori value.
+    pub estimated: bool,
+}
+
+impl SiteSolution {
+    /// The marker's position at `time`.
+    pub fn position_at_m(&self, time: GpsTime) -> Vec3 {
+        self.position_m + self.velocity_m_yr * (time.seconds_since(self.epoch) / YEAR_S)
+    }
+
+    /// How far `time` lies outside the span.
+    pub fn outside_s(&self, time: GpsTime) -> f64 {
+        let early_s = self.from.map_or(0.0, |from| from.seconds_since(time));
+        early_s.max(self.until.map_or(0.0, |until| time.seconds_since(until))).max(0.0)
+    }
+}
+
+/// The published solutions of all sites.
+#[derive(Clone, Debug, Default)]
+pub struct Coordinates(Arc<BTreeMap<String, Vec<SiteSolution>>>);
+
+impl Coordinates {
+    /// The codes of the sites, sorted.
+    pub fn codes(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    /// The solution that best fits a station at `time`: an estimate, and from the nearest span.
+    pub fn solution(
+        &self,
+        station: &StationName,
+        near_m: Option<Vec3>,
+        time: GpsTime,
+    ) -> Option<&SiteSolution> {
+        // Headers that do not know the position hold zeros.
+        let near_m = near_m.filter(|near_m| near_m.norm() > 1e6);
+        let away_m = |site: &SiteSolution| near_m.map_or(0.0, |m| (site.position_m - m).norm());
+        let candidates = self.0.get(&station.site_code())?.iter();
+        candidates.filter(|site| away_m(site) < SAME_SITE_M).min_by_key(|site| {
+            let age_s = time.seconds_since(site.epoch).abs();
+            (!site.estimated, site.outside_s(time) as u64, away_m(site) as u64, age_s as u64)
+        })
+    }
+
+    /// A station's marker at `time`. `near_m` tells sites with the same code apart.
+    pub fn position_m(
+        &self,
+        station: &StationName,
+        near_m: Option<Vec3>,
+        time: GpsTime,
+    ) -> Option<Vec3> {
+        self.solution(station, near_m, time).map(|site| site.position_at_m(time))
+    }
+}
+
+impl Extend<SiteSolution> for Coordinates {
+    fn extend<I: IntoIterator<Item = SiteSolution>>(&mut self, solutions: I) {
+        let sites = Arc::make_mut(&mut self.0);
+        for solution in solutions {
+            let known = sites.entry(solution.code.clone()).or_default();
+            known.retain(|old| *old != solution);
+            known.insert(0, solution);
+        }
+    }
+}

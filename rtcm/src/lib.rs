@@ -1,1 +1,3 @@
 //! RTCM 3 framing, observations, ephemerides and SSR.
+
+pub mod frame;

@@ -10,12 +10,11 @@ mod message;
 pub mod model;
 pub mod news;
 pub mod port;
-pub mod solution;
-pub mod subject;
-mod validate;
 pub mod round;
 pub mod solution;
+pub mod subject;
 pub mod term;
+mod validate;
 
 pub use fault::{Fault, FaultKind};
 pub use message::Message;

@@ -11,7 +11,7 @@ use crate::term::{Entry, MAX_UNKNOWNS, Term, Unknown};
 pub const MAX_AGENTS: usize = 16_384;
 
 /// One message of one round.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Round {
     /// The agent that sent it.
     pub sender: StationName,
@@ -163,15 +163,17 @@ impl Round {
         Self { sender, time, index, body, verdict: OnceLock::new() }
     }
 
+    /// A message mixed from checked ones, which receivers in the same process need not check again.
+    pub fn derived(sender: StationName, time: GpsTime, index: u32, body: Body) -> Self {
+        Self { sender, time, index, body, verdict: OnceLock::from(Ok(())) }
+    }
+
     /// Checks a received message, and says why it is refused.
-    ///
-    /// Only a single station's curvature is checked for convexity here. For the far larger mixtures
-    /// of later rounds that costs as much as solving, so the agent does it when solving fails.
     pub fn validate(&self) -> Result<(), &'static str> {
         *self.verdict.get_or_init(|| match &self.body {
             Body::Summary(summary) => {
                 summary.validate()?;
-                if self.index == 0 && !summary.clocks.is_convex() {
+                if !summary.clocks.is_convex() {
                     Err("its curvature is indefinite")
                 } else {
                     Ok(())

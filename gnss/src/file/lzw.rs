@@ -1,0 +1,196 @@
+//! Decodes the `.Z` files of Unix `compress`.
+//!
+//! The format has no checksum and no end mark, so a cut shows only in the text that it holds.
+
+use std::io::{self, BufRead, ErrorKind, Read};
+
+const FIRST_WIDTH: usize = 9;
+const CLEAR: usize = 256;
+const BLOCK_BYTES: usize = 32 << 10;
+/// The longest string of a 16-bit table, with room for a whole last chunk.
+const MAX_STRING_BYTES: usize = (1 << 16) + 4;
+
+/// A string of the table, chained in chunks of four bytes so that it is copied a word at a time.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// The last one to four bytes, the first of them lowest.
+    tail: u32,
+    /// The code of the string before `tail`, whose length is a multiple of four.
+    prefix: u16,
+    length: u16,
+}
+
+pub(super) struct Decoder<R> {
+    input: R,
+    table: Vec<Entry>,
+    max_width: usize,
+    can_clear: bool,
+    width: usize,
+    /// The previous code, and the first byte of its string.
+    previous: Option<(usize, u8)>,
+    block: Vec<u8>,
+    filled: usize,
+    served: usize,
+    fault: Option<io::Error>,
+    ended: bool,
+}
+
+fn damaged(cause: &str) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, cause)
+}
+
+impl<R: BufRead> Decoder<R> {
+    pub(super) fn new(mut input: R) -> io::Result<Self> {
+        let mut header = [0; 3];
+        input.read_exact(&mut header).map_err(|_| damaged("the archive is cut short"))?;
+        let max_width = usize::from(header[2] & 0x1f);
+        if !(FIRST_WIDTH..=16).contains(&max_width) {
+            return Err(damaged("the archive is damaged: its codes are not 9 to 16 bits wide"));
+        }
+        let can_clear = header[2] & 0x80 != 0;
+        let mut table = Vec::with_capacity(1 << max_width);
+        table.extend((0..256).map(|tail| Entry { tail, prefix: 0, length: 1 }));
+        table.extend(can_clear.then(Entry::default));
+        Ok(Self {
+            input,
+            table,
+            max_width,
+            can_clear,
+            width: FIRST_WIDTH,
+            previous: None,
+            block: vec![0; BLOCK_BYTES],
+            filled: 0,
+            served: 0,
+            fault: None,
+            ended: false,
+        })
+    }
+
+    /// The next eight codes, fewer at the end, and how many they are.
+    fn read_group(&mut self) -> io::Result<(u128, usize)> {
+        if let Some(&bytes) = self.input.fill_buf()?.first_chunk() {
+            self.input.consume(self.width);
+            return Ok((u128::from_le_bytes(bytes), 8));
+        }
+        let mut bytes = [0; 16];
+        let count =
+            io::copy(&mut self.input.by_ref().take(self.width as u64), &mut &mut bytes[..])?;
+        Ok((u128::from_le_bytes(bytes), count as usize * 8 / self.width))
+    }
+
+    /// `compress` writes codes in groups of eight, and abandons a group when the width changes.
+    fn decode_group(&mut self) -> io::Result<()> {
+        let (mut bits, count) = self.read_group()?;
+        self.ended = count == 0;
+        for _ in 0..count {
+            let code = bits as usize & ((1 << self.width) - 1);
+            bits >>= self.width;
+            if code == CLEAR && self.can_clear {
+                self.table.truncate(CLEAR + 1);
+                (self.width, self.previous) = (FIRST_WIDTH, None);
+                break;
+            }
+            self.decode(code)?;
+            if self.table.len() >> self.width > 0 && self.width < self.max_width {
+                self.width += 1;
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self, code: usize) -> io::Result<()> {
+        let growing = self.previous.filter(|_| self.table.len() < 1 << self.max_width);
+        let first = match growing {
+            _ if code < self.table.len() => {
+                let first = self.copy_out(code);
+                if let Some((previous, _)) = growing {
+                    self.add(previous, first);
+                }
+                first
+            }
+            // The one code that may be used before it is defined.
+            Some((previous, first)) if code == self.table.len() => {
+                self.add(previous, first);
+                self.copy_out(code)
+            }
+            _ => return Err(damaged("it uses a code that it has not defined")),
+        };
+        self.previous = Some((code, first));
+        Ok(())
+    }
+
+    fn add(&mut self, code: usize, byte: u8) {
+        let Entry { tail, prefix, length } = self.table[code];
+        let (tail, prefix) = match length % 4 {
+            0 => (u32::from(byte), code as u16),
+            used => (tail | u32::from(byte) << (8 * used), prefix),
+        };
+        self.table.push(Entry { tail, prefix, length: length + 1 });
+    }
+
+    /// Appends a code's string to the block, and gives its first byte.
+    fn copy_out(&mut self, code: usize) -> u8 {
+        let mut entry = self.table[code];
+        let length = usize::from(entry.length);
+        if self.filled + length + 4 > self.block.len() {
+            self.block.resize(self.filled + MAX_STRING_BYTES, 0);
+        }
+        let mut at = self.filled + (length - 1) / 4 * 4;
+        loop {
+            self.block[at..at + 4].copy_from_slice(&entry.tail.to_le_bytes());
+            if at == self.filled {
+                break;
+            }
+            at -= 4;
+            entry = self.table[usize::from(entry.prefix)];
+        }
+        self.filled += length;
+        entry.tail as u8
+    }
+}
+
+impl<R: BufRead> Read for Decoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.served == self.filled {
+            (self.served, self.filled) = (0, 0);
+            while !self.ended && self.filled < BLOCK_BYTES / 2 {
+                self.fault = self.decode_group().err();
+                self.ended |= self.fault.is_some();
+            }
+            if self.filled == 0 {
+                return self.fault.take().map_or(Ok(0), Err);
+            }
+        }
+        let count = (&self.block[self.served..self.filled]).read(out)?;
+        self.served += count;
+        Ok(count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use gratdiff_testkit::{data, stdout_of};
+
+    use super::*;
+
+    fn decode(archive: &[u8]) -> io::Result<String> {
+        io::read_to_string(Decoder::new(archive)?)
+    }
+
+    #[test]
+    fn agrees_with_gzip_on_a_file_that_fills_and_clears_its_table() {
+        let path = data!("network-2016-005/input/obs/koug0050.16o.Z");
+        let expected = stdout_of(Command::new("gzip").arg("-dc").arg(&path));
+        assert!(decode(&std::fs::read(path).unwrap()).unwrap() == expected);
+    }
+
+    #[test]
+    fn a_code_may_be_used_as_it_is_defined_but_not_before() {
+        // The 9-bit codes 97, 257, 258; then 97, 259.
+        assert_eq!(decode(&[0x1f, 0x9d, 0x90, 0x61, 0x02, 0x0a, 0x04]).unwrap(), "aaaaaa");
+        assert!(decode(&[0x1f, 0x9d, 0x90, 0x61, 0x06, 0x02]).is_err());
+    }
+}

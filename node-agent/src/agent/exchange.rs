@@ -1,0 +1,196 @@
+//! The numerical side of one epoch's rounds: what is sent, and what is made of the answers.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_wire::Round;
+use gratdiff_wire::round::{Body, Summary};
+use gratdiff_wire::solution::Convergence;
+
+use super::gathering::Input;
+use crate::diffusion::ScalarNode;
+use crate::estimator::Opened;
+use crate::median::median;
+use crate::network::Network;
+use crate::summary::mix_summaries;
+use crate::{Roster, Tuning};
+
+/// μ, once each clock is rescaled so that no station's curvature exceeds 1.
+const STEP_SIZE: f64 = 0.5;
+/// μ where one round averages exactly, and the clocks are rescaled by the mean curvature. The
+/// rule is then plain gradient descent, which is stable below 2.
+const EXACT_STEP_SIZE: f64 = 1.9;
+
+#[derive(Debug)]
+pub(super) struct Exchange {
+    pub opened: Opened,
+    /// The agent's message of each round so far.
+    pub sent: Vec<Arc<Round>>,
+    pub convergence: Convergence,
+    /// The solution of the summary rounds.
+    pub network: Network,
+    scalar: Option<ScalarNode>,
+}
+
+fn summary_of(round: &Round) -> Option<&Summary> {
+    if let Body::Summary(summary) = &round.body { Some(summary) } else { None }
+}
+
+impl Exchange {
+    pub fn new(station: &StationName, time: GpsTime, opened: Opened) -> Self {
+        let first = Round::new(station.clone(), time, 0, Body::Summary(opened.summary.cast()));
+        Self {
+            opened,
+            sent: vec![Arc::new(first)],
+            convergence: Convergence::default(),
+            network: Network::default(),
+            scalar: None,
+        }
+    }
+
+    fn latest(&self) -> &Round {
+        &self.sent[self.sent.len() - 1]
+    }
+
+    /// Appends the agent's next message.
+    pub fn push(&mut self, body: Body) {
+        let Round { sender, time, index, .. } = self.latest();
+        self.sent.push(Arc::new(Round::derived(sender.clone(), *time, index + 1, body)));
+    }
+
+    /// The orbits that the agent goes by: its own, or else those of most of the messages.
+    pub fn orbit_id<'a>(&self, arrived: impl Iterator<Item = &'a Arc<Round>>) -> Option<u32> {
+        summary_of(self.latest())?.orbit_id.or_else(|| {
+            let mut votes: BTreeMap<u32, u32> = BTreeMap::new();
+            for summary in arrived.filter_map(|round| summary_of(round)) {
+                if let Some(id) = summary.orbit_id {
+                    *votes.entry(id).or_default() += summary.agent_count();
+                }
+            }
+            votes.into_iter().max_by_key(|vote| vote.1).map(|vote| vote.0)
+        })
+    }
+
+    /// Mixes a round of summaries.
+    ///
+    /// On an exact schedule a missing message counts as empty, which leaves the others' weights
+    /// equal. On any other its weight stays with the agent.
+    pub fn mix(&mut self, roster: &Roster, place: usize, inputs: &[Input]) -> Summary {
+        let own = self.sent[self.sent.len() - 1].clone();
+        let Some(own) = summary_of(&own) else { return Summary::default() };
+        let heard = inputs.iter().filter_map(|(sender, weight, round)| {
+            Some((*sender, *weight, summary_of(round.as_ref()?)?))
+        });
+        let mut parts: Vec<(usize, f64, &Summary)> = heard.collect();
+        let given: f64 = if roster.is_exact() {
+            inputs.iter().map(|input| input.1).sum()
+        } else {
+            parts.iter().map(|part| part.1).sum()
+        };
+        let scheduled = roster
+            .schedule()
+            .layer(self.sent.len() - 1)
+            .senders(place)
+            .iter()
+            .find(|sender| sender.0 == place);
+        let complete = roster.is_exact() || parts.len() == inputs.len();
+        // The scheduled weight itself where it applies, so that all members of a group get the same bits.
+        let kept = scheduled.filter(|_| complete).map_or(1.0 - given, |own| own.1).max(1e-9);
+        if self.sent.len() == 1 {
+            self.convergence.disagreement_m =
+                parts.iter().map(|part| disagreement_m(own, part.2)).fold(0.0, f64::max);
+        }
+        parts.insert(parts.partition_point(|part| part.0 < place), (place, kept, own));
+        mix_summaries(
+            &parts.iter().map(|&(_, weight, summary)| (weight, summary)).collect::<Vec<_>>(),
+        )
+    }
+
+    /// Solves the last mixture.
+    pub fn solve(&mut self, summary: &Summary, tuning: &Tuning) {
+        self.network = Network::solve(summary, tuning).unwrap_or_default();
+        let step = self
+            .network
+            .clocks
+            .iter()
+            .zip(&summary.clocks.point)
+            .map(|(clock, from)| clock.value_m - from);
+        let step: Vec<f64> = step.collect();
+        if step.len() == summary.clocks.point.len() {
+            self.convergence.gradient_norm = norm(&summary.clocks.gradient_at(&step));
+        }
+    }
+
+    /// Starts the scalar rule from the common warm start. `false` if there is nothing to solve.
+    pub fn begin_scalar(&mut self, summary: &Summary, roster: &Roster) -> bool {
+        let own = &self.opened.summary.clocks;
+        let unknowns = &summary.clocks.unknowns;
+        if self.network.clocks.is_empty()
+            || own.unknowns.iter().any(|unknown| unknowns.binary_search(unknown).is_err())
+        {
+            return false;
+        }
+        let step_sizes = if roster.is_exact() && roster.rounds() == 1 {
+            let curvature = summary.clocks.curvature();
+            curvature
+                .column_iter()
+                .map(|column| EXACT_STEP_SIZE * summary.weight / column.lp_norm(1))
+                .collect()
+        } else {
+            summary
+                .tallies
+                .iter()
+                .map(|tally| STEP_SIZE / f64::from(tally.stiffness).max(1e-30))
+                .collect()
+        };
+        self.scalar = Some(ScalarNode::new(
+            own,
+            unknowns.as_slice().into(),
+            summary.clocks.point.clone(),
+            step_sizes,
+        ));
+        true
+    }
+
+    /// Appends the scalar rule's next message.
+    pub fn send_scalar(&mut self, layer: usize) {
+        if let Some(step) = self.scalar.as_mut().map(|node| node.send(layer)) {
+            self.push(Body::Scalar(step));
+        }
+    }
+
+    /// Takes a round of the scalar rule, of which the agent `kept` this share of its tracker.
+    pub fn combine_scalar(&mut self, layer: usize, kept: f64, inputs: &[Input], last: bool) {
+        let Some(node) = &mut self.scalar else { return };
+        let mut received = Vec::with_capacity(inputs.len());
+        for (sender, weight, round) in inputs {
+            if let Some(Body::Scalar(step)) = round.as_ref().map(|round| &round.body) {
+                received.push((*sender, *weight, step));
+            }
+        }
+        node.combine(layer, kept, &received);
+        if last {
+            self.convergence.gradient_norm = norm(node.tracker());
+            self.network.adopt(node.estimate());
+        }
+    }
+}
+
+fn norm(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>().sqrt()
+}
+
+/// How far two agents' warm starts differ on the clocks that both support, beyond a common offset.
+fn disagreement_m(own: &Summary, other: &Summary) -> f64 {
+    let supported = |summary: &Summary, place: usize| summary.tallies[place].settled > 0.0;
+    let difference = |(ours, unknown)| {
+        let theirs = other.clocks.unknowns.binary_search(unknown).ok()?;
+        (supported(own, ours) && supported(other, theirs))
+            .then(|| own.clocks.point[ours] - other.clocks.point[theirs])
+    };
+    let differences: Vec<f64> =
+        own.clocks.unknowns.iter().enumerate().filter_map(difference).collect();
+    let shared_m = median(differences.iter().copied()).unwrap_or(0.0);
+    differences.iter().map(|difference| (difference - shared_m).abs()).fold(0.0, f64::max)
+}

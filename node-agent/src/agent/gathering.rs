@@ -1,0 +1,164 @@
+//! Collects one round's messages, and decides how long to wait for whom.
+//!
+//! A missing message is asked for again, from its sender and from deputies: agents that hold the same
+//! value in this round. A peer that misses a round is silent, and nobody waits for it until it is
+//! heard again. So the schedule never changes, and agents need not agree on who is alive.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use gratdiff_gnss::GpsTime;
+use gratdiff_wire::Round;
+
+use crate::Roster;
+
+/// How often a message is asked for within one round's time.
+const REQUESTS_PER_ROUND: u32 = 3;
+
+/// What an agent knows of its peers' lives, by their place in the roster.
+#[derive(Debug, Default)]
+pub(super) struct Peers {
+    silent: BTreeSet<usize>,
+    latest: BTreeMap<usize, GpsTime>,
+}
+
+impl Peers {
+    pub fn heard(&mut self, peer: usize, time: GpsTime) {
+        self.silent.remove(&peer);
+        self.latest.insert(peer, time);
+    }
+
+    pub fn is_silent(&self, peer: usize) -> bool {
+        self.silent.contains(&peer)
+    }
+}
+
+/// What a round has to go on.
+pub(super) struct View<'a> {
+    pub roster: &'a Roster,
+    pub place: usize,
+    /// Peers that have reached this later epoch no longer hold the present one.
+    pub out_of_reach: Option<GpsTime>,
+    /// This round's messages, by sender; `None` for one that was refused.
+    pub arrived: &'a BTreeMap<usize, Option<Arc<Round>>>,
+}
+
+/// A scheduled sender, its weight, and its message or a deputy's.
+pub(super) type Input = (usize, f64, Option<Arc<Round>>);
+
+#[derive(Debug)]
+pub(super) struct Gathering {
+    pub index: usize,
+    /// The round's layer in the schedule.
+    pub layer: usize,
+    deadline: Duration,
+    next_request: Duration,
+    request_every: Duration,
+    overdue: u32,
+    asked: BTreeSet<usize>,
+}
+
+impl Gathering {
+    pub fn new(
+        index: usize,
+        layer: usize,
+        now: Duration,
+        deadline: Duration,
+        round_wait: Duration,
+    ) -> Self {
+        let request_every = round_wait / REQUESTS_PER_ROUND;
+        Self {
+            index,
+            layer,
+            deadline,
+            next_request: now + request_every,
+            request_every,
+            overdue: 0,
+            asked: BTreeSet::new(),
+        }
+    }
+
+    pub fn next_deadline(&self) -> Duration {
+        self.deadline.min(self.next_request)
+    }
+
+    /// The round's inputs once it is complete or out of time. Adds to `ask` the peers to ask now.
+    pub fn poll(
+        &mut self,
+        view: &View<'_>,
+        peers: &mut Peers,
+        now: Duration,
+        ask: &mut Vec<usize>,
+    ) -> Option<Vec<Input>> {
+        let retry = now >= self.next_request && now < self.deadline;
+        if retry {
+            self.overdue += 1;
+            self.next_request = now + self.request_every;
+        }
+        let expected = |peer: usize| {
+            let gone_on = peers
+                .latest
+                .get(&peer)
+                .zip(view.out_of_reach)
+                .is_some_and(|(&latest, far)| latest >= far);
+            !peers.is_silent(peer) && !view.arrived.contains_key(&peer) && !gone_on
+        };
+        let message = |peer: usize| view.arrived.get(&peer).cloned().flatten();
+        let senders = view.roster.schedule().layers[self.layer].senders(view.place);
+        let mut inputs = Vec::with_capacity(senders.len());
+        let mut waiting = false;
+        for &(sender, weight) in senders.iter().filter(|sender| sender.0 != view.place) {
+            let mut found = message(sender);
+            if found.is_none() && expected(sender) && self.overdue == 0 {
+                waiting = true;
+            } else if found.is_none() {
+                let deputies = view.roster.deputies(self.index, sender, view.place);
+                found = deputies.iter().find_map(|&deputy| message(deputy));
+                if found.is_none() {
+                    waiting |= self.seek(sender, &deputies, retry, expected, ask);
+                }
+            }
+            inputs.push((sender, weight, found));
+        }
+        if waiting && now < self.deadline {
+            return None;
+        }
+        let awaited = inputs.iter().map(|input| input.0).chain(self.asked.iter().copied());
+        let failed: Vec<usize> =
+            awaited.filter(|&peer| expected(peer) && (waiting || self.overdue > 0)).collect();
+        peers.silent.extend(failed);
+        Some(inputs)
+    }
+
+    /// Asks for a missing message. Gives whether an answer can be hoped for.
+    fn seek(
+        &mut self,
+        sender: usize,
+        deputies: &[usize],
+        retry: bool,
+        expected: impl Fn(usize) -> bool,
+        ask: &mut Vec<usize>,
+    ) -> bool {
+        let hopeful: Vec<usize> = std::iter::once(sender)
+            .chain(deputies.iter().copied())
+            .filter(|&peer| expected(peer))
+            .collect();
+        // Twice as many at each try.
+        for &peer in hopeful.iter().take(1 << self.overdue.min(3)) {
+            if self.asked.insert(peer) || retry {
+                ask.push(peer);
+            }
+        }
+        // A deputy speaks only when asked, so a silent one is never heard again unless it is probed.
+        if hopeful.is_empty()
+            && !deputies.is_empty()
+            && !deputies.iter().any(|deputy| self.asked.contains(deputy))
+        {
+            let probed = deputies[self.deadline.as_millis() as usize % 251 % deputies.len()];
+            self.asked.insert(probed);
+            ask.push(probed);
+        }
+        !hopeful.is_empty()
+    }
+}

@@ -1,0 +1,139 @@
+//! What has come for epochs that are not closed yet.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
+use std::time::Duration;
+
+use gratdiff_gnss::GpsTime;
+use gratdiff_wire::{Round, StationModel};
+
+/// The most epochs that wait. Archived streams can run this far ahead of the agreement.
+const MAX_EPOCHS: usize = 1024;
+/// The most messages that wait, over all epochs.
+const MAX_MESSAGES: usize = 4096;
+/// How many epochs that closed without a quorum are remembered.
+const MAX_ABANDONED: usize = 64;
+
+/// What the station itself has for an epoch.
+#[derive(Debug, Default)]
+pub(super) enum Own {
+    #[default]
+    Awaited,
+    Nothing,
+    Model(Box<StationModel>),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Pending {
+    pub own: Own,
+    /// By round and sender.
+    pub rounds: BTreeMap<(usize, usize), Arc<Round>>,
+    /// Rounds that were asked for before the agent reached them, and by whom.
+    pub requests: BTreeSet<(usize, usize)>,
+}
+
+impl Pending {
+    fn senders(&self) -> usize {
+        self.rounds.keys().chain(&self.requests).map(|key| key.1).collect::<BTreeSet<_>>().len()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Mailbox {
+    epochs: BTreeMap<GpsTime, Pending>,
+    /// The last epoch that closed with a quorum. One station's wrong time cannot move it.
+    pub closed: Option<GpsTime>,
+    abandoned: VecDeque<GpsTime>,
+}
+
+impl Mailbox {
+    /// The place for what belongs to an epoch; `None` if it is over, or there is no room.
+    pub fn slot(&mut self, time: GpsTime) -> Option<&mut Pending> {
+        if self.closed.is_some_and(|closed| time <= closed) || self.abandoned.contains(&time) {
+            return None;
+        }
+        let messages = |pending: &Pending| pending.rounds.len() + pending.requests.len();
+        if self.epochs.len() >= MAX_EPOCHS
+            || self.epochs.values().map(messages).sum::<usize>() >= MAX_MESSAGES
+        {
+            // What lies furthest ahead is the least urgent, and the most likely to be wrong.
+            let last = self.epochs.last_entry().filter(|last| *last.key() > time)?;
+            last.remove();
+        }
+        Some(self.epochs.entry(time).or_default())
+    }
+
+    /// The earliest epoch worth starting. One peer alone cannot start an epoch far from the last.
+    pub fn next(&self, plausible_step_s: f64) -> Option<GpsTime> {
+        let near = |time: GpsTime| {
+            self.closed.is_none_or(|closed| time.seconds_since(closed) <= plausible_step_s)
+        };
+        let worthy = |&(&time, pending): &(&GpsTime, &Pending)| {
+            !matches!(pending.own, Own::Awaited) || near(time) || pending.senders() >= 2
+        };
+        self.epochs.iter().find(worthy).map(|(&time, _)| time)
+    }
+
+    pub fn pending(&mut self, time: GpsTime) -> &mut Pending {
+        self.epochs.entry(time).or_default()
+    }
+
+    /// Whether the station has already gone past `time`.
+    pub fn has_own_after(&self, time: GpsTime) -> bool {
+        self.epochs
+            .range(time..)
+            .any(|(&later, pending)| later > time && !matches!(pending.own, Own::Awaited))
+    }
+
+    /// The waiting epoch that lies `count` epochs after `time`.
+    pub fn epoch_after(&self, time: GpsTime, count: usize) -> Option<GpsTime> {
+        self.epochs.range(time..).nth(count).map(|(&time, _)| time)
+    }
+
+    pub fn close(&mut self, time: GpsTime, with_quorum: bool) {
+        self.epochs.remove(&time);
+        if with_quorum {
+            self.closed = Some(time);
+            self.epochs.retain(|&pending, _| pending > time);
+        } else {
+            self.abandoned.truncate(MAX_ABANDONED);
+            self.abandoned.push_front(time);
+        }
+    }
+
+    /// Drops what is filed under places in a roster that no longer holds.
+    pub fn forget_peers(&mut self) {
+        self.epochs.retain(|_, pending| !matches!(pending.own, Own::Awaited));
+        for pending in self.epochs.values_mut() {
+            pending.rounds.clear();
+            pending.requests.clear();
+        }
+    }
+}
+
+/// Whether to wait for the station's own model: only while it has been coming in time.
+#[derive(Debug, Default)]
+pub(super) struct Punctuality {
+    /// Epochs that went ahead without the model, and until when it would have been in time.
+    missed: VecDeque<(GpsTime, Duration)>,
+}
+
+impl Punctuality {
+    pub fn is_worth_waiting(&self) -> bool {
+        // One miss is no habit: a stream may drop an epoch.
+        self.missed.len() < 2
+    }
+
+    pub fn went_without(&mut self, time: GpsTime, due: Duration) {
+        self.missed.truncate(8);
+        self.missed.push_front((time, due));
+    }
+
+    pub fn came(&mut self, time: GpsTime, now: Duration, in_time_for_its_epoch: bool) {
+        if in_time_for_its_epoch
+            || self.missed.iter().any(|&(missed, due)| missed == time && now <= due)
+        {
+            self.missed.clear();
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! How an agent is set up.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use gratdiff_gnss::StationName;
+use serde::{Deserialize, Serialize};
+
+use crate::{Roster, Tuning};
+
+/// The step rule.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Rule {
+    /// Steps by the inverse of the combined curvature.
+    #[default]
+    Curvature,
+    /// The paper's Algorithm 2.
+    Scalar,
+}
+
+/// An agent's settings. All agents of a network must have the same `rule` and `scalar_rounds`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AgentSettings {
+    /// The agent's station.
+    pub station: StationName,
+    /// The network.
+    pub roster: Arc<Roster>,
+    /// The step rule.
+    pub rule: Rule,
+    /// The rounds of the scalar rule in each epoch.
+    pub scalar_rounds: usize,
+    /// The time between epochs.
+    pub interval_s: f64,
+    /// How long an epoch that a peer has begun waits for this station's observations.
+    pub model_wait: Duration,
+    /// How long a round waits for its messages. It must cover three trips over the slowest link.
+    pub round_wait: Duration,
+    /// The estimator's noise model.
+    pub tuning: Tuning,
+}
+
+impl AgentSettings {
+    /// The defaults, with waits that fit the interval.
+    pub fn new(station: StationName, roster: Arc<Roster>, interval_s: f64) -> Self {
+        let share = |share: f64| {
+            Duration::from_millis(((share * interval_s * 1e3) as u64).clamp(300, 2000))
+        };
+        Self {
+            station,
+            roster,
+            rule: Rule::default(),
+            scalar_rounds: 300,
+            interval_s,
+            model_wait: share(0.3),
+            round_wait: share(0.16),
+            tuning: Tuning::default(),
+        }
+    }
+}

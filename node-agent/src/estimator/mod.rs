@@ -1,0 +1,85 @@
+//! One station's part in an epoch, apart from how the agreement is reached.
+
+mod closing;
+mod opening;
+
+use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_wire::round::Summary;
+use gratdiff_wire::{Fault, StationModel};
+use serde::{Deserialize, Serialize};
+
+use crate::Tuning;
+use crate::code_offset::CodeOffsets;
+use crate::filter::{Filter, Fit};
+use crate::memory::{Memory, Prediction};
+
+/// All that a station carries from epoch to epoch, and so what a checkpoint holds.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Knowledge {
+    filter: Filter,
+    memory: Memory,
+    code_offsets: CodeOffsets,
+    /// When the station began to estimate its position, while it does so without contributing.
+    surveying_since: Option<GpsTime>,
+    /// Its estimated position has settled.
+    surveyed: bool,
+    /// It missed the network's last solution.
+    #[serde(skip)]
+    stale: bool,
+}
+
+impl Knowledge {
+    /// Readies knowledge that was read back; `false` if it cannot be used.
+    pub fn revive(&mut self) -> bool {
+        self.stale = true;
+        self.filter.is_sound()
+    }
+}
+
+/// A station's place in the network.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seat {
+    pub place: usize,
+    pub agents: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Estimator {
+    pub station: StationName,
+    pub tuning: Tuning,
+    pub knowledge: Knowledge,
+}
+
+/// A station's observations, fitted to the predicted clocks.
+#[derive(Debug)]
+struct Observed {
+    model: StationModel,
+    predictions: Vec<Prediction>,
+    fit: Fit,
+    contributing: bool,
+}
+
+/// An epoch between the station's contribution and the network's answer.
+#[derive(Debug)]
+pub(crate) struct Opened {
+    time: GpsTime,
+    seat: Seat,
+    observed: Option<Observed>,
+    /// What the station contributes.
+    pub summary: Summary<f64>,
+    pub faults: Vec<Fault>,
+}
+
+impl Estimator {
+    pub fn new(station: StationName, tuning: Tuning) -> Self {
+        Self { station, tuning, knowledge: Knowledge::default() }
+    }
+
+    /// Forgets the local state, and keeps the memory of the clocks.
+    pub fn reset_filter(&mut self) {
+        self.knowledge = Knowledge {
+            memory: std::mem::take(&mut self.knowledge.memory),
+            ..Knowledge::default()
+        };
+    }
+}

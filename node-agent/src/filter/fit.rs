@@ -1,0 +1,179 @@
+//! One epoch's observations with the local state eliminated.
+//!
+//! With the innovation v = y − A x − B z₀ and M = (A P Aᵀ + Q)⁻¹, from which the two receiver clocks
+//! are projected out, the station's cost for clocks z₀ + δ is ½ (v − B δ)ᵀ M (v − B δ). B is −1 in
+//! both rows of a satellite.
+
+use gratdiff_gnss::System;
+use gratdiff_wire::model::Track;
+use nalgebra::{DMatrix, DVector};
+
+use super::states::{State, States};
+use crate::median::median;
+use crate::triangular;
+
+/// The row of a track's code.
+pub(crate) fn code_row(track: usize) -> usize {
+    2 * track
+}
+
+/// The row of a track's phase.
+pub(crate) fn phase_row(track: usize) -> usize {
+    2 * track + 1
+}
+
+/// The entries of A that are not zero, as (row, column, value).
+fn design(tracks: &[Track], states: &States) -> Vec<(usize, usize, f64)> {
+    let mut entries = Vec::with_capacity(6 * tracks.len());
+    let zenith = states.place(State::Zenith);
+    let position = [0, 1, 2].map(|axis| states.place(State::Position(axis)));
+    for (index, track) in tracks.iter().enumerate() {
+        let mut add = |row: usize, column: Option<usize>, value: f64| {
+            entries.extend(column.map(|column| (row, column, value)))
+        };
+        for row in [code_row(index), phase_row(index)] {
+            add(row, zenith, track.wet_mapping);
+            position
+                .iter()
+                .zip(&track.line_of_sight)
+                .for_each(|(&axis, toward)| add(row, axis, -toward));
+        }
+        add(code_row(index), states.place(State::SystemBias(track.sat.system)), 1.0);
+        if track.sat.system == System::Glonass {
+            add(code_row(index), states.place(State::ChannelBias(track.channel)), 1.0);
+        }
+        add(phase_row(index), states.place(State::Ambiguity(track.sat)), 1.0);
+    }
+    entries
+}
+
+/// Adds each track's two columns: the product with −B.
+fn by_track(matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    let mut sums = DMatrix::zeros(matrix.nrows(), matrix.ncols() / 2);
+    for (track, mut sum) in sums.column_iter_mut().enumerate() {
+        matrix.column(code_row(track)).add_to(&matrix.column(phase_row(track)), &mut sum);
+    }
+    sums
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Fit {
+    /// v.
+    innovation_m: DVector<f64>,
+    /// M.
+    precision: DMatrix<f64>,
+    /// P Aᵀ.
+    cross: DMatrix<f64>,
+    /// The variance of each row's misfit before any row was down-weighted.
+    nominal_m2: Vec<f64>,
+}
+
+impl Fit {
+    /// `None` with fewer than two tracks, which the receiver's clocks absorb.
+    pub(super) fn new(tracks: &[Track], predicted_m: &[f64], states: &States) -> Option<Self> {
+        let rows = 2 * tracks.len();
+        if tracks.len() < 2 {
+            return None;
+        }
+        let design = design(tracks, states);
+        let observed = tracks
+            .iter()
+            .zip(predicted_m)
+            .flat_map(|(track, clock_m)| [track.code_m + clock_m, track.phase_m + clock_m]);
+        let mut innovation_m = DVector::from_iterator(rows, observed);
+        let mut cross = DMatrix::zeros(states.mean.len(), rows);
+        for &(row, column, value) in &design {
+            innovation_m[row] -= value * states.mean[column];
+            cross.column_mut(row).axpy(value, &states.covariance.column(column), 1.0);
+        }
+        let transposed = cross.transpose();
+        let mut covariance = DMatrix::zeros(rows, rows);
+        for &(row, column, value) in &design {
+            covariance.column_mut(row).axpy(value, &transposed.column(column), 1.0);
+        }
+        for (row, sigma_m) in
+            tracks.iter().flat_map(|track| [track.code_sigma_m, track.phase_sigma_m]).enumerate()
+        {
+            covariance[(row, row)] += sigma_m * sigma_m;
+        }
+        let mut precision = triangular::inverse(&covariance.cholesky()?);
+        for first in [code_row(0), phase_row(0)] {
+            // M ignores the clock, but taking its bulk out keeps the digits.
+            let clock_m = median(innovation_m.iter().skip(first).step_by(2).copied())?;
+            innovation_m.iter_mut().skip(first).step_by(2).for_each(|value| *value -= clock_m);
+            let clock = DVector::from_fn(rows, |row, _| f64::from(row % 2 == first));
+            let pull = &precision * &clock;
+            precision.ger(-1.0 / pull.dot(&clock), &pull, &pull, 1.0);
+        }
+        let nominal_m2 = (0..rows).map(|row| 1.0 / precision[(row, row)].max(1e-30)).collect();
+        Some(Self { innovation_m, precision, cross, nominal_m2 })
+    }
+
+    /// The variance that a sound row's misfit has.
+    pub fn nominal_m2(&self, row: usize) -> f64 {
+        self.nominal_m2[row]
+    }
+
+    fn weighted_errors(&self, step_m: &DVector<f64>) -> DVector<f64> {
+        &self.precision
+            * DVector::from_fn(self.innovation_m.len(), |row, _| {
+                self.innovation_m[row] + step_m[row / 2]
+            })
+    }
+
+    /// For each row: how far it lies from what all other rows predict, given clocks z₀ + `step_m`,
+    /// and that distance in standard deviations under the row's present weight.
+    pub fn misfits(&self, step_m: &DVector<f64>) -> Vec<(f64, f64)> {
+        let misfit = |(row, error): (usize, &f64)| {
+            let weight = self.precision[(row, row)].max(1e-30);
+            (error / weight, error.abs() / weight.sqrt())
+        };
+        self.weighted_errors(step_m).iter().enumerate().map(misfit).collect()
+    }
+
+    /// Adds variance to one row.
+    pub fn down_weight(&mut self, row: usize, variance_m2: f64) {
+        let column = self.precision.column(row).into_owned();
+        let shrink = 1.0 / (1.0 + variance_m2 * column[row].max(0.0));
+        self.precision.ger(-variance_m2 * shrink, &column, &column, 1.0);
+        // The row's own entries are small differences of large numbers; this form is exact.
+        let column = column * shrink;
+        self.precision.set_column(row, &column);
+        self.precision.set_row(row, &column.transpose());
+    }
+
+    /// The cost's gradient at z₀ + `step_m`.
+    pub fn gradient(&self, step_m: &DVector<f64>) -> DVector<f64> {
+        let errors = self.weighted_errors(step_m);
+        DVector::from_fn(step_m.len(), |track, _| {
+            errors[code_row(track)] + errors[phase_row(track)]
+        })
+    }
+
+    /// The cost's curvature, Bᵀ M B.
+    pub fn curvature(&self) -> DMatrix<f64> {
+        let mut curvature = by_track(&by_track(&self.precision).transpose());
+        curvature.fill_lower_triangle_with_upper_triangle();
+        // A shift of all clocks is exactly free, whatever rounding has left in the rows.
+        for track in 0..curvature.nrows() {
+            curvature[(track, track)] = 0.0;
+            curvature[(track, track)] = -curvature.column(track).sum();
+        }
+        curvature
+    }
+
+    /// The Kalman update given the clocks, plus the uncertainty that theirs leaves in x.
+    pub(super) fn update(
+        &self,
+        states: &mut States,
+        step_m: &DVector<f64>,
+        step_covariance: &DMatrix<f64>,
+    ) {
+        states.mean += &self.cross * self.weighted_errors(step_m);
+        let gain = &self.cross * &self.precision;
+        let clock_gain = by_track(&gain);
+        states.covariance.gemm(-1.0, &gain, &self.cross.transpose(), 1.0);
+        states.covariance.gemm(1.0, &(&clock_gain * step_covariance), &clock_gain.transpose(), 1.0);
+        states.covariance.fill_lower_triangle_with_upper_triangle();
+    }
+}

@@ -1,0 +1,254 @@
+//! A station's recursive filter over its local state x.
+//!
+//! **State:** the wet zenith delay, one ambiguity per arc, a code bias per constellation and per
+//! GLONASS channel, and the position where it is not known. One phase clock and one code clock are
+//! free at each epoch, and are eliminated rather than stored.
+//!
+//! **Each epoch:** [`Filter::predict`] gives a [`Fit`], the station's cost over the satellite clocks
+//! with x eliminated. Once the network has agreed on the clocks, [`Filter::update`] takes them in.
+//!
+//! **Shortcut:** correlations between stations are dropped. That is what makes the filter local,
+//! and it makes its variances optimistic.
+
+mod fit;
+mod states;
+
+use std::collections::BTreeMap;
+
+use gratdiff_gnss::{GpsTime, Sat, System, Vec3};
+use gratdiff_wire::model::{StationModel, Track};
+use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use fit::{Fit, code_row, phase_row};
+use states::{State, States};
+
+use crate::Tuning;
+use crate::median::median;
+
+const ZENITH_SIGMA_M: f64 = 0.15;
+const POSITION_SIGMA_M: f64 = 30.0;
+const AMBIGUITY_SIGMA_M: f64 = 30.0;
+const SYSTEM_BIAS_SIGMA_M: f64 = 300.0;
+const CHANNEL_BIAS_SIGMA_M: f64 = 5.0;
+const CODE_BIAS_WALK_M_SQRT_H: f64 = 0.1;
+/// An orbit's error along the line of sight renews itself in about this time.
+const ORBIT_CORRELATION_H: f64 = 12.0;
+/// How long the ambiguity of a satellite that is out of sight is kept.
+const ARC_MEMORY_S: f64 = 900.0;
+/// After this long without a check against the network, an ambiguity must prove itself again.
+const UNCHECKED_S: f64 = 150.0;
+
+/// The history of one ambiguity.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Arc {
+    /// Ingest's name for the arc.
+    name: GpsTime,
+    /// When this ambiguity was started: later than `name` if the filter found a slip itself.
+    pub started: GpsTime,
+    checked: GpsTime,
+    used_s: f64,
+    /// Its phase failed the last check, or has not had one for long.
+    pub doubted: bool,
+}
+
+/// The filter.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Filter {
+    time: Option<GpsTime>,
+    elapsed_s: f64,
+    states: States,
+    arcs: BTreeMap<Sat, Arc>,
+    /// The point from which the position states count.
+    origin_m: Vec3,
+}
+
+impl Filter {
+    /// Moves to the model's epoch, and fits its observations to the `predicted_m` clocks.
+    pub fn predict(
+        &mut self,
+        model: &StationModel,
+        predicted_m: &[f64],
+        estimate_position: bool,
+        tuning: &Tuning,
+    ) -> Option<Fit> {
+        self.elapsed_s = self.time.map_or(0.0, |time| model.time.seconds_since(time).max(0.0));
+        self.time = Some(model.time);
+        self.end_arcs(model);
+        self.add_noise(model, tuning);
+        self.states.ensure(State::Zenith, 0.0, ZENITH_SIGMA_M);
+        self.follow_position(model.position_m, estimate_position);
+        self.start_code_biases(&model.tracks, predicted_m);
+        self.start_arcs(model);
+        Fit::new(&model.tracks, predicted_m, &self.states)
+    }
+
+    fn end_arcs(&mut self, model: &StationModel) {
+        self.arcs.retain(|sat, arc| {
+            let unchecked_s = model.time.seconds_since(arc.checked);
+            arc.doubted |=
+                unchecked_s > UNCHECKED_S.max(2.5 * arc.used_s.min(self.elapsed_s).min(300.0));
+            match model.tracks.binary_search_by_key(sat, |track| track.sat) {
+                Ok(index) => model.tracks[index].arc == arc.name,
+                Err(_) => unchecked_s < ARC_MEMORY_S,
+            }
+        });
+        self.states.retain(
+            |state| !matches!(state, State::Ambiguity(sat) if !self.arcs.contains_key(&sat)),
+        );
+    }
+
+    fn add_noise(&mut self, model: &StationModel, tuning: &Tuning) {
+        let hours = self.elapsed_s / 3600.0;
+        let orbit_m2 = |sat: Sat| {
+            let track = model.tracks.binary_search_by_key(&sat, |track| track.sat);
+            track.map_or(0.0, |index| {
+                model.tracks[index].orbit_sigma_m.powi(2) / ORBIT_CORRELATION_H
+            })
+        };
+        self.states.walk_each(|state| match state {
+            State::Zenith => tuning.zenith_walk_m_sqrt_h.powi(2) * hours,
+            State::Position(_) => 0.0,
+            State::SystemBias(_) | State::ChannelBias(_) => CODE_BIAS_WALK_M_SQRT_H.powi(2) * hours,
+            State::Ambiguity(sat) => {
+                (tuning.ambiguity_walk_m_sqrt_h.powi(2) + orbit_m2(sat)) * hours
+            }
+        });
+        for system in System::ALL {
+            let member =
+                |state: State| matches!(state, State::Ambiguity(sat) if sat.system == system);
+            self.states.walk_together(member, tuning.system_walk_m_sqrt_h.powi(2) * hours);
+        }
+    }
+
+    fn follow_position(&mut self, origin_m: Vec3, estimate: bool) {
+        let moved_m = origin_m - self.origin_m;
+        if !estimate || moved_m.norm() > 10.0 * POSITION_SIGMA_M {
+            self.states.retain(|state| !matches!(state, State::Position(_)));
+        }
+        for axis in (0..3).filter(|_| estimate) {
+            self.states.shift(State::Position(axis), -moved_m[usize::from(axis)]);
+            self.states.ensure(State::Position(axis), 0.0, POSITION_SIGMA_M);
+        }
+        self.origin_m = origin_m;
+    }
+
+    fn code_bias_m(&self, track: &Track) -> Option<f64> {
+        self.states.value(State::SystemBias(track.sat.system))
+    }
+
+    fn start_code_biases(&mut self, tracks: &[Track], predicted_m: &[f64]) {
+        let clock_m = |(track, predicted_m): (&Track, &f64)| track.code_m + predicted_m;
+        for track in tracks {
+            if self.code_bias_m(track).is_none() {
+                let rows = tracks.iter().zip(predicted_m);
+                let own_m = median(
+                    rows.clone().filter(|row| row.0.sat.system == track.sat.system).map(clock_m),
+                );
+                let others_m =
+                    median(rows.filter_map(|row| Some(clock_m(row) - self.code_bias_m(row.0)?)));
+                let bias_m = own_m.zip(others_m).map_or(0.0, |(own_m, others_m)| own_m - others_m);
+                let bias_m = bias_m.clamp(-SYSTEM_BIAS_SIGMA_M, SYSTEM_BIAS_SIGMA_M);
+                self.states.ensure(
+                    State::SystemBias(track.sat.system),
+                    bias_m,
+                    SYSTEM_BIAS_SIGMA_M,
+                );
+            }
+            if track.sat.system == System::Glonass {
+                self.states.ensure(State::ChannelBias(track.channel), 0.0, CHANNEL_BIAS_SIGMA_M);
+            }
+        }
+    }
+
+    fn start_arcs(&mut self, model: &StationModel) {
+        if model.tracks.iter().all(|track| self.arcs.contains_key(&track.sat)) {
+            return;
+        }
+        let guess_m = |filter: &Self, track: &Track| {
+            track.phase_m - track.code_m + filter.code_bias_m(track).unwrap_or(0.0)
+        };
+        // The phase clock is free, so all ambiguities share an offset that a new one must take on.
+        let offset = |track: &Track| Some(self.ambiguity_m(track.sat)? - guess_m(self, track));
+        let shared_m = median(model.tracks.iter().filter_map(offset)).unwrap_or(0.0);
+        for track in &model.tracks {
+            if self.arc(track.sat).is_none() {
+                let arc = Arc {
+                    name: track.arc,
+                    started: model.time,
+                    checked: model.time,
+                    used_s: 0.0,
+                    doubted: false,
+                };
+                self.arcs.insert(track.sat, arc);
+                let ambiguity_m = guess_m(self, track) + shared_m;
+                self.states.ensure(State::Ambiguity(track.sat), ambiguity_m, AMBIGUITY_SIGMA_M);
+            }
+        }
+    }
+
+    /// Updates x, given that the clocks lie `step_m` from the predicted ones with this covariance.
+    pub fn update(&mut self, fit: &Fit, step_m: &DVector<f64>, step_covariance: &DMatrix<f64>) {
+        fit.update(&mut self.states, step_m, step_covariance);
+        let oldest = self.arcs.iter().max_by(|a, b| a.1.used_s.total_cmp(&b.1.used_s));
+        if let Some((&sat, _)) = oldest {
+            self.states.refer_ambiguities_to(sat);
+        }
+    }
+
+    /// Records whether a satellite's phase fitted. A second failure in a row ends its ambiguity.
+    pub fn judge(&mut self, sat: Sat, fitted: bool) {
+        let Some(arc) = self.arcs.get_mut(&sat) else { return };
+        if fitted {
+            let time = self.time.unwrap_or_default();
+            arc.used_s += time.seconds_since(arc.checked).min(self.elapsed_s);
+            (arc.checked, arc.doubted) = (time, false);
+        } else if std::mem::replace(&mut arc.doubted, true) {
+            self.arcs.remove(&sat);
+        }
+    }
+
+    /// Makes every ambiguity prove itself against the network before it counts again.
+    pub fn doubt_all(&mut self) {
+        self.arcs.values_mut().for_each(|arc| arc.doubted = true);
+    }
+
+    /// The satellite's arc.
+    pub fn arc(&self, sat: Sat) -> Option<&Arc> {
+        self.arcs.get(&sat)
+    }
+
+    /// Whether the satellite's ambiguity has been used for `settle_s`.
+    pub fn is_settled(&self, sat: Sat, tuning: &Tuning) -> bool {
+        self.arc(sat).is_some_and(|arc| arc.used_s >= tuning.settle_s)
+    }
+
+    /// The satellite's ambiguity.
+    pub fn ambiguity_m(&self, sat: Sat) -> Option<f64> {
+        self.states.value(State::Ambiguity(sat))
+    }
+
+    /// The wet zenith delay beyond the modelled one, and its standard deviation.
+    pub fn zenith_m(&self) -> (f64, f64) {
+        let variance = self.states.variance(State::Zenith);
+        (
+            self.states.value(State::Zenith).unwrap_or(0.0),
+            variance.map_or(ZENITH_SIGMA_M, f64::sqrt),
+        )
+    }
+
+    /// The estimated position and its standard deviation, if it is estimated.
+    pub fn position_m(&self) -> Option<(Vec3, f64)> {
+        let (mut position_m, mut variance) = (self.origin_m, 0.0);
+        for axis in 0..3 {
+            position_m[usize::from(axis)] += self.states.value(State::Position(axis))?;
+            variance += self.states.variance(State::Position(axis))?;
+        }
+        Some((position_m, variance.sqrt()))
+    }
+
+    /// Whether a filter that was read back can be used.
+    pub fn is_sound(&self) -> bool {
+        self.states.is_sound() && self.arcs.keys().all(|&sat| self.ambiguity_m(sat).is_some())
+    }
+}

@@ -1,0 +1,160 @@
+//! The network's clocks at one epoch, and which of them may be published.
+
+use gratdiff_gnss::{GpsTime, Sat};
+use gratdiff_wire::round::{Summary, Tally};
+use gratdiff_wire::solution::Withheld;
+use gratdiff_wire::term::Entry;
+use nalgebra::DMatrix;
+
+use crate::Tuning;
+use crate::diffusion::Minimum;
+
+/// What the filters' variances leave out: multipath and model errors that last.
+const SIGMA_FLOOR_M: f64 = 0.01;
+/// Shrinks the code offsets a little each epoch, which keeps their free mean at zero.
+const CODE_OFFSET_DECAY: f64 = 0.999;
+
+/// One satellite in the network's solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Clock {
+    pub sat: Sat,
+    /// z, which follows the phase.
+    pub value_m: f64,
+    /// The variance of z against the network's core.
+    pub variance_m2: f64,
+    /// The sums over all stations.
+    pub sums: Tally,
+    pub withheld: Option<Withheld>,
+}
+
+impl Clock {
+    /// How many settled stations see it.
+    pub fn stations(&self) -> u16 {
+        (self.sums.settled + self.sums.surprised).round() as u16
+    }
+
+    /// How far the code says that z is off.
+    pub fn code_offset_m(&self) -> Option<f64> {
+        let Tally { code_weight, code_offset_m, .. } = self.sums;
+        (code_weight > 0.0)
+            .then(|| CODE_OFFSET_DECAY * f64::from(code_offset_m) / f64::from(code_weight))
+    }
+
+    /// What is added to z to give the published clock.
+    pub fn fold_m(&self) -> f64 {
+        let Tally { fold_weight, fold_m, .. } = self.sums;
+        if fold_weight > 0.0 { f64::from(fold_m) / f64::from(fold_weight) } else { 0.0 }
+    }
+
+    /// The standard deviation of a user's range.
+    pub fn sigma_m(&self) -> f64 {
+        let orbit_m2 = f64::from(self.sums.orbit_variance_m2) / f64::from(self.stations().max(1));
+        (self.variance_m2 + orbit_m2 + SIGMA_FLOOR_M * SIGMA_FLOOR_M).sqrt()
+    }
+}
+
+/// The solution of a [`Summary`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Network {
+    pub agents: u32,
+    pub orbit_id: Option<u32>,
+    pub founded: Option<GpsTime>,
+    /// Sorted by satellite.
+    pub clocks: Vec<Clock>,
+    pub covariance: DMatrix<f64>,
+}
+
+impl Network {
+    /// `None` if the summary's curvature is not positive definite.
+    pub fn solve<E: Entry>(summary: &Summary<E>, tuning: &Tuning) -> Option<Self> {
+        let factor = summary.sum_factor();
+        let minimum = Minimum::of(&summary.clocks, factor)?;
+        let mut clocks = Vec::with_capacity(minimum.values.len());
+        for ((unknown, &value_m), tally) in
+            minimum.unknowns.iter().zip(&minimum.values).zip(&summary.tallies)
+        {
+            let mut sums = Tally::default();
+            sums.add(factor as f32, tally);
+            clocks.push(Clock {
+                sat: unknown.sat()?,
+                value_m,
+                variance_m2: 0.0,
+                sums,
+                withheld: None,
+            });
+        }
+        let mut network = Self {
+            agents: summary.agent_count(),
+            orbit_id: summary.orbit_id,
+            founded: summary.founded,
+            clocks,
+            covariance: minimum.covariance(),
+        };
+        network.screen(tuning);
+        Some(network)
+    }
+
+    /// Where a satellite stands.
+    pub fn place(&self, sat: Sat) -> Option<usize> {
+        self.clocks.binary_search_by_key(&sat, |clock| clock.sat).ok()
+    }
+
+    /// The largest set of well-observed clocks that are all tied to one of them.
+    fn core(&self, tuning: &Tuning) -> Vec<usize> {
+        let covariance = &self.covariance;
+        let mut rest: Vec<usize> =
+            (0..self.clocks.len()).filter(|&place| self.clocks[place].stations() >= 2).collect();
+        let mut core = Vec::new();
+        while rest.len() > core.len() {
+            let best = |&place: &usize| {
+                (self.clocks[place].sums.settled.round() as u16, std::cmp::Reverse(place))
+            };
+            let Some(anchor) = rest.iter().copied().max_by_key(best) else { break };
+            let is_tied = |&place: &usize| {
+                let variance_m2 = covariance[(place, place)] - 2.0 * covariance[(place, anchor)]
+                    + covariance[(anchor, anchor)];
+                place == anchor || variance_m2 < tuning.tie_sigma_m.powi(2)
+            };
+            let tied: Vec<usize>;
+            (tied, rest) = rest.into_iter().partition(is_tied);
+            if tied.len() > core.len() {
+                core = tied;
+            }
+        }
+        // One clock alone is only a datum.
+        if core.len() < 2 { Vec::new() } else { core }
+    }
+
+    fn screen(&mut self, tuning: &Tuning) {
+        let core = self.core(tuning);
+        let datum: Vec<usize> =
+            if core.is_empty() { (0..self.clocks.len()).collect() } else { core.clone() };
+        let mean = |values: &[f64]| {
+            datum.iter().map(|&place| values[place]).sum::<f64>() / datum.len() as f64
+        };
+        let with_mean: Vec<f64> =
+            self.covariance.as_slice().chunks_exact(self.clocks.len().max(1)).map(mean).collect();
+        let of_mean = mean(&with_mean);
+        for (place, clock) in self.clocks.iter_mut().enumerate() {
+            clock.variance_m2 =
+                (self.covariance[(place, place)] - 2.0 * with_mean[place] + of_mean).max(0.0);
+            clock.withheld = match core.binary_search(&place) {
+                Ok(_) => None,
+                Err(_) if clock.stations() < 2 => Some(Withheld::TooFewStations),
+                Err(_) => Some(Withheld::NotTied),
+            };
+        }
+    }
+
+    /// Replaces the clocks by those of an iteration, whose distance from the minimum adds to their variance.
+    pub fn adopt(&mut self, values_m: &[f64]) {
+        let errors = self.clocks.iter().zip(values_m).filter(|(clock, _)| clock.withheld.is_none());
+        let shared_m =
+            crate::median::median(errors.map(|(clock, value_m)| value_m - clock.value_m))
+                .unwrap_or(0.0);
+        for (clock, &value_m) in self.clocks.iter_mut().zip(values_m) {
+            clock.variance_m2 += (value_m - clock.value_m - shared_m).powi(2);
+            clock.value_m = value_m;
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Mixing of all that agents send: terms, tallies and the set of agents heard.
+
+use gratdiff_wire::round::{Summary, Tally};
+use gratdiff_wire::term::Entry;
+
+use crate::diffusion::{mix, places};
+
+/// The weighted sum of summaries.
+pub(crate) fn mix_summaries<E: Entry>(parts: &[(f64, &Summary<E>)]) -> Summary<E> {
+    let clocks =
+        mix(&parts.iter().map(|&(weight, part)| (weight, &part.clocks)).collect::<Vec<_>>());
+    let mut mixed = Summary {
+        tallies: vec![Tally::default(); clocks.unknowns.len()],
+        clocks,
+        ..Summary::default()
+    };
+    for &(weight, part) in parts {
+        mixed.weight += weight * part.weight;
+        mixed.agents.resize(mixed.agents.len().max(part.agents.len()), 0);
+        mixed.agents.iter_mut().zip(&part.agents).for_each(|(heard, more)| *heard |= more);
+        mixed.orbit_id = mixed.orbit_id.or(part.orbit_id);
+        mixed.founded = mixed.founded.into_iter().chain(part.founded).min();
+        for (place, tally) in
+            places(&part.clocks.unknowns, &mixed.clocks.unknowns).into_iter().zip(&part.tallies)
+        {
+            mixed.tallies[place].add(weight as f32, tally);
+        }
+    }
+    mixed
+}

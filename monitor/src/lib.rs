@@ -1,1 +1,3 @@
 //! The product as its users see it: comparisons, a rover, reports.
+
+pub mod plot;

@@ -1,0 +1,195 @@
+//! A map of stations and the links between them.
+
+use std::fmt::{self, Write};
+
+use gratdiff_gnss::Vec3;
+use gratdiff_gnss::geodesy::Geodetic;
+
+use super::{Tone, close_figure, escape, open_figure, tone_legend};
+
+/// Natural Earth's 1:110m land (public domain, naturalearthdata.com), by way of the `world-atlas`
+/// 2.0.2 package, as an SVG path in tenths of a degree east and south.
+const LAND: &str = include_str!("land.path");
+const WIDTH: f64 = 1000.0;
+const HEIGHT: f64 = 480.0;
+/// The coastline is too coarse for a closer view.
+const LEAST_HEIGHT_DEG: f64 = 12.0;
+const MOST_LABELS: usize = 40;
+const LINK_SEGMENTS: u32 = 12;
+
+/// An equirectangular map that closes in on a regional network.
+#[derive(Clone, Debug, Default)]
+pub struct Map {
+    title: String,
+    stations: Vec<(String, (f64, f64), Tone)>,
+    links: Vec<(Vec3, Vec3)>,
+    legend: Vec<(Tone, String)>,
+}
+
+/// The part of the world that is shown: its centre, and pixels to a degree of each kind.
+struct View {
+    centre_deg: (f64, f64),
+    scale: (f64, f64),
+}
+
+fn longitude_latitude_deg(position_m: &Vec3) -> (f64, f64) {
+    let site = Geodetic::of(position_m);
+    (site.longitude_rad.to_degrees(), site.latitude_rad.to_degrees())
+}
+
+fn wrapped_deg(longitude_deg: f64) -> f64 {
+    (longitude_deg + 180.0).rem_euclid(360.0) - 180.0
+}
+
+fn is_a_place(position_m: &Vec3) -> bool {
+    (1e6..1e8).contains(&position_m.norm())
+}
+
+impl View {
+    fn around(sites_deg: &[(f64, f64)]) -> Self {
+        let world = Self { centre_deg: (0.0, 0.0), scale: (WIDTH / 360.0, HEIGHT / 180.0) };
+        let Some(first) = sites_deg.first() else { return world };
+        let span = |of: &dyn Fn(&(f64, f64)) -> f64| {
+            let low = sites_deg.iter().map(of).fold(f64::INFINITY, f64::min);
+            let high = sites_deg.iter().map(of).fold(f64::NEG_INFINITY, f64::max);
+            ((low + high) / 2.0, 1.25 * (high - low))
+        };
+        let (east_deg, width_deg) = span(&|site| first.0 + wrapped_deg(site.0 - first.0));
+        let (north_deg, height_deg) = span(&|site| site.1);
+        let squeeze = north_deg.to_radians().cos().max(0.3);
+        let scale = (HEIGHT / height_deg.max(LEAST_HEIGHT_DEG)).min(WIDTH / (width_deg * squeeze));
+        if scale * squeeze < 1.5 * world.scale.0 {
+            return world;
+        }
+        Self { centre_deg: (wrapped_deg(east_deg), north_deg), scale: (scale * squeeze, scale) }
+    }
+
+    fn place(&self, site_deg: (f64, f64)) -> (f64, f64) {
+        let x = WIDTH / 2.0 + wrapped_deg(site_deg.0 - self.centre_deg.0) * self.scale.0;
+        (x, HEIGHT / 2.0 - (site_deg.1 - self.centre_deg.1) * self.scale.1)
+    }
+
+    /// The great circle between two places. Where it crosses the map's edge it is drawn leaving
+    /// on one side and entering on the other.
+    fn arc(&self, from_m: &Vec3, to_m: &Vec3) -> String {
+        let turn = 360.0 * self.scale.0;
+        let mut last = self.place(longitude_latitude_deg(from_m));
+        let mut path = format!("M{:.1} {:.1}", last.0, last.1);
+        for segment in 1..=LINK_SEGMENTS {
+            let chord_m = from_m.lerp(to_m, f64::from(segment) / f64::from(LINK_SEGMENTS));
+            let Some(direction) = chord_m.try_normalize(1.0) else { continue };
+            let (x, y) = self.place(longitude_latitude_deg(&(direction * from_m.norm())));
+            let jump = turn * ((x - last.0) / turn).round();
+            if jump != 0.0 {
+                let _ = write!(path, "L{:.1} {y:.1}M{:.1} {:.1}", x - jump, last.0 + jump, last.1);
+            }
+            let _ = write!(path, "L{x:.1} {y:.1}");
+            last = (x, y);
+        }
+        path
+    }
+
+    /// Draws the land three times side by side, as shapes and views cross the date line.
+    fn draw_land(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let x = WIDTH / 2.0 - self.centre_deg.0 * self.scale.0;
+        let y = HEIGHT / 2.0 + self.centre_deg.1 * self.scale.1;
+        write!(
+            out,
+            "<rect class=\"sea\" width=\"{WIDTH}\" height=\"{HEIGHT}\"/>\
+             <g transform=\"translate({x:.1} {y:.1})scale({:.5} {:.5})\">\
+             <path id=\"land\" class=\"land\" d=\"{LAND}\"/>\
+             <use href=\"#land\" x=\"3600\"/><use href=\"#land\" x=\"-3600\"/></g>\
+             <text class=\"end credit\" x=\"{}\" y=\"{}\">Natural Earth</text>",
+            self.scale.0 / 10.0,
+            self.scale.1 / 10.0,
+            WIDTH - 6.0,
+            HEIGHT - 6.0
+        )
+    }
+}
+
+impl Map {
+    /// An empty map.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Says what a colour means.
+    #[must_use]
+    pub fn legend(mut self, tone: Tone, meaning: impl Into<String>) -> Self {
+        self.legend.push((tone, meaning.into()));
+        self
+    }
+
+    /// Adds a station at an Earth-fixed position. One far from the Earth's surface is not drawn.
+    pub fn station(&mut self, name: impl Into<String>, position_m: &Vec3, tone: Tone) {
+        if is_a_place(position_m) {
+            self.stations.push((name.into(), longitude_latitude_deg(position_m), tone));
+        }
+    }
+
+    /// Adds a link between two Earth-fixed positions.
+    pub fn link(&mut self, from_m: &Vec3, to_m: &Vec3) {
+        if is_a_place(from_m) && is_a_place(to_m) {
+            self.links.push((*from_m, *to_m));
+        }
+    }
+
+    /// Names the stations of a small network, leaving out a name that would cover another.
+    fn draw_names(&self, out: &mut fmt::Formatter<'_>, view: &View) -> fmt::Result {
+        let mut taken: Vec<(f64, f64, f64)> = Vec::new();
+        for (name, site_deg, _) in &self.stations {
+            let (x, y) = view.place(*site_deg);
+            let width = 8.0 * name.chars().count() as f64;
+            let is_free = |&left: &f64| {
+                let covers = |t: &(f64, f64, f64)| {
+                    left < t.1 && t.0 < left + width && (t.2 - y).abs() < 12.0
+                };
+                left >= 0.0 && left + width <= WIDTH && !taken.iter().any(covers)
+            };
+            let Some(left) = [x + 7.0, x - 7.0 - width].into_iter().find(is_free) else { continue };
+            taken.push((left, left + width, y));
+            let (class, x) = if left > x { ("name", left) } else { ("name end", x - 7.0) };
+            let (y, name) = (y + 4.0, escape(name));
+            write!(out, "<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{name}</text>")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Map {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let view = View::around(&self.stations.iter().map(|site| site.1).collect::<Vec<_>>());
+        open_figure(out, &self.title, WIDTH, HEIGHT)?;
+        view.draw_land(out)?;
+        let arcs: String = self.links.iter().map(|(from, to)| view.arc(from, to)).collect();
+        write!(out, "<path class=\"link\" d=\"{arcs}\"/>")?;
+        let radius = if self.stations.len() > 300 { 2.5 } else { 4.0 };
+        for (name, site_deg, tone) in &self.stations {
+            let ((x, y), class, name) = (view.place(*site_deg), tone.class(), escape(name));
+            write!(
+                out,
+                "<circle class=\"{class}\" cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\">\
+                 <title>{name}</title></circle>"
+            )?;
+        }
+        if self.stations.len() <= MOST_LABELS {
+            self.draw_names(out, &view)?;
+        }
+        close_figure(out, tone_legend(&self.legend))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_region_across_the_date_line_fills_the_map() {
+        let sites_deg = [(166.0, -22.0), (-172.0, -14.0), (175.0, -41.0)];
+        let view = View::around(&sites_deg);
+        let [west, east, south] = sites_deg.map(|site| view.place(site));
+        assert!(0.0 < west.0 && west.0 < south.0 && south.0 < east.0 && east.0 < WIDTH);
+        assert!(east.1 > 0.0 && south.1 < HEIGHT && south.1 - east.1 > 0.7 * HEIGHT);
+    }
+}

@@ -1,0 +1,114 @@
+//! Charts, maps and tables as self-contained HTML: inline SVG and one style sheet, no scripts.
+//!
+//! Every part implements `Display` and escapes the text that it is given. Collect parts in a
+//! [`Page`], whose style sheet gives them their colours in a light and a dark theme.
+
+mod axis;
+mod chart;
+mod map;
+mod page;
+mod strips;
+mod table;
+
+use std::fmt;
+
+pub use axis::{Axis, seconds};
+pub use chart::{LineChart, Series};
+pub use map::Map;
+pub use page::Page;
+pub use strips::Strips;
+pub use table::Table;
+
+/// Text made safe for an HTML element or a quoted attribute.
+pub fn escape(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => safe.push_str("&amp;"),
+            '<' => safe.push_str("&lt;"),
+            '>' => safe.push_str("&gt;"),
+            '"' => safe.push_str("&quot;"),
+            '\'' => safe.push_str("&#39;"),
+            _ if character.is_control() => safe.push(' '),
+            _ => safe.push(character),
+        }
+    }
+    safe
+}
+
+/// How a station, a span of time or a figure is doing, which sets its colour.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Tone {
+    #[default]
+    Plain,
+    Good,
+    Warning,
+    Bad,
+    Muted,
+}
+
+impl Tone {
+    fn class(self) -> &'static str {
+        match self {
+            Self::Plain => "plain",
+            Self::Good => "good",
+            Self::Warning => "warning",
+            Self::Bad => "bad",
+            Self::Muted => "muted",
+        }
+    }
+}
+
+/// Opens a figure and its drawing, which scales to the width that it is given.
+fn open_figure(out: &mut fmt::Formatter<'_>, title: &str, width: f64, height: f64) -> fmt::Result {
+    let title = escape(title);
+    write!(
+        out,
+        "<figure><figcaption>{title}</figcaption>\
+         <svg viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{title}\">"
+    )
+}
+
+/// Closes a figure with its legend: for each entry the class of its swatch, and its text.
+fn close_figure<'a>(
+    out: &mut fmt::Formatter<'_>,
+    legend: impl IntoIterator<Item = (String, &'a str)>,
+) -> fmt::Result {
+    out.write_str("</svg><div class=\"legend\">")?;
+    for (class, text) in legend.into_iter().filter(|entry| !entry.1.is_empty()) {
+        write!(out, "<span><i class=\"{class}\"></i>{}</span>", escape(text))?;
+    }
+    out.write_str("</div></figure>\n")
+}
+
+fn tone_legend(legend: &[(Tone, String)]) -> impl Iterator<Item = (String, &str)> {
+    legend.iter().map(|(tone, text)| (format!("spot {}", tone.class()), text.as_str()))
+}
+
+#[cfg(test)]
+mod tests {
+    use gratdiff_gnss::Vec3;
+
+    use super::*;
+
+    #[test]
+    fn text_stays_text_in_every_part() {
+        let text = "<script>\"A&B\"";
+        let mut map = Map::new(text).legend(Tone::Good, text);
+        map.station(text, &Vec3::new(4e6, 1e6, 4.8e6), Tone::Good);
+        let mut strips = Strips::new(text, Axis::linear(text)).legend(Tone::Bad, text);
+        strips.row(text, [(0.0, 1.0, Tone::Bad)]);
+        let mut table = Table::new([text]);
+        table.row([text]);
+        let chart = LineChart::new(text, Axis::linear(text), Axis::log(text))
+            .series(Series::line(text, [(0.0, 1.0)]))
+            .level(1.0, text);
+        let mut page = Page::new(text);
+        page.lead(text).heading(text).paragraph(text).tiles([(text, text, Tone::Plain)]);
+        page.add(map).add(strips).add(table).columns([chart]).folded(text, "");
+        let html = page.to_string();
+        assert!(!html.contains("<script") && !html.contains("A&B"));
+        assert!(html.matches("&lt;script&gt;&quot;A&amp;B&quot;").count() >= 20);
+    }
+}

@@ -1,0 +1,65 @@
+//! Tables.
+
+use std::fmt;
+
+use super::{Tone, escape};
+
+/// A table of text. Columns of numbers align to the right.
+#[derive(Clone, Debug)]
+pub struct Table {
+    headers: Vec<String>,
+    rows: Vec<(Tone, Vec<String>)>,
+}
+
+fn texts(cells: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
+    cells.into_iter().map(|cell| cell.to_string()).collect()
+}
+
+impl Table {
+    /// A table with these column headers.
+    pub fn new(headers: impl IntoIterator<Item = impl ToString>) -> Self {
+        Self { headers: texts(headers), rows: Vec::new() }
+    }
+
+    /// Adds a row.
+    pub fn row(&mut self, cells: impl IntoIterator<Item = impl ToString>) {
+        self.toned_row(Tone::Plain, cells);
+    }
+
+    /// Adds a row with a coloured mark before it.
+    pub fn toned_row(&mut self, tone: Tone, cells: impl IntoIterator<Item = impl ToString>) {
+        self.rows.push((tone, texts(cells)));
+    }
+
+    /// Whether at least half of a column is numbers, with or without a unit.
+    fn is_numeric(&self, column: usize) -> bool {
+        let is_number = |cell: &&String| {
+            let digits = cell.trim_start_matches(['-', '+', '−']);
+            cell.len() <= 16 && digits.starts_with(|first: char| first.is_ascii_digit())
+        };
+        let cells = self.rows.iter().filter_map(|row| row.1.get(column));
+        column > 0 && 2 * cells.filter(is_number).count() >= self.rows.len().max(1)
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let numeric: Vec<_> = (0..self.headers.len()).map(|index| self.is_numeric(index)).collect();
+        let cells = |out: &mut fmt::Formatter<'_>, tag: &str, cells: &[String]| {
+            cells.iter().enumerate().try_for_each(|(column, cell)| {
+                let class =
+                    if numeric.get(column) == Some(&true) { " class=\"number\"" } else { "" };
+                write!(out, "<{tag}{class}>{}</{tag}>", escape(cell))
+            })
+        };
+        out.write_str("<div class=\"table\"><table><thead><tr>")?;
+        cells(out, "th", &self.headers)?;
+        out.write_str("</tr></thead><tbody>")?;
+        for (tone, row) in &self.rows {
+            write!(out, "<tr class=\"{}\">", tone.class())?;
+            cells(out, "td", row)?;
+            out.write_str("</tr>\n")?;
+        }
+        out.write_str("</tbody></table></div>\n")
+    }
+}

@@ -10,6 +10,7 @@ pub mod observation;
 pub mod orbit;
 pub mod physics;
 pub mod products;
+pub mod rinex_obs;
 pub mod satellite;
 pub mod signal;
 pub mod sky;

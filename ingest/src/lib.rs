@@ -1,1 +1,3 @@
 //! A station's files or stream in, its linear model out.
+
+pub mod inputs;

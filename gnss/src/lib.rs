@@ -16,6 +16,7 @@ pub mod signal;
 pub mod sky;
 pub mod station;
 pub mod time;
+pub mod vtec;
 
 pub use satellite::{Sat, System, Systems};
 pub use signal::Signal;

@@ -109,6 +109,7 @@ impl Draft {
         antenna.sat = serial.parse().ok().filter(|_| is_satellite);
         if antenna.sat.is_some() {
             antenna.block = text(line, 0..20).to_ascii_uppercase();
+            antenna.serial = text(line, 40..50).to_owned();
         } else {
             antenna.block = text(line, 0..16).to_ascii_uppercase();
             antenna.radome = text(line, 16..20).to_ascii_uppercase();

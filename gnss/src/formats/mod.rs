@@ -5,22 +5,29 @@
 
 pub mod antex;
 pub mod bias_sinex;
+mod bias_writer;
 pub mod blq;
 mod columns;
 pub mod dcb;
 mod description;
 pub mod erp;
+mod ionex_writer;
 mod parsed;
 pub mod rinex_clock;
 pub mod rinex_nav;
 mod rinex_nav_writer;
 pub mod sinex;
+mod sinex_text;
 pub mod sp3;
 mod sp3_writer;
+mod troposphere_writer;
 
+pub use bias_writer::{BiasWriter, Observable, ObservableBias};
 pub use description::{Description, describe};
+pub use ionex_writer::{IonexHeader, IonexWriter};
 pub use parsed::Parsed;
 pub use rinex_clock::ClockWriter;
 pub use rinex_nav_writer::NavWriter;
 pub use sp3::Sp3Record;
 pub use sp3_writer::{Sp3Header, Sp3Writer};
+pub use troposphere_writer::TroposphereWriter;

@@ -146,7 +146,7 @@ impl Ephemerides {
     }
 
     /// Those whose reference time is near enough to `time` that they may apply.
-    fn near(&self, sat: Sat, time: GpsTime) -> impl DoubleEndedIterator<Item = &Ephemeris> {
+    pub fn near(&self, sat: Sat, time: GpsTime) -> impl DoubleEndedIterator<Item = &Ephemeris> {
         let issues = self.0.get(&sat).map_or(&[][..], |issues| issues);
         let (from, until) = (time.plus_seconds(-REACH_S), time.plus_seconds(REACH_S));
         let start = issues.partition_point(|issue| issue.key.0 < from);

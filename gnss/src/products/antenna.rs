@@ -57,7 +57,7 @@ pub struct Antenna {
     pub block: String,
     /// A receiver antenna's radome.
     pub radome: String,
-    /// The serial number of a receiver antenna that was calibrated singly.
+    /// A spacecraft's SVN, or the serial number of a receiver antenna that was calibrated singly.
     pub serial: String,
     /// The satellite that carries it.
     pub sat: Option<Sat>,

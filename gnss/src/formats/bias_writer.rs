@@ -1,0 +1,92 @@
+//! Writes observable-specific satellite biases as Bias-SINEX 1.00.
+
+use std::io::{self, Write};
+
+use super::sinex_text::{AGENCY, file_reference, time_text};
+use crate::signal::clock_signals;
+use crate::{GpsTime, LIGHT_M_S, Sat, Signal, Systems};
+
+/// Which observation of a signal a bias belongs to.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
+#[allow(missing_docs)]
+pub enum Observable {
+    Code(Signal),
+    Phase(Signal),
+}
+
+/// One bias over a span of time: corrected = observed − bias.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub struct ObservableBias<'a> {
+    pub sat: Sat,
+    /// The spacecraft, such as `G063`; empty if it is not known.
+    pub svn: &'a str,
+    pub observable: Observable,
+    pub from: GpsTime,
+    pub until: GpsTime,
+    pub bias_m: f64,
+    pub sigma_m: f64,
+}
+
+/// Writes biases as they come.
+pub struct BiasWriter<W>(W);
+
+impl<W: Write> BiasWriter<W> {
+    /// Writes the header of a file of `count` biases, made from epochs `interval_s` apart.
+    pub fn new(
+        mut out: W,
+        from: GpsTime,
+        until: GpsTime,
+        interval_s: f64,
+        count: u64,
+    ) -> io::Result<Self> {
+        let (start, end) = (time_text(from), time_text(until));
+        writeln!(out, "%=BIA 1.00 {AGENCY} {end} {AGENCY} {start} {end} A {count:08}")?;
+        file_reference(&mut out, "Satellite code and phase biases")?;
+        writeln!(out, "+BIAS/DESCRIPTION")?;
+        writeln!(out, "*KEYWORD{} VALUE(S){}", "_".repeat(32), "_".repeat(31))?;
+        let mut keyword = |name: &str, value: &str| writeln!(out, " {name:39} {value}");
+        keyword("OBSERVATION_SAMPLING", &format!("{:12}", interval_s.ceil()))?;
+        keyword("DETERMINATION_METHOD", "COMBINED_ANALYSIS")?;
+        keyword("BIAS_MODE", "ABSOLUTE")?;
+        keyword("TIME_SYSTEM", "G")?;
+        for system in Systems::GREC.iter() {
+            if let Some([first, second]) = clock_signals(system, from) {
+                let pair = format!("{}  C{first}  C{second}", system.letter());
+                keyword("SATELLITE_CLOCK_REFERENCE_OBSERVABLES", &pair)?;
+            }
+        }
+        writeln!(out, "-BIAS/DESCRIPTION\n+BIAS/SOLUTION")?;
+        writeln!(
+            out,
+            "*BIAS SVN_ PRN STATION__ OBS1 OBS2 BIAS_START____ BIAS_END______ UNIT \
+             __ESTIMATED_VALUE____ _STD_DEV___"
+        )?;
+        Ok(Self(out))
+    }
+
+    /// Writes one bias, in nanoseconds.
+    pub fn write(&mut self, bias: &ObservableBias) -> io::Result<()> {
+        let (letter, signal) = match bias.observable {
+            Observable::Code(signal) => ('C', signal),
+            Observable::Phase(signal) => ('L', signal),
+        };
+        let ObservableBias { sat, svn, .. } = bias;
+        let (start, end) = (time_text(bias.from), time_text(bias.until));
+        let [value_ns, sigma_ns] =
+            [bias.bias_m, bias.sigma_m.min(1e4)].map(|m| m / LIGHT_M_S * 1e9);
+        writeln!(
+            self.0,
+            " OSB  {svn:4.4} {sat}           {letter}{signal}       {start} {end} ns   \
+             {value_ns:21.5} {sigma_ns:11.5}"
+        )
+    }
+
+    /// Ends the file, and gives the output back.
+    pub fn finish(mut self) -> io::Result<W> {
+        writeln!(self.0, "-BIAS/SOLUTION\n%=ENDBIA")?;
+        self.0.flush().map(|()| self.0)
+    }
+}

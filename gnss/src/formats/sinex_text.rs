@@ -1,0 +1,23 @@
+//! What the writers of the SINEX family share.
+
+use std::io::{self, Write};
+
+use crate::GpsTime;
+
+/// The agency that the files name.
+pub(super) const AGENCY: &str = "GRD";
+
+/// A time as `YYYY:DDD:SSSSS`.
+pub(super) fn time_text(time: GpsTime) -> String {
+    let time = time.rounded_to(1.0);
+    format!("{:04}:{:03}:{:05}", time.calendar().year, time.day_of_year(), time.seconds_of_day())
+}
+
+pub(super) fn file_reference(out: &mut impl Write, output: &str) -> io::Result<()> {
+    writeln!(out, "+FILE/REFERENCE")?;
+    writeln!(out, "*INFO_TYPE_________ INFO{}", "_".repeat(56))?;
+    writeln!(out, " DESCRIPTION        Real-time solution of a reference station network")?;
+    writeln!(out, " OUTPUT             {output}")?;
+    writeln!(out, " SOFTWARE           gratdiff {}", env!("CARGO_PKG_VERSION"))?;
+    writeln!(out, "-FILE/REFERENCE")
+}

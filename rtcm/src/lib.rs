@@ -1,3 +1,4 @@
 //! RTCM 3 framing, observations, ephemerides and SSR.
 
 pub mod frame;
+pub mod ssr;

@@ -1,1 +1,21 @@
 //! Agreed solutions in, SSR messages and product files out.
+//!
+//! ```text
+//! Solution ─ Broadcaster ─ Agreed ─ SsrGenerator ─ Batch ─ ProductFiles, DailyArchive, a caster
+//! ```
+//!
+//! [`Broadcaster`] decides when an epoch closes and [`agreement`] what it says. Only [`files`] does
+//! any I/O.
+
+pub mod agreement;
+mod epochs;
+pub mod files;
+#[cfg(test)]
+mod fixtures;
+mod generator;
+mod held;
+
+pub use agreement::{Agreed, AgreementSettings};
+pub use epochs::{Broadcaster, BroadcasterSettings, Counts};
+pub use files::{DailyArchive, FileSettings, ProductFiles};
+pub use generator::{Batch, SsrGenerator, SsrSettings, iod_ssr};

@@ -1,0 +1,127 @@
+//! The product files: of one run ([`ProductFiles`]), or of each day ([`DailyArchive`]).
+//!
+//! Epochs go to disk as they come, so memory stays flat. A text file appears under its name only
+//! when it is whole.
+
+mod archive;
+mod contents;
+mod folder;
+mod journal;
+mod sampler;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::file::FileError;
+use gratdiff_gnss::sky::Sky;
+
+pub use self::archive::DailyArchive;
+use self::folder::{Folder, STAGING, move_files};
+use crate::{Agreed, Batch};
+
+/// The RTCM SSR stream.
+pub const RTCM_STREAM: &str = "corrections.rtcm3";
+/// The IGS SSR stream.
+pub const IGS_STREAM: &str = "corrections.igs.rtcm3";
+/// The satellite clocks, as RINEX clock.
+pub const CLOCKS: &str = "clocks.clk";
+/// The orbits to which the clocks belong, as SP3.
+pub const ORBITS: &str = "orbits.sp3";
+/// The code and phase biases, as Bias-SINEX.
+pub const BIASES: &str = "biases.bia";
+/// The ionosphere, as IONEX.
+pub const IONOSPHERE: &str = "ionosphere.inx";
+/// The stations' zenith delays, as SINEX TRO.
+pub const TROPOSPHERE: &str = "troposphere.tro";
+const PRODUCTS: [&str; 7] =
+    [RTCM_STREAM, IGS_STREAM, CLOCKS, ORBITS, BIASES, IONOSPHERE, TROPOSPHERE];
+
+/// How densely the files are sampled. Each interval is rounded up to a whole number of epochs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub struct FileSettings {
+    /// The time between epochs, which lie on its multiples.
+    pub interval_s: f64,
+    pub clock_interval_s: f64,
+    pub orbit_interval_s: f64,
+    /// Between maps of the ionosphere.
+    pub map_interval_s: f64,
+    /// Between zenith delays.
+    pub delay_interval_s: f64,
+}
+
+impl FileSettings {
+    /// Clocks at every epoch, orbits and zenith delays every five minutes, and a map every hour.
+    pub fn new(interval_s: f64) -> Self {
+        Self {
+            interval_s,
+            clock_interval_s: interval_s,
+            orbit_interval_s: 300.0,
+            map_interval_s: 3600.0,
+            delay_interval_s: 300.0,
+        }
+    }
+
+    /// The same with clocks at most every 5 s, as in the densest IGS products.
+    pub fn daily(interval_s: f64) -> Self {
+        Self { clock_interval_s: 5.0, ..Self::new(interval_s) }
+    }
+
+    fn step_s(&self, wanted_s: f64) -> f64 {
+        (wanted_s / self.interval_s - 1e-9).ceil().max(1.0) * self.interval_s
+    }
+
+    fn is_due(&self, wanted_s: f64, time: GpsTime) -> bool {
+        wanted_s <= self.interval_s || time.rounded_to(self.step_s(wanted_s)) == time
+    }
+}
+
+/// The files of one run. Until [`ProductFiles::finish`], those of an earlier run stay as they are.
+pub struct ProductFiles {
+    destination: PathBuf,
+    staging: Folder,
+}
+
+impl ProductFiles {
+    /// Makes the folder if need be, and starts the files in a hidden one inside it.
+    pub fn create(folder: &Path, settings: FileSettings) -> Result<Self, FileError> {
+        let staging = Folder::open(&folder.join(STAGING), settings, false)?;
+        Ok(Self { destination: folder.to_owned(), staging })
+    }
+
+    /// Adds an epoch. One that is not later than the last is passed over.
+    pub fn write(&mut self, agreed: &Agreed, sky: &Sky, batch: &Batch) -> Result<(), FileError> {
+        self.staging.write(agreed, sky, batch)
+    }
+
+    /// Adds a file of the caller's, such as a summary, which appears together with the others.
+    pub fn add(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), FileError> {
+        let path = self.staging.path().join(name);
+        fs::write(&path, content).map_err(|cause| FileError::new(&path, cause))
+    }
+
+    /// Moves the files into place and gives their paths. An earlier run's product that this run
+    /// lacks is removed, since it does not belong with the new clocks.
+    pub fn finish(mut self) -> Result<Vec<PathBuf>, FileError> {
+        self.staging.flush()?;
+        self.staging.write_text()?;
+        let written = move_files(self.staging.path(), &self.destination)?;
+        for stale in PRODUCTS.map(|name| self.destination.join(name)) {
+            if !written.contains(&stale) && stale.is_file() {
+                fs::remove_file(&stale).map_err(|cause| FileError::new(&stale, cause))?;
+            }
+        }
+        Ok(written)
+    }
+}
+
+impl Drop for ProductFiles {
+    fn drop(&mut self) {
+        // What cannot be removed now is cleared by the next run.
+        let _ = fs::remove_dir_all(self.staging.path());
+    }
+}

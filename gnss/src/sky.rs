@@ -112,6 +112,25 @@ impl Sky {
         sky
     }
 
+    /// A sky of satellites that were located by other means, as a user's are by corrections.
+    pub fn of(
+        time: GpsTime,
+        mut satellites: Vec<SkySat>,
+        earth_orientation: Option<EarthOrientation>,
+    ) -> Self {
+        satellites.sort_by_key(|one| one.sat);
+        Self {
+            time,
+            orbit_id: 0,
+            sun_m: sun_m(time),
+            moon_m: moon_m(time),
+            earth_orientation,
+            systems: Systems::GREC,
+            satellites,
+            unhealthy: Vec::new(),
+        }
+    }
+
     /// The usable satellites, sorted.
     pub fn satellites(&self) -> &[SkySat] {
         &self.satellites

@@ -65,6 +65,8 @@ fault_kinds! {
     FalseMessage "false_message" "the agent's messages contradict the rest of the network",
     InvalidMessage "invalid_message" "a message was malformed, and was refused",
     OrbitMismatch "orbit_mismatch" "the station uses another orbit file than the network",
+    BadObservation "bad_observation" "a value or a time tag is impossible, and was dropped",
+    NoReceiverClock "no_receiver_clock" "too few codes agree on the receiver's clock",
 }
 
 impl fmt::Display for Fault {

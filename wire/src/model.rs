@@ -24,7 +24,8 @@ pub struct StationModel {
     pub time: GpsTime,
     /// Names the orbits that were used. Models mix only if it is equal.
     pub orbit_id: u32,
-    /// The marker's position, from which Δposition counts. It may change while it is not known.
+    /// The marker's position, from which Δposition counts. It may change while it is not known,
+    /// and is zero in a model without tracks that has the fault `NoPosition`.
     pub position_m: Vec3,
     /// Whether that position is a published one.
     pub position_known: bool,

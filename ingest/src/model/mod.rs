@@ -1,0 +1,234 @@
+//! From a station's observations to its linear model, one epoch at a time.
+//!
+//! Each epoch passes through these modules in turn:
+//!
+//! 1. `screening` keeps the satellites with an orbit, a known `channel` and possible values.
+//! 2. `locator` settles the position, with a `single_point` solution now and then.
+//! 3. `receiver_clock` finds the instant of sampling, and undoes millisecond jumps.
+//! 4. `site` subtracts the physical model from every signal.
+//! 5. `tracking` continues each `arc` unless `slips` objects, and makes the tracks.
+
+mod arc;
+mod channel;
+mod checkpoint;
+mod findings;
+mod locator;
+mod receiver_clock;
+mod robust;
+mod screening;
+mod settings;
+mod signal_choice;
+mod single_point;
+mod site;
+mod slips;
+mod tracking;
+
+use std::collections::BTreeMap;
+
+use gratdiff_gnss::observation::Epoch;
+use gratdiff_gnss::physics::ocean_loading::Coefficients;
+use gratdiff_gnss::products::Products;
+use gratdiff_gnss::sky::Sky;
+use gratdiff_gnss::station::StationInfo;
+use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
+use gratdiff_wire::{FaultKind, StationModel};
+use serde::{Deserialize, Serialize};
+
+use self::channel::ChannelFit;
+pub use self::checkpoint::CheckpointError;
+use self::findings::Findings;
+use self::locator::{Location, Locator, is_near_earth};
+use self::receiver_clock::Reading;
+use self::screening::{Candidate, screen};
+pub use self::settings::ModelSettings;
+use self::site::Site;
+use self::tracking::{Scene, Tracking};
+
+/// How far a time tag may be from the sky's time for the orbits' expansion to hold.
+const MAX_TAG_OFFSET_S: f64 = 1.0;
+/// Codes that scatter more than this about the receiver's clock were not taken at this position.
+const MISPLACED_SCATTER_M: f64 = 40.0;
+/// No antenna stands further from its marker.
+const MAX_ECCENTRICITY_M: f64 = 1000.0;
+/// The search for a site's ocean loading is slow, and is repeated only for files loaded since.
+const LOADING_LOOKUP_S: f64 = 1800.0;
+
+/// Turns one station's epochs into [`StationModel`]s. It does no I/O.
+#[derive(Clone, Debug)]
+pub struct Modeller {
+    name: StationName,
+    settings: ModelSettings,
+    memory: Memory,
+    hint_m: Option<Vec3>,
+    /// The site's ocean loading, and the time slot in which it was looked up.
+    loading: Option<(GpsTime, Option<Coefficients>)>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct Memory {
+    time: Option<GpsTime>,
+    channels: BTreeMap<Sat, ChannelFit>,
+    locator: Locator,
+    tracking: Tracking,
+}
+
+/// What one call of [`Modeller::model`] was given.
+#[derive(Clone, Copy)]
+struct Given<'a> {
+    info: &'a StationInfo,
+    sky: &'a Sky,
+    products: &'a Products,
+    /// The epoch's time tag, counted from the sky's time.
+    tag_s: f64,
+}
+
+impl Modeller {
+    /// A modeller that has seen nothing yet.
+    pub fn new(name: StationName, settings: ModelSettings) -> Self {
+        Self { name, settings, memory: Memory::default(), hint_m: None, loading: None }
+    }
+
+    /// The station.
+    pub fn name(&self) -> &StationName {
+        &self.name
+    }
+
+    /// Linearises at this estimate while the position is not known and the codes put the station
+    /// within 20 m of it.
+    pub fn linearise_at(&mut self, position_m: Vec3) {
+        self.hint_m = Some(position_m);
+    }
+
+    /// Takes the loss-of-lock flags of an epoch that is otherwise skipped.
+    pub fn skip(&mut self, epoch: &Epoch) {
+        self.memory.tracking.note_lost_locks(epoch);
+    }
+
+    /// The model at `sky.time`, from which `epoch.time` may be up to a second away.
+    ///
+    /// An epoch that cannot be used gives a model without tracks, whose faults say why. An epoch
+    /// earlier than the last one begins everything anew.
+    pub fn model(
+        &mut self,
+        epoch: &Epoch,
+        info: &StationInfo,
+        sky: &Sky,
+        products: &Products,
+    ) -> StationModel {
+        let mut findings = Findings::new(self.name.clone());
+        let mut model = StationModel {
+            station: self.name.clone(),
+            time: sky.time,
+            orbit_id: sky.orbit_id,
+            position_m: Vec3::zeros(),
+            position_known: false,
+            zenith_delay_m: 0.0,
+            tracks: Vec::new(),
+            faults: Vec::new(),
+        };
+        let given = Given { info, sky, products, tag_s: epoch.time.seconds_since(sky.time) };
+        if given.tag_s.abs() > MAX_TAG_OFFSET_S || self.memory.time == Some(sky.time) {
+            findings.station(FaultKind::BadObservation, None);
+        } else {
+            if self.memory.time > Some(sky.time) {
+                self.memory = Memory::default();
+            }
+            self.memory.time = Some(sky.time);
+            self.skip(epoch);
+            let channels = &mut self.memory.channels;
+            let candidates = screen(epoch, sky, &self.settings, channels, &mut findings);
+            self.fill(&mut model, &candidates, given, &mut findings);
+        }
+        StationModel { faults: findings.faults, ..model }
+    }
+
+    fn fill(
+        &mut self,
+        model: &mut StationModel,
+        candidates: &[Candidate],
+        given: Given,
+        findings: &mut Findings,
+    ) {
+        let Some((location, reading)) = self.place(candidates, given) else {
+            return findings.station(FaultKind::NoPosition, None);
+        };
+        if location.refused_m.is_some() {
+            findings.station(FaultKind::StationPosition, location.refused_m);
+        }
+        let site = self.site(location.position_m, given, findings);
+        (model.position_m, model.position_known) = (location.position_m, location.known);
+        model.zenith_delay_m = site.zenith.total_m();
+        let Some(reading) = reading else {
+            return findings.station(FaultKind::NoReceiverClock, None);
+        };
+        let scene = Scene {
+            candidates,
+            site: &site,
+            settings: &self.settings,
+            position_m: location.position_m,
+            time: given.sky.time,
+            tag_s: given.tag_s,
+            reading,
+        };
+        model.tracks = self.memory.tracking.tracks(&scene, findings);
+    }
+
+    /// The position and the receiver's clock, after a new single-point solution if one is called for.
+    fn place(
+        &mut self,
+        candidates: &[Candidate],
+        given: Given,
+    ) -> Option<(Location, Option<Reading>)> {
+        let placed = |modeller: &Self| {
+            let location =
+                modeller.memory.locator.locate(modeller.published_m(given), modeller.hint_m)?;
+            let clock = &modeller.memory.tracking.clock;
+            Some((location, clock.read(candidates, &location.position_m, given.tag_s)))
+        };
+        if !self.settings.moving
+            && !self.memory.locator.is_due(given.sky.time)
+            && let Some((location, Some(reading))) = placed(self)
+            && reading.scatter_m < MISPLACED_SCATTER_M
+        {
+            return Some((location, Some(reading)));
+        }
+        let stated_m = given.info.approximate_position_m.filter(is_near_earth);
+        let starts_m = self.memory.locator.mean_m().or(stated_m).into_iter().chain([Vec3::zeros()]);
+        let mut solutions =
+            starts_m.filter_map(|start_m| single_point::solve(candidates, given.tag_s, start_m));
+        if let Some(found) = solutions.next() {
+            self.memory.locator.add(found, given.sky.time, self.settings.moving);
+        }
+        placed(self)
+    }
+
+    fn published_m(&self, given: Given) -> Option<Vec3> {
+        let listed_m =
+            |near_m| given.products.coordinates.position_m(&self.name, near_m, given.sky.time);
+        // One that is listed far away is still wanted, to be reported as wrong.
+        let found_m = || listed_m(self.memory.locator.mean_m()).or_else(|| listed_m(None));
+        self.settings.position_m.or_else(found_m).filter(|_| !self.settings.moving)
+    }
+
+    fn site<'a>(&mut self, marker_m: Vec3, given: Given<'a>, findings: &mut Findings) -> Site<'a> {
+        let Given { info, sky, products, .. } = given;
+        let (kind, radome) = match &self.settings.antenna {
+            Some((kind, radome)) => (kind, radome),
+            None => (&info.antenna, &info.radome),
+        };
+        let antenna = products.antennas.receiver(kind, radome);
+        if antenna.is_none() {
+            findings.station(FaultKind::UnknownAntenna, None);
+        }
+        let stated_m = self.settings.eccentricity_m.unwrap_or(info.eccentricity_m);
+        let eccentricity_m = Some(stated_m).filter(|stated_m| stated_m.norm() < MAX_ECCENTRICITY_M);
+        if eccentricity_m.is_none() {
+            findings.station(FaultKind::StationPosition, None);
+        }
+        let slot = sky.time.rounded_to(LOADING_LOOKUP_S);
+        self.loading.take_if(|(looked_up, _)| *looked_up != slot);
+        let look_up = || (slot, products.loading.site(&self.name, marker_m).cloned());
+        let loading = self.loading.get_or_insert_with(look_up).1.as_ref();
+        Site::new(marker_m, eccentricity_m.unwrap_or_default(), antenna, loading, sky, products)
+    }
+}

@@ -1,27 +1,16 @@
 //! The schedule file: JSON with a version, the nodes' names and each layer's weights.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::Deserialize;
 
 use crate::schedule::check_counts;
-use crate::{Layer, Schedule, ScheduleError};
+use crate::text::read_text;
+use crate::{FileError, Layer, Schedule, ScheduleError};
 
 /// The version of the file format.
 pub const VERSION: u64 = 1;
 const MAX_FILE_BYTES: u64 = 128 << 20;
-
-/// A schedule file that cannot be used.
-#[derive(Debug, thiserror::Error)]
-#[error("{}: {cause}", path.display())]
-pub struct ScheduleFileError {
-    /// The file.
-    pub path: PathBuf,
-    /// What is wrong with it.
-    pub cause: String,
-}
 
 #[derive(Deserialize)]
 struct Versioned {
@@ -53,16 +42,9 @@ impl Stored {
 
 impl Schedule {
     /// Reads and validates a schedule file.
-    pub fn load(path: &Path) -> Result<Self, ScheduleFileError> {
-        let fail = |cause: String| ScheduleFileError { path: path.to_owned(), cause };
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| fail(error.to_string()))?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(fail(format!("a schedule may take {} MiB at most", MAX_FILE_BYTES >> 20)));
-        }
-        Self::from_json(&String::from_utf8_lossy(&bytes)).map_err(fail)
+    pub fn load(path: &Path) -> Result<Self, FileError> {
+        let text = read_text(path, MAX_FILE_BYTES)?;
+        Self::from_json(&text).map_err(|cause| FileError::new(path, None, cause))
     }
 
     /// Parses and validates the text of a schedule file; the error says what is wrong with it.

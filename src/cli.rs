@@ -18,6 +18,7 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Schedule(crate::schedule::Args),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -27,6 +28,7 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::Schedule(args) => crate::schedule::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gratdiff", &mut script);

@@ -3,6 +3,7 @@
 use std::process::Command;
 
 mod command_line;
+mod schedule;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

@@ -1,0 +1,3 @@
+//! Ingest on real data.
+
+mod model;

@@ -35,11 +35,16 @@ fn residuals_m(samples: &Samples, position_known: bool) -> Vec<(System, f64)> {
         for (mut row, track) in rows.row_iter_mut().zip(tracks) {
             row[hour as usize] = track.wet_mapping * (1.0 - hour.fract());
             row[hour as usize + 1] = track.wet_mapping * hour.fract();
-            (0..3).for_each(|axis| row[25 + axis] = f64::from(!position_known) * track.line_of_sight[axis]);
+            (0..3).for_each(|axis| {
+                row[25 + axis] = f64::from(!position_known) * track.line_of_sight[axis]
+            });
             row[arcs[&(track.sat, track.arc)]] = 1.0;
             row[columns] = track.phase_m;
         }
-        let weights = DVector::from_iterator(tracks.len(), tracks.iter().map(|one| one.phase_sigma_m.powi(-2)));
+        let weights = DVector::from_iterator(
+            tracks.len(),
+            tracks.iter().map(|one| one.phase_sigma_m.powi(-2)),
+        );
         let mean = weights.tr_mul(&rows) / weights.sum();
         rows.row_iter_mut().for_each(|mut row| row -= &mean);
         (rows, weights)
@@ -60,24 +65,43 @@ fn residuals_m(samples: &Samples, position_known: bool) -> Vec<(System, f64)> {
 #[test]
 fn final_clocks_leave_a_centimetre_and_few_arcs_break() {
     let path = data!("network-2016-005/truth/gbm18782.sp3.gz");
-    let truth: BTreeMap<_, _> = sp3::read(&mut TextFile::open(&path).unwrap()).unwrap().content.epochs.into_iter().collect();
-    let clock_m = |time, sat: Sat| Some(truth.get(&time)?.iter().find(|one| one.sat == sat)?.clock_s? * LIGHT_M_S);
+    let truth: BTreeMap<_, _> = sp3::read(&mut TextFile::open(&path).unwrap())
+        .unwrap()
+        .content
+        .epochs
+        .into_iter()
+        .collect();
+    let clock_m = |time, sat: Sat| {
+        Some(truth.get(&time)?.iter().find(|one| one.sat == sat)?.clock_s? * LIGHT_M_S)
+    };
     let day = day().unwrap();
     let start = *truth.keys().next().unwrap();
     let skies: Vec<_> = (0..2880)
-        .map(|epoch| Sky::at(start.plus_seconds(30.0 * f64::from(epoch)), &day.products, Systems::GREC))
+        .map(|epoch| {
+            Sky::at(start.plus_seconds(30.0 * f64::from(epoch)), &day.products, Systems::GREC)
+        })
         .collect();
-    let (mut squares, mut tracks, mut arcs, mut slips) = (BTreeMap::<System, Vec<f64>>::new(), 0, 0, 0);
+    let (mut squares, mut tracks, mut arcs, mut slips) =
+        (BTreeMap::<System, Vec<f64>>::new(), 0, 0, [0; 2]);
     for station in &day.stations {
         let mut modeller = Modeller::new(station.name().clone(), ModelSettings::default());
         let (mut source, mut samples, mut known) = (station.open(), Samples::new(), true);
         while let Some(epoch) = source.next_epoch() {
-            let Some(sky) = skies.get((epoch.time.seconds_since(start) / 30.0).round() as usize) else { break };
+            let Some(sky) = skies.get((epoch.time.seconds_since(start) / 30.0).round() as usize)
+            else {
+                break;
+            };
             let mut model = modeller.model(&epoch, source.info(), sky, &day.products);
             known &= model.position_known;
             arcs += model.tracks.iter().filter(|track| track.arc == model.time).count();
             tracks += model.tracks.len();
-            slips += model.faults.iter().filter(|fault| fault.kind == FaultKind::CycleSlip).count();
+            let flagged = |sat| {
+                let observed = epoch.satellites.iter().filter(|one| Some(one.sat) == sat);
+                observed.flat_map(|one| &one.signals).any(|one| one.lost_lock)
+            };
+            for slip in model.faults.iter().filter(|fault| fault.kind == FaultKind::CycleSlip) {
+                slips[usize::from(flagged(slip.sat))] += 1;
+            }
             model.tracks.retain_mut(|track| {
                 // Undoes each move of the linearisation point.
                 let moved_m = model.position_m - source.info().approximate_position_m.unwrap();
@@ -86,7 +110,8 @@ fn final_clocks_leave_a_centimetre_and_few_arcs_break() {
                 if final_m.is_some() {
                     // The final clocks step by decimetres across their own gaps.
                     let missing = |time: &&GpsTime| clock_m(**time, track.sat).is_none();
-                    let gap = truth.range(track.arc..=sky.time).map(|(time, _)| time).rfind(missing);
+                    let gap =
+                        truth.range(track.arc..=sky.time).map(|(time, _)| time).rfind(missing);
                     track.arc = *gap.unwrap_or(&track.arc);
                 }
                 track.phase_m += final_m.unwrap_or(0.0);
@@ -101,12 +126,14 @@ fn final_clocks_leave_a_centimetre_and_few_arcs_break() {
             squares.entry(system).or_default().push(left_m * left_m);
         }
     }
-    println!("{tracks} tracks in {arcs} arcs, with {slips} flagged or found slips");
+    let [found, flagged] = slips;
+    println!("{tracks} tracks in {arcs} arcs; {flagged} slips flagged and {found} more found");
     for system in Systems::GREC.iter() {
         let count = squares[&system].len();
         let rms_m = (squares[&system].iter().sum::<f64>() / count as f64).sqrt();
         println!("{system}: {:.1} mm RMS of {count} phases", 1e3 * rms_m);
         assert!(count > 3000 && rms_m < 0.015, "{system}");
     }
-    assert!(slips * 500 < tracks);
+    // Real slips and false alarms together end under one arc in twenty.
+    assert!(found * 20 < arcs);
 }

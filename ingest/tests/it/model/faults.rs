@@ -35,7 +35,10 @@ fn the_observations_overrule_a_wrong_channel_and_supply_a_missing_one() {
         assert_same_phases(&clean, &models, Some(target), "channel");
         let found = track(&models[STRIKE], target).unwrap();
         assert!(found.channel == right && found.arc <= models[20].time);
-        assert_eq!(has_fault(&models[STRIKE], FaultKind::WrongChannel, Some(target)), broadcast.is_some());
+        assert_eq!(
+            has_fault(&models[STRIKE], FaultKind::WrongChannel, Some(target)),
+            broadcast.is_some()
+        );
     }
 }
 
@@ -44,7 +47,8 @@ fn a_clock_guess_that_is_far_off_bends_no_geometry() {
     let Some(recording) = Recording::of("BRST") else { return };
     let clean = recording.models();
     for size_m in [100.0, 1e6] {
-        let models = recording.with_sky(highest(&clean[0], 'G'), |seen| seen.clock_m += size_m).models();
+        let models =
+            recording.with_sky(highest(&clean[0], 'G'), |seen| seen.clock_m += size_m).models();
         assert_same_phases(&clean, &models, None, "clock guess");
         assert!(models.iter().all(|model| model.position_known));
     }
@@ -67,8 +71,13 @@ fn an_uncertain_attitude_distrusts_the_phase_and_then_ends_the_arc() {
 fn a_position_far_from_the_codes_is_refused_whatever_the_header_says() {
     let Some(mut recording) = Recording::of("BRST") else { return };
     let truth_m = recording.models()[0].position_m;
-    for (header_m, stated_m) in [(None, truth_m + Vec3::x() * 400.0), (Some(-truth_m), -truth_m), (Some(Vec3::zeros()), Vec3::zeros())] {
-        (recording.info.approximate_position_m, recording.settings.position_m) = (header_m, Some(stated_m));
+    for (header_m, stated_m) in [
+        (None, truth_m + Vec3::x() * 400.0),
+        (Some(-truth_m), -truth_m),
+        (Some(Vec3::zeros()), Vec3::zeros()),
+    ] {
+        (recording.info.approximate_position_m, recording.settings.position_m) =
+            (header_m, Some(stated_m));
         for model in recording.models() {
             assert!(!model.position_known && has_fault(&model, FaultKind::StationPosition, None));
             assert!((model.position_m - truth_m).norm() < 6.0 && model.tracks.len() > 10);
@@ -78,7 +87,9 @@ fn a_position_far_from_the_codes_is_refused_whatever_the_header_says() {
 
 #[test]
 fn another_stations_data_is_noticed_at_once_and_forgotten_after() {
-    let (Some(mut recording), Some(other)) = (Recording::of("BRST"), Recording::of("ROAP")) else { return };
+    let (Some(mut recording), Some(other)) = (Recording::of("BRST"), Recording::of("ROAP")) else {
+        return;
+    };
     recording.epochs[STRIKE..STRIKE + 10].clone_from_slice(&other.epochs[STRIKE..STRIKE + 10]);
     for (index, model) in recording.models().iter().enumerate() {
         let foreign = (STRIKE..STRIKE + 10).contains(&index);

@@ -57,7 +57,12 @@ impl Recording {
             (epoch, sky)
         });
         let epochs = epochs.collect();
-        Some(Self { station, info: source.info().clone(), settings: ModelSettings::default(), epochs })
+        Some(Self {
+            station,
+            info: source.info().clone(),
+            settings: ModelSettings::default(),
+            epochs,
+        })
     }
 
     fn modeller(&self) -> Modeller {
@@ -66,7 +71,8 @@ impl Recording {
 
     fn model_with(&self, modeller: &mut Modeller, epochs: &[(Epoch, Sky)]) -> Vec<StationModel> {
         let products = &day().unwrap().products;
-        let models = epochs.iter().map(|(epoch, sky)| modeller.model(epoch, &self.info, sky, products));
+        let models =
+            epochs.iter().map(|(epoch, sky)| modeller.model(epoch, &self.info, sky, products));
         models.inspect(|model| model.validate().unwrap()).collect()
     }
 
@@ -115,7 +121,12 @@ fn highest(model: &StationModel, letter: char) -> Sat {
 }
 
 /// Asserts the same arcs, and the same phases but for a receiver clock, apart from `spared`.
-fn assert_same_phases(clean: &[StationModel], spoiled: &[StationModel], spared: Option<Sat>, case: &str) {
+fn assert_same_phases(
+    clean: &[StationModel],
+    spoiled: &[StationModel],
+    spared: Option<Sat>,
+    case: &str,
+) {
     for (clean, spoiled) in clean.iter().zip(spoiled) {
         let mut clock_m = None;
         for expected in clean.tracks.iter().filter(|one| Some(one.sat) != spared) {

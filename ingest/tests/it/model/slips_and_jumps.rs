@@ -18,11 +18,20 @@ fn share_found(recording: &Recording, cycles: [f64; 2], late: usize) -> f64 {
         recording.model_with(&mut modeller, &recording.epochs[done..strike]);
         done = strike;
         let epochs = recording.epochs[strike..=strike + late].to_vec();
-        let window = Recording { epochs, info: recording.info.clone(), settings: recording.settings.clone(), ..*recording };
-        for target in clean[strike + late].tracks.iter().filter(|one| one.arc < clean[strike].time) {
-            let bands = target.phase_pair.map(|place| target.signals[usize::from(place)].signal.band);
+        let window = Recording {
+            epochs,
+            info: recording.info.clone(),
+            settings: recording.settings.clone(),
+            ..*recording
+        };
+        for target in clean[strike + late].tracks.iter().filter(|one| one.arc < clean[strike].time)
+        {
+            let bands =
+                target.phase_pair.map(|place| target.signals[usize::from(place)].signal.band);
             let spoiled = window.spoiled(0..late + 1, |_, sat, one, _| {
-                if let Some(band) = bands.iter().position(|&band| band == one.signal.band && sat == target.sat) {
+                if let Some(band) =
+                    bands.iter().position(|&band| band == one.signal.band && sat == target.sat)
+                {
                     add(&mut one.phase_cycles, cycles[band]);
                 }
             });
@@ -89,7 +98,9 @@ fn code_outliers_and_satellite_clock_jumps_are_no_slips_and_bend_no_geometry() {
     let Some(recording) = Recording::of("BRST") else { return };
     let clean = recording.models();
     let target = highest(&clean[STRIKE], 'G');
-    for (size_m, end, phase_too) in [(4.0, STRIKE + 1, false), (3e5, STRIKE + 1, false), (1.7, END, true), (3e5, END, true)] {
+    for (size_m, end, phase_too) in
+        [(4.0, STRIKE + 1, false), (3e5, STRIKE + 1, false), (1.7, END, true), (3e5, END, true)]
+    {
         let spoil = |_, sat, one: &mut SignalObservation, hz: f64| {
             let size_m = size_m * f64::from(sat == target);
             add(&mut one.code_m, size_m);
@@ -97,7 +108,10 @@ fn code_outliers_and_satellite_clock_jumps_are_no_slips_and_bend_no_geometry() {
         };
         let models = recording.spoiled(STRIKE..end, spoil).models();
         assert_same_phases(&clean, &models, phase_too.then_some(target), &format!("{size_m} m"));
-        assert_eq!(track(&models[END - 1], target).unwrap().arc, track(&clean[END - 1], target).unwrap().arc);
+        assert_eq!(
+            track(&models[END - 1], target).unwrap().arc,
+            track(&clean[END - 1], target).unwrap().arc
+        );
     }
 }
 
@@ -132,7 +146,9 @@ fn arcs_and_geometry_survive_every_kind_of_millisecond_jump() {
         assert_same_phases(&clean, &models, None, &format!("{case:?}"));
         let named = |model| has_fault(model, FaultKind::ReceiverClockJump, None);
         assert_eq!(models.iter().position(named), Some(STRIKE), "{case:?}");
-        assert!(models[END - 1].tracks.iter().all(|track| (track.phase_m - track.code_m).abs() < 30.0));
+        assert!(
+            models[END - 1].tracks.iter().all(|track| (track.phase_m - track.code_m).abs() < 30.0)
+        );
     }
 }
 
@@ -156,7 +172,10 @@ fn a_restored_modeller_goes_on_as_if_nothing_had_happened() {
     recording.model_with(&mut first, &recording.epochs[..STRIKE]);
     let (mut bytes, mut second) = (first.checkpoint(), recording.modeller());
     second.restore(&bytes).unwrap();
-    assert!(recording.model_with(&mut second, &recording.epochs[STRIKE..]) == recording.models()[STRIKE..]);
+    assert!(
+        recording.model_with(&mut second, &recording.epochs[STRIKE..])
+            == recording.models()[STRIKE..]
+    );
 
     let mut stranger = Modeller::new("ELSE".parse().unwrap(), recording.settings.clone());
     assert!(matches!(stranger.restore(&bytes), Err(CheckpointError::OtherStation(_))));

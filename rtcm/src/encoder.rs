@@ -48,6 +48,11 @@ impl StreamEncoder {
         station::encode(info, self.station_id).concat()
     }
 
+    /// Message 1013, which states the date and the leap seconds. Its field of days ends in 2038.
+    pub fn date(&self, time: GpsTime) -> Vec<u8> {
+        station::encode_date(time, self.station_id).unwrap_or_default()
+    }
+
     /// The MSM7 of an epoch. Epochs must come in order, and GLONASS phases with their channel.
     ///
     /// Each arc of phase may be shifted by whole cycles. A lost lock restarts the lock time.
@@ -141,19 +146,21 @@ impl StreamEncoder {
         self.counts.lose(Loss::OutOfRange, unfit.into_iter().map(u64::from).sum());
         self.counts
             .lose(Loss::NoGlonassChannel, (one.phase_cycles.is_some() && phase.is_none()).into());
-        let (phase, lock_ms) = phase.flatten().unzip();
+        // An arc goes on through an epoch without its phase, unless the receiver said otherwise.
+        let arc = self.arcs.get(&(sat, one.signal));
+        let lock_s = arc.map_or(0.0, |arc| instant.time.seconds_since(arc.start));
         Some(Entry {
             place,
             code: code.flatten(),
-            phase,
+            phase: phase.flatten(),
             rate: rate.flatten(),
-            lock_ms: lock_ms.unwrap_or_default(),
+            lock_ms: (lock_s * 1e3).round() as u32,
             half_cycle: one.half_cycle,
             strength_dbhz: one.strength_dbhz,
         })
     }
 
-    /// The phase field and the lock time. A phase that leaves the field's range starts a new arc.
+    /// The phase field. A phase that leaves the field's range starts a new arc.
     fn phase(
         &mut self,
         row: &Row,
@@ -161,18 +168,17 @@ impl StreamEncoder {
         phase_m: f64,
         wavelength_m: f64,
         time: GpsTime,
-    ) -> Option<(i32, u32)> {
+    ) -> Option<i32> {
         let steps = |arc: &Arc| row.phase_steps(phase_m - arc.offset_cycles * wavelength_m);
-        let old = self.arcs.get(&key);
-        if let Some((arc, Some(steps))) = old.map(|arc| (arc, steps(arc))) {
-            return Some((steps, (time.seconds_since(arc.start) * 1e3).round() as u32));
+        if let Some(steps) = self.arcs.get(&key).and_then(steps) {
+            return Some(steps);
         }
         let apart_m = phase_m - row.range_m();
         let offset_cycles = if apart_m.abs() < ALIGNED_M { 0.0 } else { apart_m / wavelength_m };
         let arc = Arc { start: time, offset_cycles: offset_cycles.round() };
         let steps = steps(&arc)?;
         self.counts.lose(Loss::PhaseRestart, self.arcs.insert(key, arc).is_some().into());
-        Some((steps, 0))
+        Some(steps)
     }
 }
 

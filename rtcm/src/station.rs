@@ -1,10 +1,10 @@
-//! What a station says about itself: 1005 to 1008, 1033 and 1230.
+//! What a station says about itself: 1005 to 1008, 1013, 1033 and 1230.
 
 use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_gnss::station::StationInfo;
-use gratdiff_gnss::{Signal, Vec3};
+use gratdiff_gnss::{GpsTime, Signal, Vec3};
 use rtcm_rs::Message;
-use rtcm_rs::msg::{Msg1006T, Msg1008T, Msg1033T};
+use rtcm_rs::msg::{Msg1006T, Msg1008T, Msg1013T, Msg1033T};
 use rtcm_rs::util::Df88591String;
 
 use crate::bits::{Malformed, Reader};
@@ -134,4 +134,15 @@ pub(crate) fn encode(info: &StationInfo, reference_station_id: u16) -> Vec<Vec<u
         }),
     ];
     messages.iter().filter_map(library::build).collect()
+}
+
+pub(crate) fn encode_date(time: GpsTime, reference_station_id: u16) -> Option<Vec<u8>> {
+    let utc = time.utc_reading();
+    library::build(&Message::Msg1013(Msg1013T {
+        reference_station_id,
+        modified_julian_day_number: u16::try_from(utc.mjd() as i64).ok()?,
+        seconds_of_day_s: utc.seconds_of_day() as u32,
+        leap_seconds_gps_utc_s: u8::try_from(time.leap_seconds()).ok(),
+        ..Default::default()
+    }))
 }

@@ -11,8 +11,6 @@ use crate::clock::{Clock, DAY_S, Stamp, WEEK_S};
 use crate::frame::{Frame, frames};
 use crate::{Counts, StreamDecoder, ephemeris, library, observations, station};
 
-/// The modified Julian date of the GPS epoch.
-const GPS_EPOCH_MJD: f64 = 44_244.0;
 /// Only so many frames are searched for a date: a long recording drifts away from its start.
 const DATING_FRAMES: usize = 20_000;
 
@@ -99,7 +97,7 @@ fn clue_of(frame: &Frame, hint: GpsTime) -> Option<(DatedBy, GpsTime)> {
     match frame.number() {
         1013 => {
             let Message::Msg1013(message) = library::parse(frame.bytes()) else { return None };
-            let days = f64::from(message.modified_julian_day_number) - GPS_EPOCH_MJD;
+            let days = f64::from(message.modified_julian_day_number) - GpsTime::default().mjd();
             let utc = GpsTime::from_week(0, days * DAY_S + f64::from(message.seconds_of_day_s));
             (days > 0.0).then(|| (DatedBy::SystemParameters, GpsTime::from_utc_reading(utc)))
         }

@@ -67,6 +67,10 @@ pub(super) fn read(
     let stamp = match system {
         // The three bits before are the day of the week, which may be "unknown".
         System::Glonass => Stamp::MoscowDay(time % (1 << 27)),
+        // Some Septentrio firmware lets the field underflow in the GPS week's first 14 s.
+        System::Beidou if time >= (1 << 30) - 14_000 => {
+            Stamp::BeidouWeek(time + 604_800_000 - (1 << 30))
+        }
         System::Beidou => Stamp::BeidouWeek(time),
         _ => Stamp::GpsWeek(time),
     };

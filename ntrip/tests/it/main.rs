@@ -1,0 +1,8 @@
+//! The client, caster and uploader on loopback: against each other, scripted peers and outside tools.
+
+mod caster;
+mod client;
+mod outside;
+mod rig;
+mod tls;
+mod upload;

@@ -1,0 +1,7 @@
+//! The stream decoder and encoder against real captures and RTKLIB.
+
+mod captures;
+mod ephemerides;
+mod readers;
+mod round_trip;
+mod streams;

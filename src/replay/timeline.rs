@@ -1,0 +1,113 @@
+//! Merges the stations' files into the network's epochs.
+
+use std::sync::Arc;
+
+use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::file::FileError;
+use gratdiff_gnss::observation::Epoch;
+use gratdiff_gnss::products::Products;
+use gratdiff_gnss::station::StationInfo;
+use gratdiff_ingest::inputs::{StationFiles, StationSource};
+use rayon::prelude::*;
+
+use super::pipeline::{Observed, STATIONS_PER_THREAD, StationEpoch};
+
+/// How far a receiver's time tag may lie from the nominal epoch.
+const TAG_TOLERANCE_S: f64 = 0.02;
+/// The most skipped epochs whose loss-of-lock flags are kept for the next one.
+const MAX_SKIPPED: usize = 3600;
+
+/// Which epochs are wanted.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Grid {
+    pub interval_s: f64,
+    pub from: Option<GpsTime>,
+    /// The last, inclusive.
+    pub until: Option<GpsTime>,
+}
+
+struct Feed {
+    source: StationSource,
+    next: Option<(GpsTime, StationEpoch)>,
+    info: Arc<StationInfo>,
+    given: u64,
+}
+
+impl Feed {
+    /// Reads on to the first epoch on the grid after `last`.
+    fn advance(&mut self, grid: &Grid, last: Option<GpsTime>) {
+        let mut skipped: Vec<Epoch> = Vec::new();
+        while let Some(epoch) = self.source.next_epoch() {
+            let time = epoch.time.rounded_to(grid.interval_s);
+            if grid.until.is_some_and(|until| time > until) {
+                break;
+            }
+            if grid.from.is_some_and(|from| time < from) {
+                continue;
+            }
+            if epoch.time.seconds_since(time).abs() > TAG_TOLERANCE_S || last.is_some_and(|last| time <= last) {
+                skipped.extend((skipped.len() < MAX_SKIPPED).then_some(epoch));
+                continue;
+            }
+            if *self.info != *self.source.info() {
+                self.info = Arc::new(self.source.info().clone());
+            }
+            self.next = Some((time, StationEpoch { epoch: Some(epoch), skipped, info: self.info.clone() }));
+            return;
+        }
+    }
+
+    fn take(&mut self, time: GpsTime) -> StationEpoch {
+        let due = self.next.take_if(|next| next.0 == time);
+        self.given += u64::from(due.is_some());
+        due.map_or_else(|| StationEpoch { info: self.info.clone(), ..StationEpoch::default() }, |next| next.1)
+    }
+}
+
+/// The epochs at which any station has observations, in order.
+pub struct Timeline {
+    feeds: Vec<Feed>,
+    /// The feeds that gave the last epoch, and must read on.
+    spent: Vec<bool>,
+    last: Option<GpsTime>,
+    grid: Grid,
+    products: Arc<Products>,
+}
+
+impl Timeline {
+    /// Opens the stations' files.
+    pub fn new(stations: &[StationFiles], products: Products, grid: Grid) -> Self {
+        let feed = |files: &StationFiles| Feed { source: files.open(), next: None, info: Arc::default(), given: 0 };
+        Self { feeds: stations.iter().map(feed).collect(), spent: vec![true; stations.len()], last: None, grid, products: Arc::new(products) }
+    }
+
+    /// How many epochs each station has given.
+    pub fn epochs_given(&self) -> impl Iterator<Item = u64> {
+        self.feeds.iter().map(|feed| feed.given)
+    }
+
+    /// The faults that reading has met.
+    pub fn take_problems(&mut self) -> Vec<FileError> {
+        self.feeds.iter_mut().flat_map(|feed| feed.source.take_problems()).collect()
+    }
+}
+
+impl Iterator for Timeline {
+    type Item = Observed;
+
+    fn next(&mut self) -> Option<Observed> {
+        let feeds = self.feeds.par_iter_mut().zip(&self.spent).with_min_len(STATIONS_PER_THREAD);
+        feeds.filter(|feed| *feed.1).for_each(|(feed, _)| feed.advance(&self.grid, self.last));
+        let time = self.feeds.iter().filter_map(|feed| Some(feed.next.as_ref()?.0)).min()?;
+        let stations: Vec<StationEpoch> = self.feeds.iter_mut().map(|feed| feed.take(time)).collect();
+        self.spent = stations.iter().map(|station| station.epoch.is_some()).collect();
+        self.last = Some(time);
+        for (feed, _) in self.feeds.iter_mut().zip(&self.spent).filter(|feed| *feed.1) {
+            for ephemeris in feed.source.take_ephemerides() {
+                Arc::make_mut(&mut self.products).ephemerides.insert(ephemeris);
+            }
+        }
+        Some(Observed { time, products: self.products.clone(), stations })
+    }
+}

@@ -19,6 +19,7 @@ pub struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Schedule(crate::schedule::Args),
+    Replay(crate::replay::Args),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -29,6 +30,7 @@ enum Command {
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Schedule(args) => crate::schedule::run(args),
+        Command::Replay(args) => crate::replay::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gratdiff", &mut script);

@@ -3,4 +3,5 @@
 pub mod cli;
 pub mod logging;
 pub mod output;
+pub mod replay;
 pub mod schedule;

@@ -22,7 +22,8 @@ use self::timeline::Timeline;
 
 fn exchange(args: &Args, plan: &Plan) -> anyhow::Result<Box<dyn Exchange>> {
     let stations = plan.roster.stations();
-    let mut settings = AgentSettings::new(stations[0].clone(), plan.roster.clone(), plan.grid.interval_s);
+    let mut settings =
+        AgentSettings::new(stations[0].clone(), plan.roster.clone(), plan.grid.interval_s);
     settings.rule = if args.solver == Solver::Scalar { Rule::Scalar } else { Rule::Curvature };
     settings.scalar_rounds = args.rounds.map_or(settings.scalar_rounds, |rounds| rounds as usize);
     Ok(match args.solver {
@@ -51,7 +52,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let interval_s = plan.grid.interval_s;
     let settings = ModelSettings { systems: args.systems, ..ModelSettings::default() };
     let ingest = Ingest::new(&plan.names(), &plan.roster, &settings);
-    let streams = SsrSettings { igs_phase_biases: args.igs_phase_biases, ..SsrSettings::new(interval_s) };
+    let streams =
+        SsrSettings { igs_phase_biases: args.igs_phase_biases, ..SsrSettings::new(interval_s) };
     let service = Service::new(exchange(args, &plan)?, streams);
     let mut files = ProductFiles::create(&args.out, FileSettings::new(interval_s))?;
     let mut timeline = Timeline::new(&plan.stations, plan.products.clone(), plan.grid);

@@ -71,7 +71,10 @@ impl Ingest {
     /// Ingest for `stations`, whose agents stand in `roster`.
     pub fn new(stations: &[StationName], roster: &Roster, settings: &ModelSettings) -> Self {
         Self {
-            modellers: stations.iter().map(|name| Modeller::new(name.clone(), settings.clone())).collect(),
+            modellers: stations
+                .iter()
+                .map(|name| Modeller::new(name.clone(), settings.clone()))
+                .collect(),
             places: stations.iter().map(|name| roster.place(name)).collect(),
             agents: roster.stations().len(),
             systems: settings.systems,
@@ -86,7 +89,8 @@ impl Ingest {
             station.skipped.iter().for_each(|epoch| modeller.skip(epoch));
             station.epoch.map(|epoch| modeller.model(&epoch, &station.info, &sky, &products))
         };
-        let stations = self.modellers.par_iter_mut().zip(stations).with_min_len(STATIONS_PER_THREAD);
+        let stations =
+            self.modellers.par_iter_mut().zip(stations).with_min_len(STATIONS_PER_THREAD);
         let mut models = vec![None; self.agents];
         for (place, model) in self.places.iter().zip(stations.map(model).collect::<Vec<_>>()) {
             if let Some(place) = *place {
@@ -133,7 +137,11 @@ pub fn stream(
 ) -> anyhow::Result<()> {
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(EPOCHS_AHEAD);
-        scope.spawn(move || epochs.map(|observed| ingest.model(observed)).all(|modelled| sender.send(modelled).is_ok()));
+        scope.spawn(move || {
+            epochs
+                .map(|observed| ingest.model(observed))
+                .all(|modelled| sender.send(modelled).is_ok())
+        });
         receiver.into_iter().try_for_each(|modelled| sink(&service.solve(modelled)?))
     })
 }

@@ -46,14 +46,17 @@ impl Feed {
             if grid.from.is_some_and(|from| time < from) {
                 continue;
             }
-            if epoch.time.seconds_since(time).abs() > TAG_TOLERANCE_S || last.is_some_and(|last| time <= last) {
+            if epoch.time.seconds_since(time).abs() > TAG_TOLERANCE_S
+                || last.is_some_and(|last| time <= last)
+            {
                 skipped.extend((skipped.len() < MAX_SKIPPED).then_some(epoch));
                 continue;
             }
             if *self.info != *self.source.info() {
                 self.info = Arc::new(self.source.info().clone());
             }
-            self.next = Some((time, StationEpoch { epoch: Some(epoch), skipped, info: self.info.clone() }));
+            self.next =
+                Some((time, StationEpoch { epoch: Some(epoch), skipped, info: self.info.clone() }));
             return;
         }
     }
@@ -61,7 +64,10 @@ impl Feed {
     fn take(&mut self, time: GpsTime) -> StationEpoch {
         let due = self.next.take_if(|next| next.0 == time);
         self.given += u64::from(due.is_some());
-        due.map_or_else(|| StationEpoch { info: self.info.clone(), ..StationEpoch::default() }, |next| next.1)
+        due.map_or_else(
+            || StationEpoch { info: self.info.clone(), ..StationEpoch::default() },
+            |next| next.1,
+        )
     }
 }
 
@@ -78,8 +84,19 @@ pub struct Timeline {
 impl Timeline {
     /// Opens the stations' files.
     pub fn new(stations: &[StationFiles], products: Products, grid: Grid) -> Self {
-        let feed = |files: &StationFiles| Feed { source: files.open(), next: None, info: Arc::default(), given: 0 };
-        Self { feeds: stations.iter().map(feed).collect(), spent: vec![true; stations.len()], last: None, grid, products: Arc::new(products) }
+        let feed = |files: &StationFiles| Feed {
+            source: files.open(),
+            next: None,
+            info: Arc::default(),
+            given: 0,
+        };
+        Self {
+            feeds: stations.iter().map(feed).collect(),
+            spent: vec![true; stations.len()],
+            last: None,
+            grid,
+            products: Arc::new(products),
+        }
     }
 
     /// How many epochs each station has given.
@@ -100,7 +117,8 @@ impl Iterator for Timeline {
         let feeds = self.feeds.par_iter_mut().zip(&self.spent).with_min_len(STATIONS_PER_THREAD);
         feeds.filter(|feed| *feed.1).for_each(|(feed, _)| feed.advance(&self.grid, self.last));
         let time = self.feeds.iter().filter_map(|feed| Some(feed.next.as_ref()?.0)).min()?;
-        let stations: Vec<StationEpoch> = self.feeds.iter_mut().map(|feed| feed.take(time)).collect();
+        let stations: Vec<StationEpoch> =
+            self.feeds.iter_mut().map(|feed| feed.take(time)).collect();
         self.spent = stations.iter().map(|station| station.epoch.is_some()).collect();
         self.last = Some(time);
         for (feed, _) in self.feeds.iter_mut().zip(&self.spent).filter(|feed| *feed.1) {

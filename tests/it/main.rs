@@ -3,6 +3,8 @@
 use std::process::Command;
 
 mod command_line;
+mod real_day;
+mod replay;
 mod schedule;
 
 fn gratdiff() -> Command {

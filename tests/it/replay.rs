@@ -49,7 +49,11 @@ fn beidou_does_no_harm() {
     let with = clock_scores(&data, products(&data));
     assert!(without["C"].is_null());
     for system in ["G", "R", "E"] {
-        at_most(&with[system], "median_std_ns", 1.1 * without[system]["median_std_ns"].as_f64().unwrap());
+        at_most(
+            &with[system],
+            "median_std_ns",
+            1.1 * without[system]["median_std_ns"].as_f64().unwrap(),
+        );
     }
 }
 
@@ -100,6 +104,12 @@ fn no_epoch_uses_later_observations() {
     let data = data!("");
     let morning = clocks_m(&replay(&data, DAY, "morning", &["--until", "2016-01-05T12:00:00"]));
     let mut day = clocks_m(products(&data));
-    day.retain(|(time, _), _| time.split_whitespace().skip(3).map(|part| part.parse::<f64>().unwrap()).fold(0.0, |sum, part| 60.0 * sum + part) <= 43_200.0);
+    day.retain(|(time, _), _| {
+        time.split_whitespace()
+            .skip(3)
+            .map(|part| part.parse::<f64>().unwrap())
+            .fold(0.0, |sum, part| 60.0 * sum + part)
+            <= 43_200.0
+    });
     assert!(morning.len() > 50_000 && morning == day);
 }

@@ -19,6 +19,7 @@ pub struct Problems {
 struct Tally {
     faults: u64,
     count: u64,
+    first: Option<FileError>,
 }
 
 impl Problems {
@@ -28,7 +29,9 @@ impl Problems {
         tally.faults += 1;
         tally.count += count;
         if tally.faults <= TOLD_PER_KIND {
-            self.untaken.push(error());
+            let error = error();
+            tally.first.get_or_insert_with(|| error.clone());
+            self.untaken.push(error);
         }
     }
 
@@ -42,6 +45,12 @@ impl Problems {
     /// The faults that have not been taken yet.
     pub fn take(&mut self) -> Vec<FileError> {
         std::mem::take(&mut self.untaken)
+    }
+
+    /// The earliest fault among the kinds that `wanted` accepts.
+    pub fn first_where(&self, wanted: impl Fn(&str) -> bool) -> Option<&FileError> {
+        let tallies = self.kinds.iter().filter(|(kind, _)| wanted(kind));
+        tallies.filter_map(|(_, tally)| tally.first.as_ref()).min_by_key(|error| error.line)
     }
 
     /// How many things each kind of fault has touched.

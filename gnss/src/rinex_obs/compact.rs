@@ -32,7 +32,7 @@ pub(super) struct Expander {
     histories: Vec<History>,
 }
 
-fn is_written_in_full(line: &str, header: &Header) -> bool {
+pub(super) fn is_written_in_full(line: &str, header: &Header) -> bool {
     line.starts_with(if header.version < 3.0 { '&' } else { '>' })
 }
 

@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::description;
 use super::epoch_line::parse_time;
-use super::layout::{Cell, Layout, MAX_TYPES};
-use super::lines::{Lines, columns};
+use super::layout::{Cell, Layout, MAX_TYPES, pair_up};
+use super::lines::{APPLIED_CORRECTIONS, Lines, ODD_HEADER_RECORDS, columns};
 use crate::file::FileError;
 use crate::observation::SatObservation;
 use crate::station::StationInfo;
@@ -109,12 +109,12 @@ impl Header {
             {
                 let cause =
                     format_args!("{label}: these corrections will be applied a second time");
-                lines.note("corrections applied beforehand", 1, cause);
+                lines.note(APPLIED_CORRECTIONS, 1, cause);
                 Ok(())
             }
             _ => {
                 if self.apply_optional(content, &label).is_none() {
-                    lines.note("unreadable header records", 1, format_args!("cannot read {label}"));
+                    lines.note(ODD_HEADER_RECORDS, 1, format_args!("cannot read {label}"));
                 }
                 Ok(())
             }
@@ -230,7 +230,7 @@ impl Header {
                 let cause = format_args!(
                     "the header announces {stated} observation types and lists {listed}"
                 );
-                lines.note("unreadable header records", 1, cause);
+                lines.note(ODD_HEADER_RECORDS, 1, cause);
             }
         }
     }
@@ -266,6 +266,9 @@ impl Header {
                 let band = usize::from(signal.signal.band) - 1;
                 signal.half_cycle ^= squared.and_then(|bands| bands.get(band)) == Some(&true);
             }
+        }
+        if self.version < 2.115 {
+            pair_up(&mut signals);
         }
         SatObservation { sat, channel: self.channels.get(&sat).copied(), signals }
     }

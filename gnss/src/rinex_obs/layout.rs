@@ -94,3 +94,17 @@ impl Layout {
         signals
     }
 }
+
+/// RINEX 2 has one phase to a band, for two codes. Where the code that it normally goes with is
+/// missing and the other is there, the receiver was tracking the other.
+pub(super) fn pair_up(signals: &mut Vec<SignalObservation>) {
+    signals.dedup_by(|second, first| {
+        let (code, rest) =
+            if first.code_m.is_some() { (*first, *second) } else { (*second, *first) };
+        let belong = code.signal.band == rest.signal.band && rest.code_m.is_none();
+        if belong {
+            *first = SignalObservation { signal: code.signal, code_m: code.code_m, ..rest };
+        }
+        belong
+    });
+}

@@ -10,6 +10,21 @@ pub(super) const UNKNOWN_RECORDS: &str = "records of unknown satellites";
 pub(super) const MISSING_RECORDS: &str = "missing records";
 pub(super) const DROPPED_EPOCHS: &str = "damaged epochs";
 
+pub(super) const ODD_HEADER_RECORDS: &str = "unreadable header records";
+pub(super) const SURPLUS_VALUES: &str = "records with surplus values";
+pub(super) const APPLIED_CORRECTIONS: &str = "corrections applied beforehand";
+pub(super) const DISORDERED_EPOCHS: &str = "epochs repeated or out of order";
+pub(super) const EARLY_END: &str = "early ends";
+/// The kinds of fault that sound files have too, since no value in them is unreadable.
+pub(super) const REMARKS: [&str; 6] = [
+    UNKNOWN_RECORDS,
+    ODD_HEADER_RECORDS,
+    SURPLUS_VALUES,
+    APPLIED_CORRECTIONS,
+    DISORDERED_EPOCHS,
+    EARLY_END,
+];
+
 pub(super) struct Lines {
     pub file: TextFile,
     pub problems: Problems,

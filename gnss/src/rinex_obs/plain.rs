@@ -4,7 +4,8 @@ use super::Header;
 use super::epoch_line::{Content, EpochLine};
 use super::layout::{Cell, indicator};
 use super::lines::{
-    DROPPED_EPOCHS, Lines, UNKNOWN_RECORDS, UNREADABLE_VALUES, columns, starts_header,
+    DROPPED_EPOCHS, Lines, SURPLUS_VALUES, UNKNOWN_RECORDS, UNREADABLE_VALUES, columns,
+    starts_header,
 };
 use crate::observation::SatObservation;
 use crate::{Sat, System};
@@ -79,6 +80,15 @@ pub(super) fn records(
     Some(satellites)
 }
 
+/// Passes over records that are not wanted.
+pub(super) fn skip_records(lines: &mut Lines, header: &Header, epoch: &EpochLine) {
+    let lines_each = match header.version < 3.0 {
+        true => header.column_count(System::Gps).div_ceil(RINEX_2_CELLS_PER_LINE),
+        false => 1,
+    };
+    let _ = (0..epoch.count * lines_each).try_for_each(|_| next_record_line(lines, header));
+}
+
 /// What ended before a record did.
 #[derive(PartialEq)]
 enum Short {
@@ -125,7 +135,7 @@ fn rinex_3_record(
     let count = sat.map_or(0, |sat| header.column_count(sat.system));
     if count > 0 && has_values_from(lines.line(), 3 + count * CELL_WIDTH) {
         let cause = "the line has more values than the header has types";
-        lines.note("records with surplus values", 1, cause);
+        lines.note(SURPLUS_VALUES, 1, cause);
     }
     read_cells(lines, 3, count, cells);
     Ok(sat.filter(|_| count > 0))

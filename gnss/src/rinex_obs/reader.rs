@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
-use super::compact::Expander;
+use super::compact::{Expander, is_written_in_full};
 use super::epoch_line::{Content, EpochLine};
 use super::layout::Cell;
-use super::lines::{DROPPED_EPOCHS, Lines, starts_header};
+use super::lines::{
+    DISORDERED_EPOCHS, DROPPED_EPOCHS, EARLY_END, Lines, ODD_HEADER_RECORDS, REMARKS, columns,
+    starts_header,
+};
 use super::{Header, plain};
 use crate::file::{FileError, Problems, TextFile};
 use crate::observation::{Epoch, SatObservation};
@@ -82,6 +85,11 @@ impl ObservationReader {
         &mut self.lines.problems
     }
 
+    /// The first fault that is damage to the file, and not just a remark on a sound one.
+    pub fn damage(&self) -> Option<&FileError> {
+        self.lines.problems.first_where(|kind| !REMARKS.contains(&kind))
+    }
+
     /// The next epoch that has observations; `None` at the end of what can be read.
     pub fn next_epoch(&mut self) -> Option<Epoch> {
         loop {
@@ -104,7 +112,7 @@ impl ObservationReader {
                 Ok(()) => _ = self.look_ahead(),
                 Err(mut error) => {
                     error.cause += "; the rest of the file is not read";
-                    self.lines.problems.note("unreadable header records", 1, || error);
+                    self.lines.problems.note("read errors", 1, || error);
                     self.ahead = Ahead::End;
                 }
             }
@@ -126,7 +134,10 @@ impl ObservationReader {
                 self.ahead = Ahead::Header;
                 break;
             }
-            let (number, blank) = (lines.file.line_number(), lines.line().trim().is_empty());
+            // BNC signs off with a line of its own.
+            let blank = matches!(lines.line().trim(), "" | "END OF FILE");
+            let (number, is_full) =
+                (lines.file.line_number(), is_written_in_full(lines.line(), header));
             let is_record = header.version < 3.0 && plain::is_rinex_2_record(lines.line());
             let found = match header.compact {
                 true => self.expander.epoch_line(lines, header),
@@ -138,7 +149,7 @@ impl ObservationReader {
             }
             if !blank && skipped == 0 {
                 first_skipped = number;
-                in_place = if header.compact { !was_in_step } else { !is_record };
+                in_place = if header.compact { is_full || !was_in_step } else { !is_record };
             }
             skipped += usize::from(!blank);
         }
@@ -169,7 +180,11 @@ impl ObservationReader {
                 self.lines.hold();
                 break;
             }
-            self.header.apply(&mut self.lines)?;
+            if columns(self.lines.line(), 60..80).contains(|letter: char| letter.is_alphabetic()) {
+                self.header.apply(&mut self.lines)?;
+            } else if !self.lines.line().trim().is_empty() {
+                self.lines.note(ODD_HEADER_RECORDS, 1, "this line of an event has no label");
+            }
         }
         self.header.settle(&mut self.lines);
         Ok(())
@@ -177,15 +192,17 @@ impl ObservationReader {
 
     fn read_epoch(&mut self, line: &EpochLine) -> Option<Epoch> {
         let (lines, header, cells) = (&mut self.lines, &self.header, &mut self.cells);
+        let Content::Observations { time, power_failed } = line.content else {
+            plain::skip_records(lines, header, line);
+            self.events += 1;
+            self.look_ahead();
+            return None;
+        };
         let records = match header.compact {
             true => self.expander.records(lines, header, line, cells),
             false => plain::records(lines, header, line, cells),
         };
         let in_place = self.look_ahead();
-        let Content::Observations { time, power_failed } = line.content else {
-            self.events += 1;
-            return None;
-        };
         let mut satellites = records?;
         if !in_place {
             let cause = "the epoch is dropped: the next one does not start where this one ends";
@@ -194,7 +211,7 @@ impl ObservationReader {
         }
         if !self.is_in_order(time) {
             let cause = format_args!("the epoch {time} is dropped: it is repeated or out of order");
-            self.lines.note_at(line.number, "epochs repeated or out of order", 1, cause);
+            self.lines.note_at(line.number, DISORDERED_EPOCHS, 1, cause);
             return None;
         }
         self.step_s = time.seconds_since(self.previous.replace(time).unwrap_or(time));
@@ -250,11 +267,13 @@ impl ObservationReader {
     fn finish(&mut self) {
         let slack_s = self.step_s.max(self.header.interval_s.unwrap_or(0.0)).max(LAST_TIME_SLACK_S);
         match (self.previous, self.header.last_time) {
-            (None, _) => self.lines.note("early ends", 1, "the file has no epoch that can be read"),
+            (None, _) => {
+                self.lines.note("empty files", 1, "the file has no epoch that can be read")
+            }
             (Some(last), Some(stated)) if stated.seconds_since(last) > slack_s => {
                 let cause =
                     format_args!("the file ends at {last}, though its header says {stated}");
-                self.lines.note("early ends", 1, cause);
+                self.lines.note(EARLY_END, 1, cause);
             }
             _ => {}
         }

@@ -5,6 +5,8 @@ use std::path::Path;
 use gratdiff_gnss::StationName;
 use gratdiff_gnss::station::MAX_NAME_BYTES;
 
+use super::dating::date_in;
+
 /// What programs write when nobody has named the marker.
 const PLACEHOLDERS: [&str; 7] =
     ["", "UNKNOWN", "UNKN", "NONE", "XXXX", "DEFAULT MARKER NAME", "DEFAULT"];
@@ -48,6 +50,20 @@ pub(super) fn stem(path: &Path) -> String {
     name.split('.').next().unwrap_or_default().to_owned()
 }
 
+/// A capture's name up to the date in it, or if that leaves nothing the name of its folder.
+pub(super) fn capture_name(path: &Path) -> String {
+    let whole = path.file_name().unwrap_or_default().to_string_lossy();
+    let before_date = &whole[..date_in(&whole).map_or(whole.len(), |(start, _)| start)];
+    match stem(Path::new(before_date)).trim_end_matches(['_', '-', ' ']) {
+        "" => path
+            .canonicalize()
+            .ok()
+            .and_then(|full| full.parent().map(stem))
+            .unwrap_or_else(|| stem(path)),
+        name => name.to_owned(),
+    }
+}
+
 fn name(text: &str) -> Option<StationName> {
     text[..text.floor_char_boundary(MAX_NAME_BYTES)].replace(char::is_control, "?").parse().ok()
 }
@@ -58,6 +74,9 @@ pub(super) fn names(marker: &str, path: &Path, fallback: &str) -> Option<Names> 
     let marker = if PLACEHOLDERS.contains(&marker.as_str()) { "" } else { &marker };
     let first_word = marker.split(' ').next().unwrap_or_default();
     let stem_start = stem.split(['_', '-', ' ']).next().unwrap_or_default();
+    // A caster's mountpoint is a long name and one digit.
+    let mountpoint = stem_start.strip_suffix(|last: char| last.is_ascii_digit());
+    let stem_start = mountpoint.filter(|long| is_long(long)).unwrap_or(stem_start);
     let code_in = |word: &'_ str| (is_code(word) || is_long(word)).then(|| name(&word[..4]))?;
     let file_code =
         (is_long(stem_start) || is_short(stem_start)).then(|| name(&stem[..4])).flatten();

@@ -7,9 +7,9 @@ use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::ephemeris::Ephemeris;
 use gratdiff_gnss::file::FileError;
 use gratdiff_gnss::observation::Epoch;
-use gratdiff_gnss::rinex_obs::ObservationReader;
 use gratdiff_gnss::station::StationInfo;
 
+use super::reader::Reader;
 use super::survey::Survey;
 
 /// Two files of one receiver can time an epoch this differently, if one has its clock corrected.
@@ -19,7 +19,7 @@ const MAX_OPEN_FILES: usize = 8;
 
 struct OpenFile {
     path: PathBuf,
-    reader: ObservationReader,
+    reader: Box<dyn Reader>,
     /// Read, and not yet given out.
     next: Option<Epoch>,
     duplicates: u64,
@@ -66,8 +66,8 @@ impl StationSource {
         let chosen = self.open.iter().position(is_due)?;
         self.open[..=chosen].rotate_right(1);
         let file = &mut self.open[0];
-        if self.info != file.reader.header().station {
-            self.info = file.reader.header().station.clone();
+        if self.info != *file.reader.info() {
+            self.info = file.reader.info().clone();
         }
         file.next.take().inspect(|epoch| self.previous = Some(epoch.time))
     }
@@ -107,9 +107,11 @@ impl StationSource {
         if self.open.len() >= MAX_OPEN_FILES {
             return false;
         }
-        let Some(Survey { path, .. }) = self.waiting.pop_front_if(is_due) else { return false };
-        match ObservationReader::open(&path) {
-            Ok(reader) => self.open.push(OpenFile { path, reader, next: None, duplicates: 0 }),
+        let Some(file) = self.waiting.pop_front_if(is_due) else { return false };
+        match file.open() {
+            Ok(reader) => {
+                self.open.push(OpenFile { path: file.path, reader, next: None, duplicates: 0 })
+            }
             Err(error) => {
                 *self.counts.entry("unreadable files").or_default() += 1;
                 self.problems.push(error);
@@ -132,11 +134,14 @@ impl StationSource {
                     break;
                 }
             }
+            self.ephemerides.append(&mut file.reader.take_ephemerides());
             self.problems.append(&mut file.reader.problems().take());
             if file.next.is_none() {
                 file.add_counts(&mut self.counts);
-                let cause =
-                    format!("epochs that another file has given already: {}", file.duplicates);
+                let cause = format!(
+                    "epochs dropped because their time had been read already: {}",
+                    file.duplicates
+                );
                 self.problems
                     .extend((file.duplicates > 0).then(|| FileError::new(&file.path, cause)));
             }

@@ -106,3 +106,45 @@ fn what_is_not_used_has_a_reason_and_stops_nothing() {
     assert_eq!((epochs(&mut source).len(), source.take_problems().len()), (3, 1));
     assert!(discover(&[folder.path().join("misspelt")]).is_err());
 }
+
+#[test]
+fn captures_are_stations_dated_by_whatever_is_at_hand() {
+    let captures = data!("formats/rtcm");
+    let folder = folder_of(&[]);
+    let copy =
+        |from: &str, to: &str| fs::copy(captures.join(from), folder.path().join(to)).unwrap();
+    let start =
+        |inputs: &Inputs, index: usize| inputs.stations[index].span().0.unwrap().to_string();
+    // Its messages give the time of week alone: a Friday.
+    copy("obs/ROMAMSG.rtcm3", "roma00ita0.rtcm3");
+    let alone = discovered(folder.path());
+    let mut source = alone.stations[0].open();
+    assert!(source.next_epoch().is_some() && source.take_problems()[0].cause.contains("--date"));
+    let given = discover_near(&[folder.path().to_owned()], "2026-02-04".parse().ok()).unwrap();
+    assert!(start(&given, 0).starts_with("2026-02-06"));
+
+    copy("obs/testglo.rtcm3", "base_20091218_00.rtcm3");
+    copy("obs/testglo.rtcm3", "base_20091218_01.rtcm3");
+    copy("ssr/EUREF01.rtcm3", "corrections.rtcm3");
+    let inputs = discovered(folder.path());
+    assert_eq!((names(&inputs), inputs.ignored.len()), (vec!["BASE", "ROMA"], 1));
+    assert!(
+        start(&inputs, 0).starts_with("2009-12-18") && start(&inputs, 1).starts_with("2009-12-18")
+    );
+    let mut source = inputs.stations[0].open();
+    assert_eq!((epochs(&mut source).len(), inputs.stations[0].interval_s()), (186, Some(1.0)));
+    assert!(
+        !source.take_ephemerides().is_empty() && source.info().approximate_position_m.is_some()
+    );
+}
+
+#[test]
+fn a_capture_with_its_http_chunks_gives_all_its_ephemerides() {
+    let inputs = discovered(&data!("formats/rtcm/eph/RTCM3EPH01_ntrip2_chunked.dat"));
+    assert!(inputs.stations.is_empty() && inputs.ephemerides.len() > 100);
+    assert!(
+        !inputs.ignored.iter().any(|error| error.cause.contains("CRC")),
+        "{:?}",
+        inputs.ignored
+    );
+}

@@ -20,6 +20,7 @@ pub struct Cli {
 enum Command {
     Schedule(crate::schedule::Args),
     Replay(crate::replay::Args),
+    Inspect(crate::inspect::Args),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -31,6 +32,7 @@ fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Replay(args) => crate::replay::run(&args),
+        Command::Inspect(args) => crate::inspect::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gratdiff", &mut script);

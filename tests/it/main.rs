@@ -6,6 +6,7 @@ mod command_line;
 mod real_day;
 mod replay;
 mod schedule;
+mod inspect;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

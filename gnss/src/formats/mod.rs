@@ -31,3 +31,6 @@ pub use rinex_nav_writer::NavWriter;
 pub use sp3::Sp3Record;
 pub use sp3_writer::{Sp3Header, Sp3Writer};
 pub use troposphere_writer::TroposphereWriter;
+
+#[cfg(test)]
+mod tests;

@@ -17,3 +17,6 @@ pub use dynamics::{acceleration_m_s2, propagate};
 pub use ephemerides::Ephemerides;
 pub use motion::Motion;
 pub use precise::{Handover, PreciseOrbits};
+
+#[cfg(test)]
+mod tests;

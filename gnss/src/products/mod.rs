@@ -72,3 +72,6 @@ impl Products {
         self.orbits.drop_before(time);
     }
 }
+
+#[cfg(test)]
+mod tests;

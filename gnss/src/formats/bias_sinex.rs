@@ -19,7 +19,7 @@ pub fn read(file: &mut TextFile) -> Result<Parsed<Vec<BiasRecord>>, FileError> {
         if line.starts_with(['+', '-']) {
             in_solution = line.starts_with("+BIAS/SOLUTION");
         } else if in_solution && line.starts_with(' ') {
-            problems.check(file, record(line).map(|record| records.extend(record)));
+            problems.check(file, record(line, file.line_is_complete()).map(|record| records.extend(record)));
         }
     }
     if in_solution {
@@ -29,7 +29,7 @@ pub fn read(file: &mut TextFile) -> Result<Parsed<Vec<BiasRecord>>, FileError> {
     problems.finish(file, records, is_empty)
 }
 
-fn record(line: &str) -> Result<Option<BiasRecord>, String> {
+fn record(line: &str, is_complete: bool) -> Result<Option<BiasRecord>, String> {
     let code = |start| text(line, start..start + 4).strip_prefix('C');
     let minus = match text(line, 1..5) {
         "OSB" => None,
@@ -39,7 +39,7 @@ fn record(line: &str) -> Result<Option<BiasRecord>, String> {
     let Some(signal) = code(25).filter(|_| text(line, 15..24).is_empty()) else { return Ok(None) };
     // Files from before version 1.00 have two-digit years, which moves the later columns.
     let words: Vec<&str> = line.get(34..).unwrap_or("").split_ascii_whitespace().collect();
-    let (&[from, until, unit, value, ..], true) = (&words[..], line.len() >= 87) else {
+    let (&[from, until, unit, value, ..], true) = (&words[..], is_complete) else {
         return Err("the record is cut short, and is left out".into());
     };
     if !unit.eq_ignore_ascii_case("ns") {

@@ -4,6 +4,7 @@
 //! named in [`Parsed::problems`].
 
 pub mod antex;
+mod antex_writer;
 pub mod bias_sinex;
 mod bias_writer;
 pub mod blq;
@@ -18,16 +19,19 @@ pub mod rinex_nav;
 mod rinex_nav_writer;
 pub mod sinex;
 mod sinex_text;
+mod sinex_writer;
 pub mod sp3;
 mod sp3_writer;
 mod troposphere_writer;
 
 pub use bias_writer::{BiasWriter, Observable, ObservableBias};
+pub use antex_writer::write_antex;
 pub use description::{Description, describe};
 pub use ionex_writer::{IonexHeader, IonexWriter};
 pub use parsed::Parsed;
 pub use rinex_clock::ClockWriter;
 pub use rinex_nav_writer::NavWriter;
+pub use sinex_writer::write_sinex;
 pub use sp3::Sp3Record;
 pub use sp3_writer::{Sp3Header, Sp3Writer};
 pub use troposphere_writer::TroposphereWriter;

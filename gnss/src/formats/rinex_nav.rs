@@ -11,6 +11,7 @@ use crate::time::GPS_MINUS_BDT_S;
 use crate::{GpsTime, Sat, System, Vec3};
 
 const WEEK_S: f64 = 604_800.0;
+const MAX_GROUP_DELAY_S: f64 = 1e-6;
 const KEPLER_LINES: usize = 8;
 const GLONASS_LINES: usize = 4;
 
@@ -152,7 +153,11 @@ impl Reader {
     }
 
     fn close_record(&mut self) {
-        let Some(record) = self.record.take() else { return };
+        let Some(mut record) = self.record.take() else { return };
+        if record.clear_impossible_delays() {
+            let cause = format!("{} has an impossible group delay, taken as 0", record.sat);
+            self.problems.note(FileError { cause, ..record.place.clone() });
+        }
         let ephemeris = if record.is_glonass() { record.glonass() } else { record.kepler() };
         let cause = if record.lines < if record.is_glonass() { GLONASS_LINES } else { KEPLER_LINES }
         {
@@ -196,6 +201,14 @@ fn galileo_message(source: u32) -> NavMessage {
 impl Record {
     fn is_glonass(&self) -> bool {
         self.sat.system == System::Glonass
+    }
+
+    /// Some converters garble a group delay. The orbit and the clock are good all the same.
+    fn clear_impossible_delays(&mut self) -> bool {
+        let count = if matches!(self.sat.system, System::Galileo | System::Beidou) { 2 } else { 1 };
+        let delays_s = self.values[26..26 + count].iter_mut();
+        let impossible = delays_s.filter(|delay_s| delay_s.abs() > MAX_GROUP_DELAY_S);
+        impossible.map(std::mem::take).count() > 0
     }
 
     fn kepler(&self) -> Ephemeris {

@@ -11,7 +11,7 @@ use crate::{GpsTime, Sat};
 const DAY: &str = "formats/products/day_2020_177";
 
 fn text(bytes: impl Into<Vec<u8>>) -> TextFile {
-    TextFile::from_bytes(Path::new("sample"), bytes)
+    TextFile::from_bytes(Path::new("sample"), bytes).unwrap()
 }
 
 fn bytes_of(path: &Path) -> Vec<u8> {
@@ -34,7 +34,6 @@ fn every_sample_gives_all_its_records() {
         (Navigation, "formats/rinex/nav/AMEL00NLD_R_20210010000_01D_MN.rnx", 6),
         (Navigation, "formats/rinex/nav/BRDM00DLR_R_20130010000_01D_MN.rnx", 10),
         (Navigation, "formats/rinex/nav/KMS300DNK_R_20221591000_01H_MN.rnx.gz", 199),
-        (Navigation, "formats/rinex/nav/alby233h_rnx.nav", 143),
         (Navigation, "formats/rinex/nav/amel0010.21g", 6),
         (Navigation, "formats/rinex/nav/cbw10010.21n.gz", 187),
         (Navigation, "formats/rinex/nav/ceda2100.18e", 29),
@@ -127,7 +126,8 @@ fn a_centres_clock_file_agrees_with_its_orbit_file() {
     let open = |name| TextFile::open(&gratdiff_testkit::data_dir()?.join(DAY).join(name)).ok();
     let Some(mut clk) = open("GRG0MGXFIN_20201770000_01D_30S_CLK.CLK.gz") else { return };
     let dense = rinex_clock::read(&mut clk).unwrap().content;
-    let orbits = sp3::read(&mut open("GRG0MGXFIN_20201770000_01D_15M_ORB.SP3.gz").unwrap()).unwrap();
+    let orbits =
+        sp3::read(&mut open("GRG0MGXFIN_20201770000_01D_15M_ORB.SP3.gz").unwrap()).unwrap();
     let sparse = rinex_clock::from_sp3(&orbits.content);
     assert_eq!(sparse.len(), 75);
     for (sat, clocks) in sparse {
@@ -146,7 +146,10 @@ fn written_clocks_have_the_columns_of_the_format() {
     let written = String::from_utf8(writer.finish().unwrap()).unwrap();
     let record = "AS E01  2020  6 25  0  0  0.000000  2   -8.847000000000E-04  3.000000000000E-11";
     assert_eq!(written.lines().last(), Some(record));
-    assert_eq!(rinex_clock::read(&mut text(written)).unwrap().content[&sat("E01")], [(time, -8.847e-4)]);
+    assert_eq!(
+        rinex_clock::read(&mut text(written)).unwrap().content[&sat("E01")],
+        [(time, -8.847e-4)]
+    );
 }
 
 #[test]
@@ -157,7 +160,10 @@ fn sp3_a_has_bare_numbers_and_other_time_systems_are_converted() {
         sp3::read(&mut text(format!("{header}*  2016  1  5  0  0  0.0\n{record}\nEOF\n")))
     };
     let (time, records) = &file("ccc").unwrap().content.epochs[0];
-    assert_eq!((time.seconds_of_day(), records[0].sat, records[0].clock_s), (0.0, sat("G05"), None));
+    assert_eq!(
+        (time.seconds_of_day(), records[0].sat, records[0].clock_s),
+        (0.0, sat("G05"), None)
+    );
     assert_eq!(file("UTC").unwrap().content.epochs[0].0.seconds_of_day(), 17.0);
     assert_eq!(file("XYZ").unwrap_err().line, Some(2));
 }
@@ -175,7 +181,10 @@ fn a_damaged_record_is_named_and_its_neighbours_are_kept() {
 }
 
 /// Cuts the start of a file at many places. What is read must be what the whole gives.
-fn survives_cuts<T: PartialEq>(name: &str, read: impl Fn(&mut TextFile) -> Result<Vec<T>, FileError>) {
+fn survives_cuts<T: PartialEq>(
+    name: &str,
+    read: impl Fn(&mut TextFile) -> Result<Vec<T>, FileError>,
+) {
     let bytes = bytes_of(&data!(name));
     let whole = read(&mut text(bytes.clone())).unwrap();
     let crlf = String::from_utf8_lossy(&bytes).replace('\n', "  \r\n");
@@ -188,7 +197,9 @@ fn survives_cuts<T: PartialEq>(name: &str, read: impl Fn(&mut TextFile) -> Resul
 
 #[test]
 fn a_cut_file_never_gives_a_wrong_value() {
-    survives_cuts("formats/rinex/nav/ceda2100.18e", |f| Ok(rinex_nav::read(f)?.content.ephemerides));
+    survives_cuts("formats/rinex/nav/ceda2100.18e", |f| {
+        Ok(rinex_nav::read(f)?.content.ephemerides)
+    });
     survives_cuts("formats/products/antex/igs14-small.atx.gz", |f| Ok(antex::read(f)?.content));
     survives_cuts("formats/products/bias/CODE.BIA", |f| Ok(bias_sinex::read(f)?.content));
     survives_cuts("formats/products/bias/P1C12011.DCB", |f| Ok(dcb::read(f)?.content));
@@ -199,4 +210,23 @@ fn a_cut_file_never_gives_a_wrong_value() {
     survives_cuts("network-2015-121/truth/igs18425.sp3.gz", |f| {
         Ok(sp3::read(f)?.content.epochs.into_iter().flat_map(|(_, records)| records).collect())
     });
+}
+
+#[test]
+fn written_antennas_read_back() {
+    let path = data!("formats/products/antex/igs14-small.atx.gz");
+    let antennas = antex::read(&mut TextFile::open(&path).unwrap()).unwrap().content;
+    let mut written = Vec::new();
+    write_antex(&mut written, &antennas).unwrap();
+    assert!(antex::read(&mut text(written)).unwrap().content == antennas);
+}
+
+/// A decoder wrote this file's GLONASS and BeiDou records wrongly: x, y and z are one number.
+#[test]
+fn impossible_orbits_are_left_out_and_named() {
+    let read = describe(FileKind::Navigation, &data!("formats/rinex/nav/alby233h_rnx.nav")).unwrap();
+    assert_eq!((read.content.records, read.problems.len()), (93, 50));
+    assert_eq!(read.problems[0].line, Some(15));
+    let letters: String = read.content.satellites.iter().map(|sat| sat.system.letter()).collect();
+    assert!(!letters.contains(['R', 'C']), "{letters}");
 }

@@ -18,6 +18,34 @@ pub struct BroadcastState {
     pub clock_s: f64,
 }
 
+/// What a constellation's interface document prescribes for evaluating its elements.
+#[derive(Clone, Copy, Debug)]
+pub struct KeplerConstants {
+    /// The Earth's gravitational parameter.
+    pub gm_m3_s2: f64,
+    /// Its rate of rotation.
+    pub spin_rad_s: f64,
+    /// How far the constellation's time is behind GPS time.
+    pub behind_s: f64,
+}
+
+impl KeplerConstants {
+    /// The constants of `system`.
+    pub fn of(system: System) -> Self {
+        let (gm_m3_s2, spin_rad_s, behind_s) = match system {
+            System::Gps | System::Qzss => (3.986_005e14, EARTH_ROTATION_RAD_S, 0.0),
+            System::Beidou => (EARTH_GM_M3_S2, 7.292_115e-5, GPS_MINUS_BDT_S),
+            _ => (EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, 0.0),
+        };
+        Self { gm_m3_s2, spin_rad_s, behind_s }
+    }
+
+    /// Seconds since the start of the constellation's own week.
+    pub fn seconds_of_week(&self, time: GpsTime) -> f64 {
+        time.plus_seconds(-self.behind_s).seconds_of_week()
+    }
+}
+
 impl Ephemeris {
     /// The position, velocity and clock at `time`.
     pub fn state(&self, time: GpsTime) -> BroadcastState {
@@ -44,15 +72,12 @@ impl Ephemeris {
 
     /// IS-GPS-200, table 20-IV; the Galileo and BeiDou documents differ in their constants.
     fn kepler_motion(&self, k: &Kepler, t: f64) -> [Vec3; 2] {
-        let (gm, spin_rad_s, behind_s) = match self.sat.system {
-            System::Gps | System::Qzss => (3.986_005e14, EARTH_ROTATION_RAD_S, 0.0),
-            System::Beidou => (EARTH_GM_M3_S2, 7.292_115e-5, GPS_MINUS_BDT_S),
-            _ => (EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, 0.0),
-        };
-        let toe_s = self.reference_time.plus_seconds(-behind_s).seconds_of_week();
+        let constants = KeplerConstants::of(self.sat.system);
+        let KeplerConstants { gm_m3_s2, spin_rad_s, .. } = constants;
+        let toe_s = constants.seconds_of_week(self.reference_time);
         let node_rad = k.omega0 + k.omega_dot * t - spin_rad_s * toe_s;
         let about = |axis, angle_rad| Rotation3::from_axis_angle(&axis, angle_rad);
-        let [from_node_m, from_node_m_s] = motion_from_node(k, gm, t);
+        let [from_node_m, from_node_m_s] = motion_from_node(k, gm_m3_s2, t);
         let mut to_fixed = about(Vec3::z_axis(), node_rad);
         // BeiDou's geostationary elements refer to a plane tilted by 5°, to keep the node defined.
         if self.sat.is_beidou_geostationary() {

@@ -67,6 +67,14 @@ impl Variant {
     fn count(&mut self, copy: &Ephemeris, is_latest: bool) {
         let known = &mut self.ephemeris;
         known.transmitted = known.transmitted.into_iter().chain(copy.transmitted).min();
+        if let (BroadcastOrbit::Kepler(known), BroadcastOrbit::Kepler(copy)) =
+            (&mut known.orbit, &copy.orbit)
+        {
+            // F/NAV and damaged copies lack a group delay.
+            for (known_s, copy_s) in known.group_delay_s.iter_mut().zip(copy.group_delay_s) {
+                *known_s = if *known_s == 0.0 { copy_s } else { *known_s };
+            }
+        }
         if self.votes.len() < MAX_VARIANTS || self.votes.contains_key(&copy.health) {
             *self.votes.entry(copy.health).or_default() += 1;
         }

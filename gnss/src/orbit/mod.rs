@@ -12,7 +12,7 @@ mod precise;
 mod track;
 mod validity;
 
-pub use broadcast::BroadcastState;
+pub use broadcast::{BroadcastState, KeplerConstants};
 pub use dynamics::{acceleration_m_s2, propagate};
 pub use ephemerides::Ephemerides;
 pub use motion::Motion;

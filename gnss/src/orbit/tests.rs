@@ -28,7 +28,8 @@ fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
 
 /// The most that a position moves in a second beyond what its velocity explains.
 fn largest_jump_m(from: GpsTime, seconds: u32, motion: impl Fn(GpsTime) -> super::Motion) -> f64 {
-    let motions: Vec<_> = (0..seconds).map(|second| motion(from.plus_seconds(second.into()))).collect();
+    let motions: Vec<_> =
+        (0..seconds).map(|second| motion(from.plus_seconds(second.into()))).collect();
     let jump = |pair: &[super::Motion]| {
         let mean_m_s = (pair[0].velocity_m_s + pair[1].velocity_m_s) / 2.0;
         (pair[1].position_m - pair[0].position_m - mean_m_s).norm()

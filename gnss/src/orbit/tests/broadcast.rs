@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::Read;
 use std::process::Command;
@@ -27,17 +27,26 @@ fn rtklib_trace(navigation: &Path, satellites: &[Sat]) -> Vec<String> {
     let mut plain = Vec::new();
     open_bytes(navigation).unwrap().read_to_end(&mut plain).unwrap();
     fs::write(folder.path().join("day.nav"), plain).unwrap();
-    let mut text = format!("{:60}RINEX VERSION / TYPE\n", "     3.04           OBSERVATION DATA    M");
+    let mut text =
+        format!("{:60}RINEX VERSION / TYPE\n", "     3.04           OBSERVATION DATA    M");
     for types in ["G    1 C1C", "R    1 C1C", "E    1 C1C", "C    1 C2I"] {
         text += &format!("{types:60}SYS / # / OBS TYPES\n");
     }
-    text += &format!("{:60}END OF HEADER\n> 2020 06 25 12 25  0.0000000  0{:3}\n", "", satellites.len());
+    text += &format!(
+        "{:60}END OF HEADER\n> 2020 06 25 12 25  0.0000000  0{:3}\n",
+        "",
+        satellites.len()
+    );
     text.extend(satellites.iter().map(|sat| format!("{sat}  22000000.000\n")));
     fs::write(folder.path().join("day.obs"), text).unwrap();
     let options = "-p 0 -sys G,R,E,C -x 4 -o out day.obs day.nav".split(' ');
     stdout_of(Command::new("rnx2rtkp").args(options).current_dir(folder.path()));
     let trace = fs::read_to_string(folder.path().join("out.trace")).unwrap();
-    trace.lines().filter(|line| line.contains(" dts=") && line.contains(" svh=")).map(String::from).collect()
+    trace
+        .lines()
+        .filter(|line| line.contains(" dts=") && line.contains(" svh="))
+        .map(String::from)
+        .collect()
 }
 
 #[test]
@@ -45,8 +54,11 @@ fn positions_are_those_of_rtklib() {
     let path = data!(DAY).join(NAVIGATION);
     let ephemerides = loaded(FileKind::Navigation, &path).ephemerides;
     let seen = |sat: &Sat| ephemerides.current(*sat, at("2020-06-25T12:25")).is_some();
-    let satellites: Vec<Sat> =
-        ephemerides.satellites().filter(|sat| Systems::GREC.contains(sat.system)).filter(seen).collect();
+    let satellites: Vec<Sat> = ephemerides
+        .satellites()
+        .filter(|sat| Systems::GREC.contains(sat.system))
+        .filter(seen)
+        .collect();
     let trace = rtklib_trace(&path, &satellites);
     assert!(trace.len() == satellites.len() && satellites.contains(&Sat::new(System::Beidou, 5)));
     for (sat, line) in satellites.iter().zip(trace) {
@@ -93,19 +105,22 @@ fn the_first_guess_has_the_convention_of_sp3() {
     both.load(FileKind::Navigation, &data!(DAY).join(NAVIGATION)).unwrap();
     let time = at("2020-06-25T12:25");
     let [guessed, truth] = [&both, &precise].map(|products| Sky::at(time, products, Systems::GREC));
-    for (system, limit_m) in [(System::Gps, 0.6), (System::Glonass, 3.0), (System::Galileo, 0.3), (System::Beidou, 2.0)] {
-        let broadcast = guessed.satellites().iter().filter(|one| one.clock_source == ClockSource::Broadcast);
+    for (system, limit_m) in
+        [(System::Gps, 0.6), (System::Glonass, 3.0), (System::Galileo, 0.3), (System::Beidou, 2.0)]
+    {
+        let broadcast =
+            guessed.satellites().iter().filter(|one| one.clock_source == ClockSource::Broadcast);
         let errors_m: Vec<f64> = (broadcast.filter(|one| one.sat.system == system))
             .map(|one| one.clock_m - truth.get(one.sat).unwrap().clock_m)
             .collect();
         let centre_m = quantile(errors_m.clone(), 0.5);
         let spread_m = quantile(errors_m.iter().map(|m| (m - centre_m).abs()).collect(), 0.7);
-        println!("{system} {spread_m}");
         assert!(spread_m < limit_m, "{system}: {errors_m:?}");
     }
     let r18 = guessed.get("R18".parse().unwrap()).unwrap();
     let as_sent_m = both.ephemerides.current(r18.sat, time).unwrap().clock(time).0 * LIGHT_M_S;
-    let periodic_m = crate::physics::relativity::periodic_clock_m(&r18.position_m, &r18.velocity_m_s);
+    let periodic_m =
+        crate::physics::relativity::periodic_clock_m(&r18.position_m, &r18.velocity_m_s);
     assert!((r18.clock_m + periodic_m - as_sent_m).abs() < 1e-6);
     assert_eq!(guessed.get("C05".parse().unwrap()).unwrap_err(), Unusable::NoOrbit);
 }
@@ -115,29 +130,28 @@ fn the_logs_of_many_stations_lose_no_good_satellite() {
     let folder = data!("network-2016-005/input");
     let mut products = loaded(FileKind::Sp3, &folder.join("products/gbm18782.sp3.gz"));
     for entry in fs::read_dir(folder.join("nav")).unwrap() {
-        let problems = products.load(FileKind::Navigation, &entry.unwrap().path());
-        if problems != Ok(vec![]) { println!("{problems:?}"); }
+        products.load(FileKind::Navigation, &entry.unwrap().path()).unwrap();
     }
-    let mut lost = BTreeMap::new();
-    let mut far = BTreeMap::new();
+    let mut lost = BTreeSet::new();
     for step in 0..288 {
         let time = at("2016-01-05T00:04:30").plus_seconds(f64::from(step) * 300.0);
         let sky = Sky::at(time, &products, Systems::GREC);
         for sat in products.orbits.satellites() {
             match sky.get(sat) {
-                Err(Unusable::Unhealthy) => *lost.entry(sat.to_string()).or_insert(0) += 1,
+                Err(Unusable::Unhealthy) => lost.extend([sat.to_string()]),
                 Ok(precise) => {
                     let Some(current) = products.ephemerides.current(sat, time) else { continue };
                     assert!(current.available_from() <= time);
                     assert!(sat.system != System::Galileo || current.reference_time <= time);
                     let off_m = (current.state(time).position_m - precise.position_m).norm();
-                    if off_m > 30.0 { *far.entry(sat).or_insert(0) += 1; }
+                    assert!(off_m < 30.0, "{sat} at {time}: {off_m} m");
                 }
                 Err(_) => {}
             }
         }
     }
-    assert!(far.is_empty() && lost.is_empty(), "{far:?} {lost:?}");
+    // Every record of R26 says that it is unhealthy. Three of Galileo send data without guarantee.
+    assert_eq!(Vec::from_iter(lost), ["R26"]);
 }
 
 #[test]

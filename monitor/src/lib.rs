@@ -1,3 +1,4 @@
 //! The product as its users see it: comparisons, a rover, reports.
 
+pub mod compare;
 pub mod plot;

@@ -187,3 +187,19 @@ fn layouts_hold_a_thousand_distinct_stations_and_nonsense_is_refused() {
         assert!(Simulation::new(scenario).is_err());
     }
 }
+
+#[test]
+fn ephemerides_survive_rtcm() {
+    let step = simulation(1, |_| {}).next_epoch();
+    assert_eq!(step.ephemerides.len(), 2 * 105);
+    for sent in &step.ephemerides {
+        let bytes = gratdiff_rtcm::ephemeris::encode(sent).unwrap();
+        let frame = gratdiff_rtcm::frame::frames(&bytes).next().unwrap();
+        let received = gratdiff_rtcm::ephemeris::decode(&frame, step.time).unwrap();
+        let (before, after) = (sent.state(step.time), received.state(step.time));
+        assert!((before.position_m - after.position_m).norm() < 1e-4, "{sent:?} {received:?}");
+        assert!(
+            (before.clock_s - after.clock_s).abs() < 1e-15 && sent.ssr_iod() == received.ssr_iod()
+        );
+    }
+}

@@ -19,7 +19,10 @@ pub fn read(file: &mut TextFile) -> Result<Parsed<Vec<BiasRecord>>, FileError> {
         if line.starts_with(['+', '-']) {
             in_solution = line.starts_with("+BIAS/SOLUTION");
         } else if in_solution && line.starts_with(' ') {
-            problems.check(file, record(line, file.line_is_complete()).map(|record| records.extend(record)));
+            problems.check(
+                file,
+                record(line, file.line_is_complete()).map(|record| records.extend(record)),
+            );
         }
     }
     if in_solution {

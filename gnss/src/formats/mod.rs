@@ -24,8 +24,8 @@ pub mod sp3;
 mod sp3_writer;
 mod troposphere_writer;
 
-pub use bias_writer::{BiasWriter, Observable, ObservableBias};
 pub use antex_writer::write_antex;
+pub use bias_writer::{BiasWriter, Observable, ObservableBias};
 pub use description::{Description, describe};
 pub use ionex_writer::{IonexHeader, IonexWriter};
 pub use parsed::Parsed;

@@ -224,7 +224,8 @@ fn written_antennas_read_back() {
 /// A decoder wrote this file's GLONASS and BeiDou records wrongly: x, y and z are one number.
 #[test]
 fn impossible_orbits_are_left_out_and_named() {
-    let read = describe(FileKind::Navigation, &data!("formats/rinex/nav/alby233h_rnx.nav")).unwrap();
+    let read =
+        describe(FileKind::Navigation, &data!("formats/rinex/nav/alby233h_rnx.nav")).unwrap();
     assert_eq!((read.content.records, read.problems.len()), (93, 50));
     assert_eq!(read.problems[0].line, Some(15));
     let letters: String = read.content.satellites.iter().map(|sat| sat.system.letter()).collect();

@@ -6,13 +6,21 @@ from pathlib import Path
 from unittest.mock import MagicMock
 
 # Its readers need none of what it imports for downloads and plots.
-for unused in (
-    "boto3 boto3.s3 boto3.s3.transfer plotext plotly plotly.express plotly.graph_objects pymongo "
-    "gnssanalysis.gn_download gnssanalysis.gn_plot"
-).split():
+for unused in [
+    "boto3",
+    "boto3.s3",
+    "boto3.s3.transfer",
+    "plotext",
+    "plotly",
+    "plotly.express",
+    "plotly.graph_objects",
+    "pymongo",
+    "gnssanalysis.gn_download",
+    "gnssanalysis.gn_plot",
+]:
     sys.modules[unused] = MagicMock()
 
-from gnssanalysis import gn_io  # noqa: E402
+from gnssanalysis import gn_io
 
 folder = Path(sys.argv[1])
 clocks = gn_io.clk.read_clk(folder / "clocks.clk")

@@ -199,7 +199,7 @@ fn a_clock_out_of_range_withholds_its_satellite_and_disowns_the_last_correction(
         .for_each(|clock| clock.clock_m += 300.0);
     let batch = generator.batch(&agreed, &sky, products);
     assert!(batch.withheld.contains(&(G12, Withheld::OutOfRange)));
-    assert_eq!(batch.corrected.len(), before.corrected.len() - 1);
+    assert!(before.corrected.iter().all(|sat| batch.corrected.contains(sat) != (*sat == G12)));
     assert!(corrections(&batch.igs).keys().eq(&batch.corrected));
     let is_ura = |message: &Message| matches!(message.body, Body::Ura(_));
     let Body::Ura(accuracies) = messages(&batch.rtcm).into_iter().find(is_ura).unwrap().body else {

@@ -1,0 +1,180 @@
+//! Keeps what happened in a run, for the terminal, `summary.json` and `report.html`.
+//!
+//! Memory does not grow with the length of the run: totals are kept for each station, satellite
+//! and finding, and the course of the run in a fixed number of time slots.
+
+mod findings;
+mod history;
+mod members;
+mod report;
+mod summary;
+mod terminal;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use gratdiff_broadcaster::{Agreed, Batch};
+use gratdiff_gnss::file::FileError;
+use gratdiff_gnss::{Sat, StationName, Vec3};
+
+pub use self::findings::Finding;
+use self::findings::Findings;
+use self::history::History;
+use self::members::{SatelliteTotals, StationTotals};
+pub use self::summary::{
+    ConvergenceSummary, Position, SatelliteSummary, StationSummary, Summary, SystemSummary, VERSION,
+};
+use crate::compare::Comparison;
+
+/// The most faults of input files that are kept. The rest are counted.
+const MAX_PROBLEMS: usize = 1000;
+
+/// Takes a run's epochs, and what the caller knows about its inputs.
+pub struct Recorder {
+    interval_s: f64,
+    history: History,
+    stations: BTreeMap<StationName, StationTotals>,
+    satellites: BTreeMap<Sat, SatelliteTotals>,
+    findings: Findings,
+    problems: Vec<FileError>,
+    more_problems: u64,
+    warnings: Vec<String>,
+    comparison: Option<Comparison>,
+}
+
+/// A finished run.
+pub struct Record {
+    /// Its `Display` is the summary for the terminal.
+    pub summary: Summary,
+    history: History,
+}
+
+impl Recorder {
+    /// For a run whose epochs are `interval_s` apart.
+    pub fn new(interval_s: f64) -> Self {
+        Self {
+            interval_s,
+            history: History::new(interval_s),
+            stations: BTreeMap::new(),
+            satellites: BTreeMap::new(),
+            findings: Findings::default(),
+            problems: Vec::new(),
+            more_problems: 0,
+            warnings: Vec::new(),
+            comparison: None,
+        }
+    }
+
+    /// Names a station beforehand, so that it is listed and mapped even if it never has a solution.
+    pub fn station(&mut self, name: &StationName, approximate_position_m: Option<Vec3>) {
+        let totals = self.totals(name);
+        totals.position_m = totals.position_m.or(approximate_position_m);
+    }
+
+    /// Names a station that the run does not use, and says why.
+    pub fn left_out(&mut self, name: &StationName, reason: impl Into<String>) {
+        self.totals(name).left_out = Some(reason.into());
+    }
+
+    /// Notes a file that was not used, or a fault that reading survived.
+    pub fn problem(&mut self, problem: FileError) {
+        if self.problems.len() < MAX_PROBLEMS {
+            self.problems.push(problem);
+        } else {
+            self.more_problems += 1;
+        }
+    }
+
+    /// Notes something that a reader of the results must know.
+    pub fn warning(&mut self, text: impl Into<String>) {
+        self.warnings.push(text.into());
+    }
+
+    /// Adds the score of the run's clocks against true or reference ones.
+    pub fn compared(&mut self, comparison: Comparison) {
+        self.comparison = Some(comparison);
+    }
+
+    /// Adds an epoch; one without agreement has solutions but no clocks.
+    ///
+    /// Gives the notable findings that are new, or back after a pause, for the caller's log.
+    pub fn epoch(&mut self, agreed: &Agreed, batch: &Batch) -> Vec<gratdiff_wire::Fault> {
+        let mut used = Vec::with_capacity(agreed.solutions.len());
+        for solution in &agreed.solutions {
+            let totals = self.totals(&solution.station);
+            used.extend(totals.add(solution).then_some(totals.index));
+        }
+        self.history.add(agreed, batch, &used);
+        for clock in &agreed.clocks {
+            self.satellites.entry(clock.sat).or_default().add(clock, batch);
+        }
+        let mut new = Vec::new();
+        for fault in
+            agreed.solutions.iter().flat_map(|solution| &solution.faults).chain(&batch.faults)
+        {
+            if let Some(sat) = fault.sat {
+                *self.satellites.entry(sat).or_default().faults.entry(fault.kind).or_default() += 1;
+            }
+            if let Some(totals) =
+                fault.station.as_ref().and_then(|name| self.stations.get_mut(name))
+            {
+                *totals.faults.entry(fault.kind).or_default() += 1;
+            }
+            new.extend(self.findings.add(fault, agreed.time).then(|| fault.clone()));
+        }
+        new
+    }
+
+    /// Ends the run.
+    pub fn finish(self) -> Record {
+        let whole = self.history.whole();
+        let satellites: Vec<_> = self
+            .satellites
+            .into_iter()
+            .map(|(sat, totals)| totals.summary(sat, whole.epochs))
+            .collect();
+        let summary = Summary {
+            version: VERSION,
+            software: concat!("gratdiff ", env!("CARGO_PKG_VERSION")),
+            first_epoch: self.history.span.map(|span| span.0),
+            last_epoch: self.history.span.map(|span| span.1),
+            interval_s: self.interval_s,
+            epochs: whole.epochs,
+            epochs_published: whole.epochs_published,
+            systems: SystemSummary::all(&whole, &satellites),
+            convergence: ConvergenceSummary::of(&whole),
+            stations: self
+                .stations
+                .into_iter()
+                .map(|(name, totals)| totals.summary(name))
+                .collect(),
+            satellites,
+            findings: self.findings.into_sorted(),
+            warnings: self.warnings,
+            problems: self.problems,
+            more_problems: self.more_problems,
+            comparison: self.comparison,
+        };
+        Record { summary, history: self.history }
+    }
+
+    fn totals(&mut self, name: &StationName) -> &mut StationTotals {
+        let index = self.stations.len();
+        self.stations
+            .entry(name.clone())
+            .or_insert_with(|| StationTotals { index, ..StationTotals::default() })
+    }
+}
+
+impl Record {
+    /// The content of `summary.json`.
+    pub fn summary_json(&self) -> serde_json::Result<String> {
+        serde_json::to_string_pretty(&self.summary).map(|json| json + "\n")
+    }
+
+    /// The content of `report.html`: one page that needs no other file.
+    pub fn report_html(&self, title: &str) -> String {
+        report::page(title, &self.summary, &self.history).to_string()
+    }
+}

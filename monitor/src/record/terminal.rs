@@ -1,0 +1,114 @@
+//! The summary as a few lines of text.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{Finding, Summary};
+
+const MAX_NAMES: usize = 12;
+const MAX_LINES: usize = 6;
+
+/// The first `most` names, and how many more there are.
+pub(super) fn listed(names: impl IntoIterator<Item = impl ToString>, most: usize) -> String {
+    let mut names = names.into_iter();
+    let text =
+        names.by_ref().take(most).map(|name| name.to_string()).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => text,
+        more => format!("{text} and {more} more"),
+    }
+}
+
+/// Writes lines under a heading that stands before the first.
+fn section(
+    out: &mut Formatter<'_>,
+    heading: &str,
+    lines: impl IntoIterator<Item = String>,
+    most: usize,
+) -> fmt::Result {
+    let mut lines = lines.into_iter();
+    for (index, line) in lines.by_ref().take(most).enumerate() {
+        writeln!(
+            out,
+            "{:12}{}",
+            if index == 0 { heading } else { "" },
+            line.replace(char::is_control, " ")
+        )?;
+    }
+    match lines.count() {
+        0 => Ok(()),
+        more => writeln!(out, "{:12}and {more} more; see summary.json", ""),
+    }
+}
+
+impl Summary {
+    /// The span of the run, as a phrase.
+    pub(super) fn span_text(&self) -> String {
+        match self.first_epoch.zip(self.last_epoch) {
+            Some((first, last)) => {
+                format!("{first} to {last} GPS time, every {} s", self.interval_s)
+            }
+            None => "no epochs".to_owned(),
+        }
+    }
+
+    fn system_lines(&self) -> impl Iterator<Item = String> {
+        self.systems.iter().map(|system| {
+            let mut line = format!(
+                "{:8}{:3} used, {:4.1} at a time",
+                system.system, system.satellites, system.mean_published
+            );
+            let score =
+                self.comparison.as_ref().and_then(|all| all.systems.get(&system.system.letter()));
+            if let Some((median_ns, p90_ns)) =
+                score.and_then(|score| score.median_std_ns.zip(score.p90_std_ns))
+            {
+                line +=
+                    &format!("; clock STD {median_ns:.3} ns (90% of arcs within {p90_ns:.3} ns)");
+            } else if let Some(residual_m) = system.phase_residual_m {
+                line += &format!("; phase residuals {:.1} mm", residual_m * 1e3);
+            }
+            line
+        })
+    }
+
+    fn position_lines(&self) -> impl Iterator<Item = String> {
+        self.stations.iter().filter_map(|station| {
+            let position = station.position.as_ref()?;
+            let ([x, y, z], sigma_m) = (position.ecef_m, position.estimated_sigma_m?);
+            let joined = station
+                .first_used
+                .map_or("not used".to_owned(), |time| format!("used from {time}"));
+            Some(format!(
+                "{} at {x:.3} {y:.3} {z:.3} m, sigma {sigma_m:.3} m; {joined}",
+                station.name
+            ))
+        })
+    }
+}
+
+impl Display for Summary {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let epochs =
+            format!("{} of {} published, {}", self.epochs_published, self.epochs, self.span_text());
+        section(out, "Epochs", [epochs], 1)?;
+        let names = listed(self.stations_used().map(|station| &station.name), MAX_NAMES);
+        let (used, all) = (self.stations_used().count(), self.stations.len());
+        section(out, "Stations", [format!("{used} of {all} used: {names}")], 1)?;
+        section(out, "Estimated", self.position_lines(), MAX_LINES)?;
+        section(out, "Satellites", self.system_lines(), usize::MAX)?;
+        let left_out = self.left_out().into_iter();
+        let left_out =
+            left_out.map(|(reason, names)| format!("{}: {reason}", listed(names, MAX_NAMES)));
+        section(out, "Left out", left_out, 2 * MAX_LINES)?;
+        let findings = self.findings_by_kind(true).map(|findings| {
+            format!(
+                "{}: {}",
+                listed(findings.iter().map(Finding::subject), MAX_LINES),
+                findings[0].kind.meaning()
+            )
+        });
+        section(out, "Findings", findings, usize::MAX)?;
+        section(out, "Files", self.problems.iter().map(ToString::to_string), MAX_LINES)?;
+        section(out, "Note", self.warnings.iter().cloned(), usize::MAX)
+    }
+}

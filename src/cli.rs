@@ -18,6 +18,7 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Rover(crate::rover::Args),
     Schedule(crate::schedule::Args),
     Replay(crate::replay::Args),
     Inspect(crate::inspect::Args),
@@ -30,6 +31,7 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::Rover(args) => crate::rover::run(args),
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Replay(args) => crate::replay::run(&args),
         Command::Inspect(args) => crate::inspect::run(&args),

@@ -5,4 +5,5 @@ pub mod inspect;
 pub mod logging;
 pub mod output;
 pub mod replay;
+pub mod rover;
 pub mod schedule;

@@ -3,3 +3,4 @@
 pub mod compare;
 pub mod plot;
 pub mod record;
+pub mod rover;

@@ -1,0 +1,95 @@
+//! Holds a stream's SSR messages until their epoch has come.
+
+use std::collections::VecDeque;
+
+use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::ephemeris::Ephemeris;
+use gratdiff_rtcm::ephemeris;
+use gratdiff_rtcm::frame::Framer;
+use gratdiff_rtcm::ssr::{Message, is_ssr};
+use serde::Serialize;
+
+/// Several minutes of a stream that sends everything each second.
+const MAX_WAITING: usize = 8192;
+/// More messages than a few with a wrong time would make.
+const WELL_AHEAD: usize = 32;
+
+/// What became of a correction stream's messages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct MessageCounts {
+    /// SSR messages that were read.
+    pub corrections: u64,
+    /// Ephemerides that came with them.
+    pub ephemerides: u64,
+    /// Messages of other kinds.
+    pub unrelated: u64,
+    /// SSR messages that could not be read, and frames that failed their checksum.
+    pub damaged: u64,
+    /// Messages that were dropped because the observations lagged too far behind.
+    pub overflowed: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Inbox {
+    framer: Framer,
+    waiting: VecDeque<Message>,
+    latest: Option<GpsTime>,
+    counts: MessageCounts,
+}
+
+impl Inbox {
+    /// Takes the next bytes, and gives the ephemerides among them.
+    pub fn push(&mut self, bytes: &[u8], near: GpsTime) -> Vec<Ephemeris> {
+        let mut ephemerides = Vec::new();
+        self.framer.push(bytes);
+        while let Some(frame) = self.framer.next_frame() {
+            if is_ssr(frame.number()) {
+                match Message::decode(frame.payload(), near) {
+                    Ok(message) => self.keep(message),
+                    Err(_) => self.counts.damaged += 1,
+                }
+            } else if let Some(found) = ephemeris::decode(&frame, near) {
+                self.counts.ephemerides += 1;
+                ephemerides.push(found);
+            } else {
+                self.counts.unrelated += 1;
+            }
+        }
+        ephemerides
+    }
+
+    fn keep(&mut self, message: Message) {
+        if self.waiting.len() == MAX_WAITING {
+            self.waiting.pop_front();
+            self.counts.overflowed += 1;
+        }
+        self.counts.corrections += 1;
+        self.latest = Some(message.header.time);
+        self.waiting.push_back(message);
+    }
+
+    pub fn cut(&mut self) {
+        self.framer.cut();
+    }
+
+    pub fn latest(&self) -> Option<GpsTime> {
+        self.latest
+    }
+
+    pub fn is_well_ahead_of(&self, time: GpsTime) -> bool {
+        let later = self.waiting.iter().rev().take_while(|message| message.header.time > time);
+        later.take(WELL_AHEAD).count() == WELL_AHEAD
+    }
+
+    /// The messages up to `time`, in the order in which they came.
+    pub fn take_due(&mut self, time: GpsTime) -> VecDeque<Message> {
+        let (due, later) = self.waiting.drain(..).partition(|message| message.header.time <= time);
+        self.waiting = later;
+        due
+    }
+
+    pub fn counts(&self) -> MessageCounts {
+        let damaged = self.counts.damaged + self.framer.counts().bad_crc;
+        MessageCounts { damaged, ..self.counts }
+    }
+}

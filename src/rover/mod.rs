@@ -1,0 +1,172 @@
+//! `gratdiff rover`: positions one station with the corrections, from files or streams.
+
+mod args;
+mod streams;
+
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail, ensure};
+use gratdiff_gnss::file::{FileKind, open_bytes};
+use gratdiff_gnss::observation::Epoch;
+use gratdiff_gnss::products::Products;
+use gratdiff_gnss::station::StationInfo;
+use gratdiff_gnss::{GpsTime, StationName, Vec3};
+use gratdiff_ingest::inputs::{StationFiles, UNRELATED, discover};
+use gratdiff_monitor::rover::{Log, Rover};
+use gratdiff_wire::FaultKind;
+
+pub use self::args::Args;
+use crate::output::replace;
+
+/// A rover, its log, and its corrections if those come from a file.
+struct Trial<'a> {
+    args: &'a Args,
+    name: StationName,
+    rover: Rover,
+    log: Log,
+    recording: Option<Box<dyn Read>>,
+    /// The latest solution.
+    last: Option<(GpsTime, Vec3)>,
+}
+
+/// Runs the command.
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let streamed = args.corrections.contains("://");
+    ensure!(
+        !streamed || args.observations.is_some(),
+        "streamed corrections need --observations URL"
+    );
+    let (products, stations) = read_inputs(&args.paths)?;
+    let files =
+        args.observations.is_none().then(|| choose(stations, args.station.as_ref())).transpose()?;
+    let name = match &files {
+        Some(files) => files.name().clone(),
+        None => streams::station_name(&args)?,
+    };
+    let recording = (!streamed).then(|| open_bytes(Path::new(&args.corrections))).transpose()?;
+    std::fs::create_dir_all(&args.out)
+        .with_context(|| format!("cannot make {}", args.out.display()))?;
+    let mut trial = Trial {
+        args: &args,
+        rover: Rover::new(name.clone(), args.settings(), &products),
+        log: Log::new(name.clone()),
+        name,
+        recording: recording.map(|bytes| Box::new(bytes) as Box<dyn Read>),
+        last: None,
+    };
+    match files {
+        Some(files) => trial.play(&files),
+        None => streams::listen(&mut trial)?,
+    }
+    trial.report(&products)
+}
+
+fn read_inputs(paths: &[PathBuf]) -> anyhow::Result<(Products, Vec<StationFiles>)> {
+    let inputs = discover(paths)?;
+    let (mut products, mut problems) = (Products::default(), inputs.ignored);
+    for (kind, path) in &inputs.product_files {
+        match kind {
+            FileKind::Navigation
+            | FileKind::Antex
+            | FileKind::Blq
+            | FileKind::Erp
+            | FileKind::Sinex => {
+                problems.extend(products.load(*kind, path).unwrap_or_else(|fault| vec![fault]));
+            }
+            _ => tracing::info!(
+                "{}: not used, as the rover takes this from the corrections",
+                path.display()
+            ),
+        }
+    }
+    for problem in problems.iter().map(ToString::to_string) {
+        if problem.ends_with(UNRELATED) {
+            tracing::info!("{problem}")
+        } else {
+            tracing::warn!("{problem}")
+        }
+    }
+    Ok((products, inputs.stations))
+}
+
+fn choose(
+    mut stations: Vec<StationFiles>,
+    wanted: Option<&StationName>,
+) -> anyhow::Result<StationFiles> {
+    ensure!(
+        !stations.is_empty(),
+        "no observations: give a RINEX or RTCM file, or --observations URL"
+    );
+    let names: Vec<_> = stations.iter().take(30).map(|one| one.name().to_string()).collect();
+    if let Some(wanted) = wanted {
+        let exact = |one: &StationFiles| one.name().as_str().eq_ignore_ascii_case(wanted.as_str());
+        let any_exact = stations.iter().any(exact);
+        stations.retain(|one| {
+            if any_exact { exact(one) } else { one.name().site_code() == wanted.site_code() }
+        });
+    }
+    ensure!(stations.len() == 1, "choose one of these with --station: {}", names.join(", "));
+    Ok(stations.remove(0))
+}
+
+impl Trial<'_> {
+    fn play(&mut self, files: &StationFiles) {
+        let mut source = files.open();
+        while let Some(epoch) = source.next_epoch() {
+            source.take_ephemerides().into_iter().for_each(|one| self.rover.add_ephemeris(one));
+            if !self.take(&epoch, source.info()) {
+                break;
+            }
+        }
+        source.take_problems().iter().for_each(|problem| tracing::warn!("{problem}"));
+    }
+
+    /// Solves an epoch if it is wanted, and says whether later ones are.
+    fn take(&mut self, epoch: &Epoch, info: &StationInfo) -> bool {
+        let time = Rover::nominal_time(epoch);
+        if self.args.from <= Some(time) && self.args.until.is_none_or(|until| time <= until) {
+            if let Some(recording) = &mut self.recording
+                && let Err(cause) =
+                    self.rover.read_corrections(time, |buffer| recording.read(buffer))
+            {
+                tracing::warn!("{}: {cause}; the rest is not read", self.args.corrections);
+                self.recording = None;
+            }
+            let outcome = self.rover.solve(epoch, info);
+            self.log.add(&outcome);
+            self.last = outcome.ok().map(|position| (time, position.best_m())).or(self.last);
+        }
+        self.args.until.is_none_or(|until| time < until)
+    }
+
+    fn report(&self, products: &Products) -> anyhow::Result<()> {
+        let listed_m =
+            |(time, near_m)| products.coordinates.position_m(&self.name, Some(near_m), time);
+        let truth_m = self.args.position.or_else(|| self.last.and_then(listed_m));
+        let messages = self.rover.message_counts();
+        let Some(score) = self.log.score(truth_m, messages) else {
+            let Some((cause, _)) = self.log.unsolved().iter().max_by_key(|(_, count)| **count)
+            else {
+                bail!("{} gave no epoch in the time asked for", self.name);
+            };
+            ensure!(
+                messages.corrections > 0,
+                "no epoch was solved: the corrections hold no SSR message"
+            );
+            bail!(
+                "no epoch was solved: {cause}; give the navigation files and the corrections of the observations' day"
+            );
+        };
+        if score.faults.contains_key(&FaultKind::UnknownAntenna) {
+            tracing::warn!(
+                "an antenna is not in any ANTEX file given, which costs centimetres to decimetres"
+            );
+        }
+        replace(&self.args.out.join("rover.json"), serde_json::to_vec_pretty(&score)?)?;
+        replace(&self.args.out.join("rover.csv"), self.log.csv())?;
+        let page = self.args.out.join("rover.html");
+        replace(&page, self.log.html(&score))?;
+        Ok(writeln!(std::io::stdout(), "{score}Plots: {}", page.display())?)
+    }
+}

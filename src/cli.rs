@@ -22,6 +22,7 @@ enum Command {
     Schedule(crate::schedule::Args),
     Replay(crate::replay::Args),
     Inspect(crate::inspect::Args),
+    Serve(crate::serve::Args),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -35,6 +36,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Replay(args) => crate::replay::run(&args),
         Command::Inspect(args) => crate::inspect::run(&args),
+        Command::Serve(args) => crate::serve::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gratdiff", &mut script);

@@ -7,3 +7,4 @@ pub mod output;
 pub mod replay;
 pub mod rover;
 pub mod schedule;
+pub mod serve;

@@ -6,6 +6,7 @@ mod command_line;
 mod real_day;
 mod replay;
 mod schedule;
+mod serve;
 mod inspect;
 
 fn gratdiff() -> Command {

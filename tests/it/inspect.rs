@@ -62,6 +62,8 @@ fn a_file_saved_another_way_gives_the_same_values() {
         for saved in [
             format!("\u{feff}{}\r\n\r\n\u{1a}", text.replace('\n', "\r\n")).into_bytes(),
             text.replace('\n', "\r").into_bytes(),
+            // A compact file's last number has no fixed width, so only its line ending vouches for it.
+            (if name.ends_with('O') { text.trim_end() } else { &text }).into(),
             text.replace('\n', "   \n").into_bytes(),
             commented.chars().map(|letter| letter as u8).collect(),
             commented.into_bytes(),

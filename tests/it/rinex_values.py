@@ -22,7 +22,9 @@ def rewritten(text: str) -> list[str]:
         source, result = Path(folder, "in.obs"), Path(folder, "out.obs")
         source.write_text(text, "latin-1")
         options = ["-r", "rinex", "-v", "3.04", "-od", "-os", "-f", "7"]
-        subprocess.run(["convbin", *options, "-o", result, source], capture_output=True, check=True)
+        subprocess.run(
+            ["convbin", *options, "-o", result, source], capture_output=True, check=True
+        )
         return result.read_text("latin-1").splitlines()
 
 
@@ -58,7 +60,9 @@ def outside_values(path: Path) -> Values:
 
 def own_values(gratdiff: str, path: Path) -> Values:
     command = [gratdiff, "inspect", "--csv", path]
-    rows = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    rows = subprocess.run(
+        command, capture_output=True, text=True, check=True
+    ).stdout.splitlines()
     assert rows[0] == "time,satellite,code,value"
     cells = (row.split(",") for row in rows[1:])
     return {(time, sat, code): float(value) for time, sat, code, value in cells}
@@ -67,7 +71,10 @@ def own_values(gratdiff: str, path: Path) -> Values:
 def main() -> None:
     for path in map(Path, sys.argv[2:]):
         own, outside = own_values(sys.argv[1], path), outside_values(path)
-        assert own.keys() == outside.keys(), (path, sorted(own.keys() ^ outside.keys())[:9])
+        assert own.keys() == outside.keys(), (
+            path,
+            sorted(own.keys() ^ outside.keys())[:9],
+        )
         for key, value in own.items():
             # RTKLIB holds a strength in 16 bits, in thousandths.
             held = value % 65.536 if key[2].startswith("S") else value

@@ -25,7 +25,11 @@ pub fn recognise(path: &Path) -> Result<FileKind, FileError> {
             kind => return Ok(kind),
         };
     }
-    Ok(FileKind::Unknown)
+    if head.is_empty() {
+        Err(FileError::new(path, "the file is empty"))
+    } else {
+        Ok(FileKind::Unknown)
+    }
 }
 
 /// What a file holds that starts, once decompressed, with `head`.

@@ -2,7 +2,7 @@
 //!
 //! The `rinex` crate undoes the differences of numbers and text. Its line-by-line decompressor is
 //! not used: it panics on some cut files, keeps its observation types when an event changes them,
-//! and prints every value only for it to be parsed again, at 2 s for a station's day.
+//! and prints every value only for it to be parsed again, which makes it several times slower.
 
 use rinex::hatanaka::{NumDiff, TextDiff};
 

@@ -78,7 +78,7 @@ impl Header {
                 let cut = || lines.file.error("the file ends inside its header");
                 return Err(lines.failure.clone().unwrap_or_else(cut));
             }
-            if lines.line().trim().eq_ignore_ascii_case("END OF HEADER") {
+            if is_end(lines.line()) {
                 header.settle(lines);
                 return match header.layouts.iter().any(|layout| !layout.names.is_empty()) {
                     _ if header.version == 0.0 => {
@@ -272,4 +272,11 @@ impl Header {
         }
         SatObservation { sat, channel: self.channels.get(&sat).copied(), signals }
     }
+}
+
+/// Editors that strip blanks leave this one label at the start of its line.
+fn is_end(line: &str) -> bool {
+    [line, columns(line, 60..80)]
+        .iter()
+        .any(|label| label.trim().eq_ignore_ascii_case("END OF HEADER"))
 }

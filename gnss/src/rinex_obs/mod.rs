@@ -5,7 +5,7 @@
 //! differences (`compact`). Epochs are split and their columns read here, because its record
 //! parser, as of 0.24, gives values to the wrong satellites where RINEX 2 leaves the system letter
 //! blank, drops events and the changes of observation types in them, ignores scale factors, keeps
-//! a number that the file's end has cut, and takes 0.7 s for a station's day (33 MB).
+//! a number that the file's end has cut, and is slower (`examples/read_speed.rs`).
 
 mod compact;
 mod description;

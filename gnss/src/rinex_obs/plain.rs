@@ -4,7 +4,7 @@ use super::Header;
 use super::epoch_line::{Content, EpochLine};
 use super::layout::{Cell, indicator};
 use super::lines::{
-    DROPPED_EPOCHS, Lines, SURPLUS_VALUES, UNKNOWN_RECORDS, UNREADABLE_VALUES, columns,
+    DROPPED_EPOCHS, EARLY_END, Lines, SURPLUS_VALUES, UNKNOWN_RECORDS, UNREADABLE_VALUES, columns,
     starts_header,
 };
 use crate::observation::SatObservation;
@@ -70,6 +70,11 @@ pub(super) fn records(
                     "the epoch is dropped: its lines do not fit its satellites and the header's types",
                 );
                 return None;
+            }
+            // Editors strip the blank lines with which a record of few values ends.
+            Err(Short::File) if index + 1 == epoch.count && !cells.is_empty() => {
+                lines.note(EARLY_END, 1, "the last record lacks lines, which are taken as blank");
+                satellites.extend(epoch.sats[index].map(|sat| header.observation(sat, cells)));
             }
             Err(short) => {
                 lines.note_missing(index, epoch.count, short == Short::File);

@@ -214,3 +214,32 @@ fn what_is_written_reads_back_the_same() {
     assert!(again == epochs && header.channels.len() > 5);
     assert_eq!((written.station, problems), (header.station, vec![]));
 }
+
+#[test]
+fn changed_bytes_never_panic_or_disorder() {
+    let mut state = 0x2545_f491_4f6c_dd1d_u64;
+    let mut below = |limit: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % limit
+    };
+    let folder = data!("formats/rinex");
+    let names = ONE_OF_EACH_FORMAT.map(|name| format!("obs/{name}"));
+    let mut samples = names.map(|name| content(&folder.join(name)).into_bytes()).to_vec();
+    for name in
+        ["edited/aiub0000.00o", "edited/demo3.10o", "obs/arev0440.16d.Z", "obs/ab430140.18o.zip"]
+    {
+        samples.push(std::fs::read(folder.join(name)).unwrap());
+    }
+    for round in 0..2400 {
+        let mut bytes = samples[round % samples.len()].clone();
+        for _ in 0..=below(20) {
+            let (at, alphabet) = (below(bytes.len()), b"0123456789 -.&>\nEGR\xff");
+            bytes[at] = alphabet[below(alphabet.len())];
+        }
+        let epochs = read(bytes).map_or(Vec::new(), |read| read.0);
+        assert!(epochs.is_sorted_by(|one, next| one.time < next.time), "round {round}");
+        let is_sorted =
+            |epoch: &Epoch| epoch.satellites.is_sorted_by(|one, next| one.sat < next.sat);
+        assert!(epochs.iter().all(is_sorted), "round {round}");
+    }
+}

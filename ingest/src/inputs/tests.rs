@@ -100,7 +100,7 @@ fn what_is_not_used_has_a_reason_and_stops_nothing() {
     std::os::unix::fs::symlink("nowhere", folder.path().join("dangling")).unwrap();
     let inputs = discover(&[folder.path().to_owned(), folder.path().join("sub/good.24o")]).unwrap();
     let unrelated = inputs.ignored.iter().filter(|error| error.cause == UNRELATED).count();
-    assert_eq!((inputs.ignored.len(), unrelated, inputs.stations[0].paths().count()), (4, 2, 2));
+    assert_eq!((inputs.ignored.len(), unrelated, inputs.stations[0].paths().count()), (4, 1, 2));
     fs::remove_file(folder.path().join("gone.24o")).unwrap();
     let mut source = inputs.stations[0].open();
     assert_eq!((epochs(&mut source).len(), source.take_problems().len()), (3, 1));

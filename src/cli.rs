@@ -21,6 +21,7 @@ enum Command {
     Rover(crate::rover::Args),
     Schedule(crate::schedule::Args),
     Replay(crate::replay::Args),
+    Fetch(crate::fetch::Args),
     Inspect(crate::inspect::Args),
     Serve(crate::serve::Args),
     /// Print the completion script for a shell
@@ -35,6 +36,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Rover(args) => crate::rover::run(args),
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Replay(args) => crate::replay::run(&args),
+        Command::Fetch(args) => crate::fetch::run(&args),
         Command::Inspect(args) => crate::inspect::run(&args),
         Command::Serve(args) => crate::serve::run(args),
         Command::Completions { shell } => {

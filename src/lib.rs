@@ -1,6 +1,7 @@
 //! The command line, configuration and wiring of `gratdiff`.
 
 pub mod cli;
+pub mod fetch;
 pub mod inspect;
 pub mod logging;
 pub mod output;

@@ -7,6 +7,7 @@ mod real_day;
 mod replay;
 mod schedule;
 mod serve;
+mod fetch;
 mod inspect;
 
 fn gratdiff() -> Command {

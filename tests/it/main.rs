@@ -3,12 +3,12 @@
 use std::process::Command;
 
 mod command_line;
+mod fetch;
+mod inspect;
 mod real_day;
 mod replay;
 mod schedule;
 mod serve;
-mod fetch;
-mod inspect;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

@@ -18,6 +18,7 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Demo(crate::demo::Args),
     Rover(crate::rover::Args),
     Schedule(crate::schedule::Args),
     Replay(crate::replay::Args),
@@ -33,6 +34,7 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::Demo(args) => crate::demo::run(&args),
         Command::Rover(args) => crate::rover::run(args),
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Replay(args) => crate::replay::run(&args),

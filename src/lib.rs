@@ -2,6 +2,7 @@
 
 pub mod cli;
 pub mod fetch;
+pub mod demo;
 pub mod inspect;
 pub mod logging;
 pub mod output;

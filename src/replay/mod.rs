@@ -2,20 +2,20 @@
 
 mod args;
 pub mod exchange;
+pub mod outputs;
 pub mod pipeline;
 pub mod plan;
 pub mod timeline;
 
-use anyhow::ensure;
-use gratdiff_broadcaster::{FileSettings, ProductFiles, SsrSettings};
-use gratdiff_gnss::GpsTime;
+use gratdiff_broadcaster::SsrSettings;
 use gratdiff_ingest::model::ModelSettings;
+use gratdiff_monitor::record::Recorder;
 use gratdiff_node_agent::{AgentSettings, Central, Lockstep, Rule};
-use indicatif::{ProgressBar, ProgressStyle};
 
 pub use args::{Args, Solver};
 
 use self::exchange::Exchange;
+use self::outputs::Outputs;
 use self::pipeline::{Ingest, Service, stream};
 use self::plan::Plan;
 use self::timeline::Timeline;
@@ -32,17 +32,14 @@ fn exchange(args: &Args, plan: &Plan) -> anyhow::Result<Box<dyn Exchange>> {
     })
 }
 
-/// A bar on standard error, if that is a terminal, and the function that moves it to an epoch.
-pub fn progress(first: GpsTime, last: GpsTime) -> (ProgressBar, impl Fn(GpsTime)) {
-    let bar = ProgressBar::new(last.seconds_since(first).max(1.0) as u64);
-    if let Ok(style) = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {eta} left") {
-        bar.set_style(style);
+/// Tells the summary what is known of the inputs before the first epoch.
+fn describe(plan: &Plan, recorder: &mut Recorder) {
+    for station in &plan.stations {
+        recorder.station(station.name(), station.info().approximate_position_m);
     }
-    let moved = bar.clone();
-    (bar, move |time: GpsTime| {
-        moved.set_message(time.to_string());
-        moved.set_position(time.seconds_since(first).max(0.0) as u64);
-    })
+    plan.left_out.iter().for_each(|(name, reason)| recorder.left_out(name, reason));
+    plan.problems.iter().for_each(|problem| recorder.problem(problem.clone()));
+    plan.warnings.iter().for_each(|warning| recorder.warning(warning));
 }
 
 /// Runs the command.
@@ -55,18 +52,10 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let streams =
         SsrSettings { igs_phase_biases: args.igs_phase_biases, ..SsrSettings::new(interval_s) };
     let service = Service::new(exchange(args, &plan)?, streams);
-    let mut files = ProductFiles::create(&args.out, FileSettings::new(interval_s))?;
+    let mut outputs = Outputs::create(&args.out, interval_s, plan.span().unwrap_or_default())?;
+    describe(&plan, &mut outputs.recorder);
     let mut timeline = Timeline::new(&plan.stations, plan.products.clone(), plan.grid);
-    let (first, last) = plan.span().unwrap_or_default();
-    let (bar, show) = progress(first, last);
-    let mut published = false;
-    stream(timeline.by_ref(), ingest, service, |step| {
-        show(step.agreed.time);
-        published |= step.agreed.clocks.iter().any(|clock| clock.withheld.is_none());
-        Ok(files.write(&step.agreed, &step.sky, &step.batch)?)
-    })?;
-    bar.finish_and_clear();
-    ensure!(published, "no clock could be published");
-    files.finish()?;
-    Ok(())
+    stream(timeline.by_ref(), ingest, service, |step| outputs.write(step))?;
+    timeline.take_problems().into_iter().for_each(|problem| outputs.recorder.problem(problem));
+    outputs.finish("Network replay")
 }

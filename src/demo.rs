@@ -1,0 +1,110 @@
+//! `gratdiff demo`: a simulated network through the whole pipeline, scored against its truth.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Context;
+use gratdiff_broadcaster::SsrSettings;
+use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, StationName};
+use gratdiff_ingest::model::ModelSettings;
+use gratdiff_monitor::compare::{self, ClockSeries, compare};
+use gratdiff_node_agent::{AgentSettings, Lockstep, Roster};
+use gratdiff_simulator::{Scenario, Simulation};
+
+use crate::replay::outputs::Outputs;
+use crate::replay::pipeline::{Ingest, Observed, Service, StationEpoch, stream};
+
+const EXAMPLES: &str = "Examples:
+  gratdiff demo
+  gratdiff demo --stations 60 --hours 8 --seed 7 --out big";
+
+/// Simulate a network, run the whole pipeline on it, and score the clocks against the truth
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The folder for the products and the report
+    #[arg(long, default_value = "out", value_name = "DIR")]
+    out: PathBuf,
+    /// How many stations, spread over the globe
+    #[arg(long, default_value_t = 30, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=1000))]
+    stations: u16,
+    /// How many hours to simulate, from 0.25 to 48
+    #[arg(long, default_value_t = 4.0, value_parser = hours)]
+    hours: f64,
+    /// The same seed gives the same results
+    #[arg(long, default_value_t = Scenario::default().seed)]
+    seed: u64,
+}
+
+fn hours(text: &str) -> Result<f64, String> {
+    let hours = text.trim().parse().ok().filter(|hours| (0.25..=48.0).contains(hours));
+    hours.ok_or_else(|| "give 0.25 to 48 hours".to_owned())
+}
+
+fn add_clocks(series: &mut ClockSeries, time: GpsTime, clocks_m: impl Iterator<Item = (Sat, f64)>) {
+    clocks_m.for_each(|(sat, clock_m)| {
+        series.entry(sat).or_default().push((time, clock_m / LIGHT_M_S))
+    });
+}
+
+/// The simulation's epochs as the network sees them. The true clocks go into `truth` alone.
+fn observe(
+    mut simulation: Simulation,
+    truth: &mut ClockSeries,
+) -> impl Iterator<Item = Observed> + Send {
+    let infos: Vec<_> =
+        simulation.stations().iter().map(|station| Arc::new(station.info.clone())).collect();
+    std::iter::repeat_with(move || {
+        let step = simulation.next_epoch();
+        add_clocks(
+            truth,
+            step.time,
+            step.truth.satellites.iter().map(|one| (one.sat, one.clock_m)),
+        );
+        let stations = step.epochs.into_iter().zip(&infos).map(|(epoch, info)| StationEpoch {
+            epoch: Some(epoch),
+            info: info.clone(),
+            ..StationEpoch::default()
+        });
+        Observed {
+            time: step.time,
+            products: Arc::new(simulation.products().clone()),
+            stations: stations.collect(),
+        }
+    })
+}
+
+/// Runs the command.
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    let scenario =
+        Scenario { stations: args.stations.into(), seed: args.seed, ..Scenario::default() };
+    let (start, interval_s, length_s) = (scenario.start, scenario.interval_s, args.hours * 3600.0);
+    let simulation = Simulation::new(scenario).context("cannot simulate this")?;
+    let names: Vec<StationName> =
+        simulation.stations().iter().map(|station| station.name.clone()).collect();
+    let roster = Arc::new(Roster::new(names.clone())?);
+    let ingest = Ingest::new(&names, &roster, &ModelSettings::default());
+    let agents = Lockstep::new(&AgentSettings::new(names[0].clone(), roster, interval_s));
+    let service = Service::new(Box::new(agents), SsrSettings::new(interval_s));
+    let mut outputs =
+        Outputs::create(&args.out, interval_s, (start, start.plus_seconds(length_s)))?;
+    let (mut truth, mut published) = (ClockSeries::new(), ClockSeries::new());
+    let epochs = observe(simulation, &mut truth).take((length_s / interval_s).round() as usize);
+    stream(epochs, ingest, service, |step| {
+        let clocks = step.agreed.clocks.iter().filter(|clock| clock.withheld.is_none());
+        add_clocks(
+            &mut published,
+            step.agreed.time,
+            clocks.map(|clock| (clock.sat, clock.clock_m)),
+        );
+        outputs.write(step)
+    })?;
+    outputs.recorder.warning(
+        "all data are simulated, and the clocks are scored against the simulation's truth",
+    );
+    match compare(&published, &truth, compare::Settings::default()) {
+        Ok(comparison) => outputs.recorder.compared(comparison),
+        Err(cause) => outputs.recorder.warning(format!("the clocks could not be scored: {cause}")),
+    }
+    outputs.finish("Demo on a simulated network")
+}

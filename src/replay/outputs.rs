@@ -1,0 +1,82 @@
+//! Where the epochs of an offline run go: the product files, the log, the summary and the report.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use gratdiff_broadcaster::{FileSettings, ProductFiles};
+use gratdiff_gnss::GpsTime;
+use gratdiff_monitor::record::Recorder;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::pipeline::Step;
+
+/// The outputs of one run. Dropped unfinished, it leaves the folder as it was.
+pub struct Outputs {
+    /// Takes what the caller knows about the inputs.
+    pub recorder: Recorder,
+    folder: PathBuf,
+    files: ProductFiles,
+    first: GpsTime,
+    bar: ProgressBar,
+}
+
+impl Outputs {
+    /// Starts the files, and a bar over `span` on standard error if that is a terminal.
+    pub fn create(
+        folder: &Path,
+        interval_s: f64,
+        (first, last): (GpsTime, GpsTime),
+    ) -> anyhow::Result<Self> {
+        let files = ProductFiles::create(folder, FileSettings::new(interval_s))?;
+        let bar = ProgressBar::new(last.seconds_since(first).max(1.0) as u64)
+            .with_style(ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {eta} left")?)
+            .with_finish(ProgressFinish::AndClear);
+        Ok(Self {
+            recorder: Recorder::new(interval_s),
+            folder: folder.to_owned(),
+            files,
+            first,
+            bar,
+        })
+    }
+
+    /// Adds an epoch.
+    pub fn write(&mut self, Step { agreed, sky, batch }: &Step) -> anyhow::Result<()> {
+        let epoch = agreed.time;
+        self.bar.set_message(epoch.to_string());
+        self.bar.set_position(epoch.seconds_since(self.first).max(0.0) as u64);
+        for fault in self.recorder.epoch(agreed, batch) {
+            self.bar.suspend(|| tracing::warn!(%epoch, kind = fault.kind.label(), "{fault}"));
+        }
+        for error in &batch.errors {
+            self.bar.suspend(|| tracing::warn!(%epoch, "an SSR message was left out: {error}"));
+        }
+        Ok(self.files.write(agreed, sky, batch)?)
+    }
+
+    /// Moves the files into place and prints the summary. A run without any clock is an error.
+    pub fn finish(mut self, title: &str) -> anyhow::Result<()> {
+        self.bar.finish_and_clear();
+        let record = self.recorder.finish();
+        let summary = record.summary.to_string();
+        let advice = match record.summary.epochs {
+            0 => "no station has an observation in this span; check --from, --until and --interval",
+            _ => {
+                "no clock could be published: that takes orbits, and two stations that have \
+                  followed the same satellites for some minutes"
+            }
+        };
+        ensure!(record.summary.epochs_published > 0, "{advice}\n{}", summary.trim_end());
+        self.files.add("summary.json", record.summary_json()?)?;
+        self.files.add("report.html", record.report_html(title))?;
+        let written = self.files.finish()?;
+        let names: Vec<_> = written.iter().filter_map(|path| path.file_name()?.to_str()).collect();
+        let (names, report) = (names.join(", "), self.folder.join("report.html"));
+        Ok(writeln!(
+            std::io::stdout(),
+            "{summary}Wrote       {names}\nOpen        {}",
+            report.display()
+        )?)
+    }
+}

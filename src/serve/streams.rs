@@ -17,6 +17,9 @@ const DESCRIPTION_PERIOD_S: f64 = 10.0;
 /// Corrections go on naming an ephemeris for a while after its successor has come.
 const GREETED_PER_SATELLITE: usize = 2;
 
+/// When an ephemeris expires, and its frame.
+type Framed = (GpsTime, Vec<u8>);
+
 struct Stream {
     mountpoint: Mountpoint,
     encoder: StreamEncoder,
@@ -27,8 +30,8 @@ struct Stream {
 /// date, the station's description and the current ephemerides.
 pub struct Streams {
     streams: Vec<Stream>,
-    /// Each satellite's latest ephemerides, by reference time: when they expire, and their frames.
-    current: BTreeMap<(Sat, NavMessage), Vec<(GpsTime, Vec<u8>)>>,
+    /// Each satellite's latest ephemerides, the oldest first.
+    current: BTreeMap<(Sat, NavMessage), Vec<Framed>>,
     unsent_ephemerides: u64,
 }
 

@@ -59,12 +59,15 @@ pub struct Args {
     /// The elevation mask
     #[arg(long, default_value_t = 10.0, value_name = "DEGREES", value_parser = |text: &str| within(text, 3.0, 60.0))]
     pub mask: f64,
-    /// The first epoch (ISO 8601, GPS time). It also dates streams that replay a recording
+    /// The first epoch (ISO 8601, GPS time)
     #[arg(long, value_name = "TIME")]
     pub from: Option<GpsTime>,
     /// The last epoch (ISO 8601, GPS time)
     #[arg(long, value_name = "TIME")]
     pub until: Option<GpsTime>,
+    /// The time, to within 12 hours, of RTCM recordings and of streams that replay one [default: --from]
+    #[arg(long, value_name = "TIME")]
+    pub date: Option<GpsTime>,
     /// Stop listening after this long [default: at Ctrl-C]
     #[arg(long, value_name = "SECONDS", requires = "observations", value_parser = |text: &str| within(text, 0.1, 1e9))]
     pub duration: Option<f64>,

@@ -4,20 +4,22 @@ mod args;
 mod streams;
 
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
-use gratdiff_gnss::file::{FileKind, open_bytes};
+use gratdiff_gnss::file::{FileError, FileKind, open_bytes};
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName, Vec3};
-use gratdiff_ingest::inputs::{StationFiles, UNRELATED, discover};
+use gratdiff_ingest::inputs::{StationFiles, UNRELATED, discover_near};
 use gratdiff_monitor::rover::{Log, Rover};
 use gratdiff_wire::FaultKind;
 
 pub use self::args::Args;
 use crate::output::replace;
+
+const PROBLEMS_SHOWN: usize = 3;
 
 /// A rover, its log, and its corrections if those come from a file.
 struct Trial<'a> {
@@ -37,7 +39,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         !streamed || args.observations.is_some(),
         "streamed corrections need --observations URL"
     );
-    let (products, stations) = read_inputs(&args.paths)?;
+    let (products, stations) = read_inputs(&args)?;
     let files =
         args.observations.is_none().then(|| choose(stations, args.station.as_ref())).transpose()?;
     let name = match &files {
@@ -62,9 +64,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     trial.report(&products)
 }
 
-fn read_inputs(paths: &[PathBuf]) -> anyhow::Result<(Products, Vec<StationFiles>)> {
-    let inputs = discover(paths)?;
+fn read_inputs(args: &Args) -> anyhow::Result<(Products, Vec<StationFiles>)> {
+    let inputs = discover_near(&args.paths, args.date.or(args.from))?;
     let (mut products, mut problems) = (Products::default(), inputs.ignored);
+    products.ephemerides.add_logged(inputs.ephemerides);
     for (kind, path) in &inputs.product_files {
         match kind {
             FileKind::Navigation
@@ -74,20 +77,25 @@ fn read_inputs(paths: &[PathBuf]) -> anyhow::Result<(Products, Vec<StationFiles>
             | FileKind::Sinex => {
                 problems.extend(products.load(*kind, path).unwrap_or_else(|fault| vec![fault]));
             }
-            _ => tracing::info!(
+            _ => tracing::debug!(
                 "{}: not used, as the rover takes this from the corrections",
                 path.display()
             ),
         }
     }
-    for problem in problems.iter().map(ToString::to_string) {
-        if problem.ends_with(UNRELATED) {
-            tracing::info!("{problem}")
-        } else {
-            tracing::warn!("{problem}")
-        }
-    }
+    problems.retain(|problem| !problem.to_string().ends_with(UNRELATED));
+    warn_of(&problems);
     Ok((products, inputs.stations))
+}
+
+/// Warns of the first few, and leaves the rest to the debug log.
+fn warn_of(problems: &[FileError]) {
+    let (first, rest) = problems.split_at(problems.len().min(PROBLEMS_SHOWN));
+    first.iter().for_each(|problem| tracing::warn!("{problem}"));
+    rest.iter().for_each(|problem| tracing::debug!("{problem}"));
+    if !rest.is_empty() {
+        tracing::warn!("{} more such problems are in the debug log", rest.len());
+    }
 }
 
 fn choose(
@@ -119,7 +127,7 @@ impl Trial<'_> {
                 break;
             }
         }
-        source.take_problems().iter().for_each(|problem| tracing::warn!("{problem}"));
+        warn_of(&source.take_problems());
     }
 
     /// Solves an epoch if it is wanted, and says whether later ones are.

@@ -74,7 +74,8 @@ async fn follow(trial: &mut Trial<'_>) -> anyhow::Result<()> {
     let mut corrections = Link::open("corrections", streamed)?;
     let mut ephemerides = Link::open("ephemerides", args.ephemerides.as_deref())?;
     let mut observations = Link::open("observations", args.observations.as_deref())?;
-    let mut near = args.from.unwrap_or_else(now);
+    let recorded = args.date.or(args.from);
+    let mut near = recorded.unwrap_or_else(now);
     let (mut station, mut navigation) = (StreamDecoder::new(near), StreamDecoder::new(near));
     let mut waiting = VecDeque::<(Instant, Epoch, StationInfo)>::new();
     let end = args.duration.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds));
@@ -119,7 +120,7 @@ async fn follow(trial: &mut Trial<'_>) -> anyhow::Result<()> {
                 return Ok(());
             }
         }
-        if args.from.is_none() {
+        if recorded.is_none() {
             near = now();
             station.set_near(near);
         }

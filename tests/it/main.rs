@@ -9,6 +9,7 @@ mod demo;
 mod real_day;
 mod summary;
 mod replay;
+mod rover;
 mod schedule;
 mod serve;
 

@@ -15,9 +15,8 @@ use gratdiff_rtcm::ssr::{
 };
 
 /// Corrections expire after this, or after two of their update intervals if that is longer.
-const ORBIT_AND_CLOCK_LIFE_S: f64 = 90.0;
+const LIFE_S: f64 = 90.0;
 const HIGH_RATE_LIFE_S: f64 = 10.0;
-const PHASE_BIAS_LIFE_S: f64 = 300.0;
 const CODE_BIAS_LIFE_S: f64 = 3600.0;
 /// The accuracy of a satellite whose stream states none.
 const USUAL_URA_M: f64 = 0.05;
@@ -113,7 +112,7 @@ impl Corrections {
 
     /// What to add to a phase. The phases of one band are aligned, so any of its biases serves.
     pub fn phase_bias(&self, sat: Sat, signal: Signal, time: GpsTime) -> Option<PhaseBias> {
-        let set = self.biases(sat, |known| fresh(&known.phase, time, PHASE_BIAS_LIFE_S))?;
+        let set = self.biases(sat, |known| fresh(&known.phase, time, LIFE_S))?;
         let named = set
             .value
             .biases
@@ -144,10 +143,9 @@ fn serving<T>(
 
 impl SatCorrections {
     fn locate(&self, sat: Sat, time: GpsTime, sun_m: Vec3, products: &Products) -> Option<SkySat> {
-        let orbit = fresh(&self.orbit, time, ORBIT_AND_CLOCK_LIFE_S)?;
-        let clock = fresh(&self.clock, time, ORBIT_AND_CLOCK_LIFE_S)?;
-        let ura =
-            fresh(&self.ura, time, ORBIT_AND_CLOCK_LIFE_S).and_then(|ura| ura.value.sigma_m());
+        let orbit = fresh(&self.orbit, time, LIFE_S)?;
+        let clock = fresh(&self.clock, time, LIFE_S)?;
+        let ura = fresh(&self.ura, time, LIFE_S).and_then(|ura| ura.value.sigma_m());
         if orbit.header.iod_ssr != clock.header.iod_ssr || ura == Some(f64::INFINITY) {
             return None;
         }
@@ -163,7 +161,7 @@ impl SatCorrections {
         }
         let antenna = products.antennas.satellite(sat, time);
         let block = antenna.as_ref().map_or("", |antenna| antenna.block.as_str());
-        let attitude = match fresh(&self.phase, time, ORBIT_AND_CLOCK_LIFE_S) {
+        let attitude = match fresh(&self.phase, time, LIFE_S) {
             Some(Dated { value: told, header, .. }) => {
                 let yaw_rad = told.yaw_rad + told.yaw_rate_rad_s * time.seconds_since(header.time);
                 Attitude::from_yaw(position_m, velocity_m_s, yaw_rad, told.yaw_rate_rad_s)

@@ -38,6 +38,8 @@ pub(super) struct Ambiguity {
     pub since: GpsTime,
     pub seen: GpsTime,
     pub wide_lane: WideLane,
+    /// The counters of the last phase biases, however long ago those came.
+    discontinuities: Option<[u8; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -144,6 +146,7 @@ impl Filter {
     }
 
     fn continue_arc(&mut self, now: &Measurement) {
+        let discontinuities = now.biases.map(|applied| applied.discontinuities);
         let known = self.ambiguities.iter().position(|one| one.last.sat == now.sat);
         let Some(place) = known.filter(|&place| self.ambiguities[place].last.arc == now.arc) else {
             self.forget(|one| one.last.sat == now.sat);
@@ -154,6 +157,7 @@ impl Filter {
                 since,
                 seen: since,
                 wide_lane,
+                discontinuities,
             });
         };
         let (ambiguity, index) = (&mut self.ambiguities[place], Self::state_of(place));
@@ -162,13 +166,13 @@ impl Filter {
         if last.signals != now.signals {
             ambiguity.wide_lane = WideLane::default();
         }
-        let biases = last.biases.zip(now.biases);
-        if last.issue != now.issue
-            || biases.is_some_and(|(old, new)| old.discontinuities != new.discontinuities)
-        {
+        let broken =
+            ambiguity.discontinuities.zip(discontinuities).is_some_and(|(old, new)| old != new);
+        ambiguity.discontinuities = discontinuities.or(ambiguity.discontinuities);
+        if broken || last.issue != now.issue {
             ambiguity.since = self.time;
             self.estimate.reset(index, now.phase_m - now.code_m, LOOSE_M);
-        } else if biases.is_none() {
+        } else if last.biases.is_some() != now.biases.is_some() {
             // A bias that comes or goes moves the ambiguity by a known amount.
             let [old_m, new_m] =
                 [&last, now].map(|one| one.biases.map_or(0.0, |applied| applied.phase_m));

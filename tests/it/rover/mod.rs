@@ -1,0 +1,45 @@
+//! The rover: on BRUX with the real day's corrections, and on simulated data with true ones.
+
+mod real;
+mod streams;
+mod true_corrections;
+
+use std::path::Path;
+use std::process::Command;
+
+use gratdiff_testkit::stdout_of;
+use serde_json::Value;
+
+use crate::gratdiff;
+use crate::real_day::DAY;
+
+/// `gratdiff rover` with all that a user has on the real day, but the observations.
+fn rover(data: &Path) -> Command {
+    let mut command = gratdiff();
+    let input = data.join(DAY).join("input");
+    let files = ["nav", "products/igs16P18782.ssc.gz"].map(|name| input.join(name));
+    command.arg("rover").args(files).arg(data.join("models"));
+    command
+}
+
+/// Runs a rover, and gives its `rover.json`.
+fn score_of(command: &mut Command) -> Value {
+    let out = tempfile::tempdir().unwrap();
+    eprintln!("{}", stdout_of(command.arg("--out").arg(out.path())));
+    let read = |name| std::fs::read_to_string(out.path().join(name)).unwrap();
+    let score: Value = serde_json::from_str(&read("rover.json")).unwrap();
+    assert_eq!(read("rover.csv").lines().count() as f64, number(&score, "/solved_epochs") + 1.0);
+    assert!(read("rover.html").contains("<svg"));
+    score
+}
+
+/// BRUX with a file of the real day's products.
+fn brux(data: &Path, corrections: &str, options: &[&str]) -> Value {
+    let mut command = rover(data);
+    command.arg(data.join(DAY).join("rover")).arg("--corrections");
+    score_of(command.arg(crate::real_day::products(data).join(corrections)).args(options))
+}
+
+fn number(score: &Value, pointer: &str) -> f64 {
+    score.pointer(pointer).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {pointer}"))
+}

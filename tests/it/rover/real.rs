@@ -1,0 +1,58 @@
+//! BRUX, which is outside the network, on 2016-005.
+
+use gratdiff_testkit::data;
+
+use super::*;
+
+#[test]
+fn float_positions_from_igs_ssr_converge_to_centimetres() {
+    let score = brux(
+        &data!(""),
+        "corrections.igs.rtcm3",
+        &["--float", "--restart", "2", "--until", "2016-01-05T07:59:30"],
+    );
+    assert_eq!(score["reference_known"], true);
+    assert!(number(&score, "/solved_epochs") > 0.98 * 960.0);
+    assert!(number(&score, "/median_convergence_s") <= 1200.0);
+    assert!(number(&score, "/float_after_convergence/horizontal_m") < 0.05);
+    assert!(number(&score, "/float_after_convergence/vertical_m") < 0.06);
+    assert_eq!(number(&score, "/fix_rate"), 0.0);
+}
+
+#[test]
+fn the_true_position_is_used_for_the_score_alone() {
+    let data = data!("");
+    let hour = ["--static", "--from", "2016-01-05T12:00:00", "--until", "2016-01-05T13:00:00"];
+    let listed = brux(&data, "corrections.rtcm3", &hour);
+    let [x, y, z] = [0, 1, 2].map(|axis| number(&listed, &format!("/reference_m/{axis}")));
+    let stated = format!("{x},{},{z}", y + 1.0);
+    let moved = brux(&data, "corrections.rtcm3", &[&hour[..], &["--position", &stated]].concat());
+    let east_m = |score| number(score, "/runs/0/last_error_m/0");
+    assert!(east_m(&listed).abs() < 0.05 && (east_m(&listed) - east_m(&moved) - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn a_run_without_solutions_says_why_and_keeps_earlier_results() {
+    let (data, out) = (data!(""), tempfile::tempdir().unwrap());
+    let (earlier, observations) = (out.path().join("rover.json"), data.join(DAY).join("rover"));
+    std::fs::write(&earlier, "earlier").unwrap();
+    let corrections = crate::real_day::products(&data).join("corrections.rtcm3");
+    for (observations, corrections, cause) in [
+        (&observations, &earlier, "no SSR message"),
+        (&observations, &corrections, "navigation files"),
+        (&observations, &out.path().join("absent"), "absent"),
+        (&data.join(DAY).join("input/obs"), &corrections, "--station: BRST, KOUG"),
+        (&earlier, &corrections, "no observations"),
+    ] {
+        let mut command = gratdiff();
+        command.arg("rover").arg(observations).arg("--corrections").arg(corrections);
+        let output = command
+            .args(["--until", "2016-01-05T00:20:00", "--out"])
+            .arg(out.path())
+            .output()
+            .unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && said.contains(cause), "{said}");
+        assert_eq!(std::fs::read(&earlier).unwrap(), b"earlier");
+    }
+}

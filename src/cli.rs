@@ -20,6 +20,8 @@ pub struct Cli {
 enum Command {
     Demo(crate::demo::Args),
     Rover(crate::rover::Args),
+    Compare(crate::compare::Args),
+    Simulate(crate::simulate::Args),
     Schedule(crate::schedule::Args),
     Replay(crate::replay::Args),
     Fetch(crate::fetch::Args),
@@ -36,6 +38,8 @@ fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Demo(args) => crate::demo::run(&args),
         Command::Rover(args) => crate::rover::run(args),
+        Command::Compare(args) => crate::compare::run(args),
+        Command::Simulate(args) => crate::simulate::run(args),
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Replay(args) => crate::replay::run(&args),
         Command::Fetch(args) => crate::fetch::run(&args),

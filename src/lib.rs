@@ -3,6 +3,7 @@
 pub mod cli;
 pub mod fetch;
 pub mod demo;
+pub mod compare;
 pub mod inspect;
 pub mod logging;
 pub mod output;
@@ -10,3 +11,4 @@ pub mod replay;
 pub mod rover;
 pub mod schedule;
 pub mod serve;
+pub mod simulate;

@@ -6,12 +6,15 @@ mod command_line;
 mod fetch;
 mod inspect;
 mod demo;
+mod compare;
+mod inspect;
 mod real_day;
 mod summary;
 mod replay;
 mod rover;
 mod schedule;
 mod serve;
+mod simulate;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

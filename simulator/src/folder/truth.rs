@@ -21,7 +21,7 @@ const ORBIT_MARGIN_S: f64 = 3600.0;
 
 pub struct TruthFiles {
     clocks: ClockWriter<BufWriter<File>>,
-    orbits: Sp3Writer<BufWriter<File>>,
+    orbits: Vec<Sp3Writer<BufWriter<File>>>,
     next_orbit: GpsTime,
     zenith_delays: csv::Writer<BufWriter<File>>,
     slips: csv::Writer<BufWriter<File>>,
@@ -47,6 +47,21 @@ fn constants(simulation: &Simulation) -> Value {
     })
 }
 
+/// One file for all satellites, and one for each constellation: RTKLIB 2.4.3 misreads an SP3 file
+/// with more than 99 satellites.
+fn orbit_writers(folder: &Path, all: &[Sat]) -> io::Result<Vec<Sp3Writer<BufWriter<File>>>> {
+    let systems = all.chunk_by(|a, b| a.system == b.system);
+    let files = systems.map(|some| (format!("orbits-{}.sp3", some[0].system.letter()), some));
+    let writer = |(name, some): (String, &[Sat])| {
+        let (satellites, comment) = (some.to_vec(), COMMENT.into());
+        Sp3Writer::new(
+            create(folder, &name)?,
+            Sp3Header { satellites, interval_s: ORBIT_INTERVAL_S, comment },
+        )
+    };
+    files.chain([("orbits.sp3".into(), all)]).map(writer).collect()
+}
+
 impl TruthFiles {
     pub fn create(folder: &Path, simulation: &Simulation) -> io::Result<Self> {
         std::fs::write(folder.join("truth.json"), format!("{:#}\n", constants(simulation)))?;
@@ -57,11 +72,9 @@ impl TruthFiles {
             io::Result::Ok(table)
         };
         let clocks = ClockWriter::new(create(folder, "clocks.clk")?, &satellites, COMMENT)?;
-        let header =
-            Sp3Header { satellites, interval_s: ORBIT_INTERVAL_S, comment: COMMENT.into() };
         Ok(Self {
             clocks,
-            orbits: Sp3Writer::new(create(folder, "orbits.sp3")?, header)?,
+            orbits: orbit_writers(folder, &satellites)?,
             next_orbit: simulation.next_time(),
             zenith_delays: table("zenith-delays.csv", &["time", "station", "zenith_delay_m"])?,
             slips: table("slips.csv", &["time", "station", "satellite", "flagged"])?,
@@ -94,7 +107,8 @@ impl TruthFiles {
                 predicted: false,
                 manoeuvre: false,
             };
-            self.orbits.write(time, &Vec::from_iter(simulation.satellites.iter().map(record)))?;
+            let records: Vec<_> = simulation.satellites.iter().map(record).collect();
+            self.orbits.iter_mut().try_for_each(|writer| writer.write(time, &records))?;
             self.next_orbit = time.plus_seconds(ORBIT_INTERVAL_S);
         }
         Ok(())
@@ -102,7 +116,7 @@ impl TruthFiles {
 
     pub fn finish(mut self, simulation: &Simulation) -> io::Result<()> {
         self.write_orbits(simulation, simulation.next_time().plus_seconds(ORBIT_MARGIN_S))?;
-        self.orbits.finish()?;
+        self.orbits.into_iter().try_for_each(|writer| writer.finish().map(drop))?;
         self.clocks.finish()?;
         self.zenith_delays.flush()?;
         self.slips.flush()

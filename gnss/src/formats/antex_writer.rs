@@ -25,7 +25,7 @@ fn write_antenna(out: &mut impl Write, antenna: &Antenna) -> io::Result<()> {
     let Grid { first_deg, step_deg, columns, azimuth_step_deg } = antenna.grid;
     let last_deg = first_deg + step_deg * (columns as f64 - 1.0);
     let name = match antenna.sat {
-        Some(sat) => format!("{:20}{sat}", antenna.block),
+        Some(sat) => format!("{:20}{:20}{}", antenna.block, sat.to_string(), antenna.serial),
         None => format!("{:16}{:4}{}", antenna.block, antenna.radome, antenna.serial),
     };
     labelled(out, "", "START OF ANTENNA")?;

@@ -39,6 +39,10 @@ pub fn read(file: &mut TextFile) -> Result<Parsed<Vec<LoadingSite>>, FileError> 
                 if row.iter().any(|value| value.abs() > limit) {
                     return Err(format!("a coefficient of {} is out of range", site.code));
                 }
+                // Every number has decimals, so a last one without them was cut.
+                if !file.line_is_complete() && line.bytes().rev().nth(1) != Some(b'.') {
+                    return Err("the file ends inside a row".into());
+                }
                 site.rows.push(row);
                 let [a, b, c, d, e, f] = site.rows[..] else {
                     draft = Some(site);

@@ -15,7 +15,10 @@ pub fn read(file: &mut TextFile) -> Result<Parsed<Vec<RotationRecord>>, FileErro
     while problems.advance(file) {
         let first = file.line().split_ascii_whitespace().next().map(number);
         if matches!(first, Some(Ok(GPS_EPOCH_MJD..100_000.0))) {
-            problems.check(file, record(file.line()).map(|record| records.push(record)));
+            // The last number of a line without an ending may be cut.
+            let cut = file.line().rsplit_once(' ').filter(|_| !file.line_is_complete());
+            let line = cut.map_or(file.line(), |(whole, _)| whole);
+            problems.check(file, record(line).map(|record| records.push(record)));
         }
     }
     if records.is_empty() {

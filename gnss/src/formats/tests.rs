@@ -206,7 +206,9 @@ fn a_cut_file_never_gives_a_wrong_value() {
     survives_cuts("formats/products/misc/OLOAD_GO.BLQ.gz", |f| {
         Ok(blq::read(f)?.content.iter().map(|site| site.coefficients.phase_deg).collect())
     });
-    survives_cuts("network-2015-121/input/products/igs18427.erp.gz", |f| Ok(erp::read(f)?.content));
+    survives_cuts("network-2015-121/input/products/igs18427.erp.gz", |f| {
+        Ok(erp::read(f)?.content.iter().map(|day| (day.pole_rad, day.day_excess_s)).collect())
+    });
     survives_cuts("network-2015-121/truth/igs18425.sp3.gz", |f| {
         Ok(sp3::read(f)?.content.epochs.into_iter().flat_map(|(_, records)| records).collect())
     });
@@ -226,7 +228,7 @@ fn written_antennas_read_back() {
 fn impossible_orbits_are_left_out_and_named() {
     let read =
         describe(FileKind::Navigation, &data!("formats/rinex/nav/alby233h_rnx.nav")).unwrap();
-    assert_eq!((read.content.records, read.problems.len()), (93, 50));
+    assert_eq!((read.content.records, read.problems.len()), (92, 51));
     assert_eq!(read.problems[0].line, Some(15));
     let letters: String = read.content.satellites.iter().map(|sat| sat.system.letter()).collect();
     assert!(!letters.contains(['R', 'C']), "{letters}");

@@ -78,8 +78,10 @@ impl Ephemeris {
         let within = |values: &[f64], limit: f64| values.iter().all(|value| value.abs() <= limit);
         match &self.orbit {
             BroadcastOrbit::Kepler(k) => {
-                let lowest = if self.sat.system == System::Leo { 2550.0 } else { 4500.0 };
-                (lowest..6700.0).contains(&k.sqrt_a)
+                let is_medium = (5000.0..5500.0).contains(&k.sqrt_a) && (0.7..1.2).contains(&k.i0);
+                let is_synchronous = (6400.0..6600.0).contains(&k.sqrt_a) && k.i0.abs() < 1.2;
+                let is_low = self.sat.system == System::Leo && (2550.0..3000.0).contains(&k.sqrt_a);
+                (is_medium || is_synchronous || is_low)
                     && (0.0..0.5).contains(&k.eccentricity)
                     && within(&[k.i0, k.omega0, k.omega, k.m0], 7.0)
                     && within(&[k.i_dot, k.omega_dot, k.delta_n, k.clock[1], k.clock[2]], 1e-5)

@@ -1,9 +1,9 @@
 //! The command line, configuration and wiring of `gratdiff`.
 
 pub mod cli;
-pub mod fetch;
-pub mod demo;
 pub mod compare;
+pub mod demo;
+pub mod fetch;
 pub mod inspect;
 pub mod logging;
 pub mod output;

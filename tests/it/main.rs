@@ -3,18 +3,18 @@
 use std::process::Command;
 
 mod command_line;
+mod compare;
+mod demo;
 mod fetch;
 mod inspect;
-mod demo;
-mod compare;
 mod inspect;
 mod real_day;
-mod summary;
 mod replay;
 mod rover;
 mod schedule;
 mod serve;
 mod simulate;
+mod summary;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

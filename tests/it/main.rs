@@ -7,7 +7,6 @@ mod compare;
 mod demo;
 mod fetch;
 mod inspect;
-mod inspect;
 mod real_day;
 mod replay;
 mod rover;

@@ -14,6 +14,7 @@ mod schedule;
 mod serve;
 mod simulate;
 mod summary;
+mod slips;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

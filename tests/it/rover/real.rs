@@ -56,3 +56,21 @@ fn a_run_without_solutions_says_why_and_keeps_earlier_results() {
         assert_eq!(std::fs::read(&earlier).unwrap(), b"earlier");
     }
 }
+
+/// Four epochs and six satellites, so this is a position from codes.
+#[test]
+fn another_providers_stream_gives_a_position() {
+    let (data, mut command) = (data!(""), gratdiff());
+    let captures = data.join("formats/rtcm/ssr");
+    let files = [
+        "LAMA00POL_S_20261881407_04E_01S_MO.rnx",
+        "BRDC00WRD_S_20261880000_01D_MN_GPS_SSR_20261881400.rnx",
+    ];
+    command.arg("rover").args(files.map(|name| captures.join(name)));
+    command.arg(data.join("formats/products/stations/igs22P2223.ssc")).arg(data.join("models"));
+    let score = score_of(
+        command.arg("--corrections").arg(captures.join("SSRA03IGS0_2026188140760_3epoch.rtcm3")),
+    );
+    assert!(score["solved_epochs"] == 4 && score["reference_known"] == true);
+    assert!((0..3).all(|axis| number(&score, &format!("/runs/0/last_error_m/{axis}")).abs() < 2.0));
+}

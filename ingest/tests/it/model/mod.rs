@@ -3,6 +3,7 @@
 mod accuracy;
 mod faults;
 mod slips_and_jumps;
+mod streams;
 
 use std::sync::OnceLock;
 

@@ -16,6 +16,8 @@ use crate::summary::mix_summaries;
 pub struct Central {
     estimators: Vec<Estimator>,
     tuning: Tuning,
+    /// The last epoch, and the shortest step between epochs so far.
+    pace: Option<(GpsTime, f64)>,
 }
 
 impl Central {
@@ -27,6 +29,7 @@ impl Central {
                 .map(|station| Estimator::new(station.clone(), tuning.clone()))
                 .collect(),
             tuning,
+            pace: None,
         }
     }
 
@@ -37,9 +40,16 @@ impl Central {
         models: Vec<Option<StationModel>>,
     ) -> Vec<Arc<Solution>> {
         let agents = self.estimators.len();
+        let shortest =
+            |(last, shortest_s): (GpsTime, f64)| time.seconds_since(last).min(shortest_s);
+        let step_s = self.pace.map(shortest);
+        self.pace = Some((time, step_s.unwrap_or(f64::INFINITY)));
+        let interval_s = step_s.unwrap_or(1.0);
         let stations = self.estimators.iter_mut().zip(models).enumerate();
         let opened: Vec<_> = stations
-            .map(|(place, (estimator, model))| estimator.open(time, Seat { place, agents }, model))
+            .map(|(place, (estimator, model))| {
+                estimator.open(time, Seat { place, agents, interval_s }, model)
+            })
             .collect();
         let parts: Vec<_> = opened.iter().map(|opened| (1.0, &opened.summary)).collect();
         let network = Network::solve(&mix_summaries(&parts), &self.tuning).unwrap_or_default();

@@ -8,16 +8,19 @@
 //! equations with no agents at all. `docs/estimator.md` describes the method.
 
 mod agent;
+mod biases;
 mod central;
 mod checkpoint;
 mod code_offset;
 pub mod diffusion;
 mod estimator;
 mod filter;
+mod ionosphere;
 mod lockstep;
 mod median;
 mod memory;
 mod network;
+mod pair;
 mod roster;
 mod screening;
 mod summary;

@@ -1,7 +1,10 @@
 //! The network's clocks at one epoch, and which of them may be published.
 
+use std::sync::Arc;
+
 use gratdiff_gnss::{GpsTime, Sat};
 use gratdiff_wire::round::{Summary, Tally};
+use gratdiff_wire::slow::SlowBlocks;
 use gratdiff_wire::solution::Withheld;
 use gratdiff_wire::term::Entry;
 use nalgebra::DMatrix;
@@ -62,6 +65,8 @@ pub(crate) struct Network {
     /// Sorted by satellite.
     pub clocks: Vec<Clock>,
     pub covariance: DMatrix<f64>,
+    /// The slow blocks, and the factor that turns them into sums.
+    pub slow: Option<(Arc<SlowBlocks>, f64)>,
 }
 
 impl Network {
@@ -89,6 +94,7 @@ impl Network {
             founded: summary.founded,
             clocks,
             covariance: minimum.covariance(),
+            slow: summary.slow.clone().zip(Some(factor)),
         };
         network.screen(tuning);
         Some(network)

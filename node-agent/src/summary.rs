@@ -3,6 +3,7 @@
 use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::term::Entry;
 
+use crate::biases::mix_slow;
 use crate::diffusion::{mix, places};
 
 /// The weighted sum of summaries.
@@ -12,6 +13,7 @@ pub(crate) fn mix_summaries<E: Entry>(parts: &[(f64, &Summary<E>)]) -> Summary<E
     let mut mixed = Summary {
         tallies: vec![Tally::default(); clocks.unknowns.len()],
         clocks,
+        slow: mix_slow(parts.iter().map(|&(weight, part)| (weight, part.slow.as_deref()))),
         ..Summary::default()
     };
     for &(weight, part) in parts {

@@ -6,11 +6,13 @@
 pub mod bus;
 pub mod codec;
 pub mod fault;
+pub mod ledger;
 mod message;
 pub mod model;
 pub mod news;
 pub mod port;
 pub mod round;
+pub mod slow;
 pub mod solution;
 pub mod subject;
 pub mod term;

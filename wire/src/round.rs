@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use gratdiff_gnss::{GpsTime, StationName};
 use serde::{Deserialize, Serialize};
 
+use crate::slow::SlowBlocks;
 use crate::term::{Entry, MAX_UNKNOWNS, Term, Unknown};
 
 /// The most agents that a network may have.
@@ -52,6 +53,8 @@ pub struct Summary<E = f32> {
     pub clocks: Term<E>,
     /// One for each unknown of `clocks`.
     pub tallies: Vec<Tally>,
+    /// The biases and the ionosphere, on the epochs when some are due.
+    pub slow: Option<Arc<SlowBlocks>>,
 }
 
 /// What stations report of one satellite beside their terms. Mixed under the same weights.
@@ -134,6 +137,7 @@ impl<E: Entry> Summary<E> {
             founded: self.founded,
             clocks: self.clocks.cast(),
             tallies: self.tallies.clone(),
+            slow: self.slow.clone(),
         }
     }
 
@@ -173,7 +177,9 @@ impl Round {
         *self.verdict.get_or_init(|| match &self.body {
             Body::Summary(summary) => {
                 summary.validate()?;
-                if !summary.clocks.is_convex() {
+                let slow = summary.slow.as_deref();
+                slow.map_or(Ok(()), |slow| slow.validate(self.time))?;
+                if !(summary.clocks.is_convex() && slow.is_none_or(SlowBlocks::is_convex)) {
                     Err("its curvature is indefinite")
                 } else {
                     Ok(())

@@ -82,7 +82,11 @@ impl Agent {
                 None
             }
         };
-        let seat = Seat { place, agents: self.settings.roster.len() };
+        let seat = Seat {
+            place,
+            agents: self.settings.roster.len(),
+            interval_s: self.settings.interval_s,
+        };
         let mut exchange =
             Exchange::new(&self.settings.station, time, self.estimator.open(time, seat, model));
         if let Err(cause) = exchange.sent[0].validate() {

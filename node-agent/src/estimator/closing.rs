@@ -61,7 +61,7 @@ impl Estimator {
             agents_heard: network.agents.min(seat.agents as u32),
             agents_configured: seat.agents as u32,
             clocks: network.clocks.iter().map(published).collect(),
-            slow: None,
+            slow: counts.then(|| self.knowledge.biases.close(time, network)).flatten(),
             convergence,
             local,
             faults,
@@ -131,6 +131,9 @@ impl Estimator {
             sound.extend(code.or(phase).is_none().then_some(track));
         }
         self.knowledge.code_offsets.absorb(model.time, &sound, &self.knowledge.filter);
+        if *contributing {
+            self.knowledge.biases.absorb(model, &sound, &self.knowledge.filter);
+        }
         Some(residuals)
     }
 

@@ -9,6 +9,7 @@ use gratdiff_wire::{Fault, StationModel};
 use serde::{Deserialize, Serialize};
 
 use crate::Tuning;
+use crate::biases::Biases;
 use crate::code_offset::CodeOffsets;
 use crate::filter::{Filter, Fit};
 use crate::memory::{Memory, Prediction};
@@ -19,6 +20,7 @@ pub(crate) struct Knowledge {
     filter: Filter,
     memory: Memory,
     code_offsets: CodeOffsets,
+    biases: Biases,
     /// When the station began to estimate its position, while it does so without contributing.
     surveying_since: Option<GpsTime>,
     /// Its estimated position has settled.
@@ -32,7 +34,7 @@ impl Knowledge {
     /// Readies knowledge that was read back; `false` if it cannot be used.
     pub fn revive(&mut self) -> bool {
         self.stale = true;
-        self.filter.is_sound()
+        self.filter.is_sound() && self.biases.is_sound()
     }
 }
 
@@ -41,6 +43,8 @@ impl Knowledge {
 pub(crate) struct Seat {
     pub place: usize,
     pub agents: usize,
+    /// The time between the network's epochs.
+    pub interval_s: f64,
 }
 
 #[derive(Debug)]

@@ -34,8 +34,11 @@ impl Estimator {
         let mut opened = Opened { time, seat, observed: None, summary, faults: Vec::new() };
         if let Some(mut model) = model {
             opened.faults = std::mem::take(&mut model.faults);
+            self.knowledge.biases.refer_codes(&mut model);
             opened.observed = self.observe(model, &mut opened.summary);
         }
+        let counted = opened.observed.as_ref().filter(|observed| observed.contributing);
+        opened.summary.slow = self.knowledge.biases.open(time, seat, counted.map(|own| &own.model));
         opened
     }
 

@@ -1,0 +1,100 @@
+//! Mixing of the slow blocks, under the weights of the clocks.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use gratdiff_wire::slow::{CodeTally, LaneTally, SlowBlocks};
+use gratdiff_wire::term::Term;
+
+use crate::diffusion::mix;
+
+type Parts<'a> = [(f64, &'a SlowBlocks)];
+
+/// The sum of all parts' tallies with one key, in the order of the parts.
+fn merged<T, K: Ord>(
+    mut tallies: Vec<T>,
+    key: impl Fn(&T) -> K,
+    add: impl Fn(&mut T, &T),
+) -> Vec<T> {
+    tallies.sort_by_key(&key);
+    tallies.dedup_by(|next, sum| {
+        let same = key(next) == key(sum);
+        if same {
+            add(sum, next);
+        }
+        same
+    });
+    tallies
+}
+
+fn lanes(parts: &Parts) -> Vec<LaneTally> {
+    let mut all = Vec::with_capacity(parts.iter().map(|part| part.1.lanes.len()).sum());
+    for &(weight, part) in parts {
+        let weight = weight as f32;
+        all.extend(part.lanes.iter().map(|tally| LaneTally {
+            stations: weight * tally.stations,
+            weight: weight * tally.weight,
+            phasor: tally.phasor.map(|part| weight * part),
+            ..*tally
+        }));
+    }
+    let add = |sum: &mut LaneTally, next: &LaneTally| {
+        sum.stations += next.stations;
+        sum.weight += next.weight;
+        sum.phasor = [0, 1].map(|axis| sum.phasor[axis] + next.phasor[axis]);
+        sum.seed = sum.seed.into_iter().chain(next.seed).max_by_key(|seed| seed.0);
+    };
+    merged(all, |tally| (tally.sat, tally.lane), add)
+}
+
+/// Sorts code tallies, and sums those of one signal.
+pub(super) fn sum_codes(tallies: Vec<CodeTally>) -> Vec<CodeTally> {
+    let add = |sum: &mut CodeTally, next: &CodeTally| {
+        sum.tracking += next.tracking;
+        sum.guess_m += next.guess_m;
+        sum.weight += next.weight;
+        sum.remainder_m += next.remainder_m;
+    };
+    merged(tallies, |tally| (tally.sat, tally.signal), add)
+}
+
+fn codes(parts: &Parts) -> Vec<CodeTally> {
+    let weighted = parts.iter().flat_map(|&(weight, part)| {
+        let weight = weight as f32;
+        part.codes.iter().map(move |tally| CodeTally {
+            tracking: weight * tally.tracking,
+            guess_m: weight * tally.guess_m,
+            weight: weight * tally.weight,
+            remainder_m: weight * tally.remainder_m,
+            ..*tally
+        })
+    });
+    sum_codes(weighted.collect())
+}
+
+fn term(parts: &Parts, of: fn(&SlowBlocks) -> &Term) -> Term {
+    let terms = parts.iter().map(|&(weight, part)| (weight, of(part)));
+    mix(&terms.filter(|part| !part.1.unknowns.is_empty()).collect::<Vec<_>>())
+}
+
+/// The weighted sum of the blocks that there are.
+pub(crate) fn mix_slow<'a>(
+    parts: impl Iterator<Item = (f64, Option<&'a SlowBlocks>)>,
+) -> Option<Arc<SlowBlocks>> {
+    let parts: Vec<_> = parts.filter_map(|(weight, part)| Some((weight, part?))).collect();
+    let offers = parts.iter().filter_map(|part| part.1.ledger.as_ref());
+    // Of two ledgers of one epoch, the one made from fewer lost messages is the better.
+    let best = offers.max_by_key(|(ledger, place)| (ledger.time, ledger.agents, Reverse(*place)));
+    let misfit = |index: usize| {
+        parts.iter().map(|&(weight, part)| weight as f32 * part.map_misfit[index]).sum()
+    };
+    Some(Arc::new(SlowBlocks {
+        latest: parts.iter().map(|part| part.1.latest).max()?,
+        ledger: best.cloned(),
+        lanes: lanes(&parts),
+        codes: codes(&parts),
+        dispersive: term(&parts, |part| &part.dispersive),
+        map: term(&parts, |part| &part.map),
+        map_misfit: [0, 1].map(misfit),
+    }))
+}

@@ -1,0 +1,173 @@
+//! Code biases, phase biases and the ionosphere: the slow blocks. `docs/biases.md` gives the method.
+//!
+//! A station averages combinations of its own signals, and on the epochs of the [`timetable`] puts
+//! what they say into its summary. Every agent then changes its copy of the network's [`Ledger`] by
+//! the same sums, and the published products are a function of that ledger and the clocks.
+
+mod code_report;
+mod codes;
+mod lane_report;
+mod lanes;
+mod levels;
+mod mixing;
+mod products;
+mod timetable;
+
+use std::sync::Arc;
+
+use gratdiff_gnss::{GpsTime, Sat, System};
+use gratdiff_wire::StationModel;
+use gratdiff_wire::ledger::{Entry, Ledger, MAX_ENTRIES};
+use gratdiff_wire::model::Track;
+use gratdiff_wire::slow::SlowBlocks;
+use gratdiff_wire::solution::SlowProducts;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::codes::{dispersive_guess_m, remainder_m};
+pub(crate) use self::levels::{Levels, Sample};
+pub(crate) use self::mixing::mix_slow;
+
+use self::code_report::CodeMeans;
+use self::lane_report::LaneMeans;
+use self::timetable::Due;
+use crate::estimator::Seat;
+use crate::filter::Filter;
+use crate::ionosphere::{self, Sounder};
+use crate::network::Network;
+
+/// A satellite that no station has seen for this long is forgotten.
+const MEMORY_S: f64 = 3.0 * 86_400.0;
+
+/// One station's part in the slow blocks.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Biases {
+    ledger: Option<Arc<Ledger>>,
+    /// The ledger is the network's newest, as far as the station has heard.
+    #[serde(skip)]
+    current: bool,
+    #[serde(skip)]
+    due: Due,
+    lanes: LaneMeans,
+    codes: CodeMeans,
+    sounder: Sounder,
+}
+
+/// Whether SSR has bias messages for a satellite's system.
+fn is_served(sat: Sat) -> bool {
+    matches!(sat.system, System::Gps | System::Glonass | System::Galileo | System::Beidou)
+}
+
+/// A satellite's entry, which is made if there is room for it.
+fn enter(ledger: &mut Ledger, sat: Sat) -> Option<&mut Entry> {
+    let place = match ledger.entries.binary_search_by_key(&sat, |entry| entry.sat) {
+        Ok(place) => place,
+        Err(_) if !is_served(sat) || ledger.entries.len() >= MAX_ENTRIES => return None,
+        Err(place) => {
+            ledger.entries.insert(place, Entry::new(sat, ledger.time));
+            place
+        }
+    };
+    Some(&mut ledger.entries[place])
+}
+
+impl Biases {
+    /// Whether state that was read back can be used.
+    pub fn is_sound(&self) -> bool {
+        self.ledger.as_ref().is_none_or(|ledger| ledger.is_sound()) && self.sounder.is_sound()
+    }
+
+    /// Refers each track's code to the clock's signals by the network's biases, in place of the
+    /// first guesses.
+    pub fn refer_codes(&self, model: &mut StationModel) {
+        let Some(ledger) = &self.ledger else { return };
+        for track in &mut model.tracks {
+            let change_m = ledger.entry(track.sat).and_then(|entry| codes::change_m(entry, track));
+            track.code_m += change_m.unwrap_or(0.0);
+        }
+    }
+
+    /// Begins an epoch. `model` is the station's, if its observations count.
+    pub fn open(
+        &mut self,
+        time: GpsTime,
+        seat: Seat,
+        model: Option<&StationModel>,
+    ) -> Option<Arc<SlowBlocks>> {
+        self.due = Due::at(time, seat.interval_s);
+        if self.ledger.as_ref().is_some_and(|ledger| ledger.time > time) {
+            *self = Self { due: self.due, ..Self::default() };
+        }
+        if self.due == Due::default() {
+            return None;
+        }
+        let standing = SlowBlocks {
+            latest: self.ledger.as_ref().map(|ledger| ledger.time),
+            ledger: self.ledger.clone().filter(|_| self.due.ledger).zip(Some(seat.place as u16)),
+            ..SlowBlocks::default()
+        };
+        let Some((ledger, model)) = self.ledger.as_deref().filter(|_| self.current).zip(model)
+        else {
+            return Some(Arc::new(standing));
+        };
+        let mut blocks = standing.clone();
+        if self.due.lanes {
+            blocks.lanes = self.lanes.report(time, seat, ledger);
+        }
+        if self.due.codes {
+            blocks.codes = self.codes.report(model, ledger);
+        }
+        if self.due.dispersive {
+            blocks.dispersive = self.sounder.dispersive_term(ledger).unwrap_or_default();
+        }
+        if self.due.map {
+            (blocks.map, blocks.map_misfit) = self.sounder.map_term(time, seat.agents, ledger);
+        }
+        // Peers would refuse the clocks along with it.
+        if let Err(cause) = blocks.validate(time) {
+            tracing::warn!(station = %model.station, %time, cause, "the station's biases start again");
+            (self.lanes, self.codes, self.sounder) = Default::default();
+            blocks = standing;
+        }
+        Some(Arc::new(blocks))
+    }
+
+    /// Takes in the tracks that fitted the network's clocks.
+    pub fn absorb(&mut self, model: &StationModel, sound: &[&Track], filter: &Filter) {
+        if !self.due.lanes {
+            return;
+        }
+        let arcs: Vec<(&Track, GpsTime)> = sound
+            .iter()
+            .filter(|track| is_served(track.sat))
+            .filter_map(|&track| Some((track, filter.arc(track.sat)?.started)))
+            .collect();
+        self.lanes.absorb(model.time, &arcs, filter);
+        self.codes.absorb(model.time, &arcs);
+        self.sounder.absorb(model, &arcs);
+    }
+
+    /// Ends an epoch that had a quorum, and gives the products if they are due.
+    pub fn close(&mut self, time: GpsTime, network: &Network) -> Option<Arc<SlowProducts>> {
+        let (blocks, factor) = network.slow.as_ref().filter(|_| self.due != Due::default())?;
+        if let Some((offered, _)) = &blocks.ledger {
+            self.ledger = Some(offered.clone());
+        } else if self.due.ledger && blocks.latest.is_none() {
+            self.ledger = Some(Arc::default());
+        }
+        self.current = self.ledger.as_ref().is_some_and(|own| Some(own.time) >= blocks.latest);
+        let ledger = Arc::make_mut(self.ledger.as_mut().filter(|_| self.current)?);
+        ledger.entries.retain(|entry| time.seconds_since(entry.seen) < MEMORY_S);
+        (ledger.time, ledger.agents) = (time, network.agents);
+        if self.due.codes {
+            codes::agree(ledger, &blocks.codes, *factor);
+        }
+        ionosphere::agree(ledger, blocks, *factor);
+        if !self.due.lanes {
+            return None;
+        }
+        codes::follow(ledger, &network.clocks);
+        lanes::follow_clocks(ledger, &network.clocks);
+        lanes::agree(ledger, &blocks.lanes, *factor, &network.clocks);
+        Some(Arc::new(products::compose(ledger, &network.clocks)))
+    }
+}

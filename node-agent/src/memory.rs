@@ -19,6 +19,8 @@ const FIRST_WALK_M2_S: f64 = 3e-5;
 const WALK_EPOCHS: f64 = 60.0;
 /// The fastest that a published clock is drawn towards the code.
 const FOLD_RATE_M_S: f64 = 0.003 / 3600.0;
+/// A published clock is left alone while it is this near the code, whose noise it would only chase.
+const FOLD_SLACK_M: f64 = 0.5;
 /// After this long unpublished, or without any settled station, no user holds an ambiguity for a clock.
 const UNPUBLISHED_S: f64 = 300.0;
 const UNSUPPORTED_S: f64 = 60.0;
@@ -74,7 +76,9 @@ impl Memory {
             };
             let in_use =
                 recent(known.published, UNPUBLISHED_S) && recent(known.supported, UNSUPPORTED_S);
-            let reach_m = if in_use { FOLD_RATE_M_S * elapsed_s } else { f64::INFINITY };
+            let unfolded_m = known.code_offset_m - known.fold_m;
+            let beyond_m = (unfolded_m.abs() - FOLD_SLACK_M).max(0.0);
+            let reach_m = if in_use { beyond_m.min(FOLD_RATE_M_S * elapsed_s) } else { f64::MAX };
             // Without a settled station, the last value was no better than the code.
             let held = known.supported == Some(known.time);
             Some(Prediction {
@@ -82,8 +86,7 @@ impl Memory {
                 variance_m2: known.walk_m2_s * elapsed_s + if held { 0.0 } else { 1.0 },
                 remembered: true,
                 code_offset_m: known.code_offset_m,
-                fold_m: known.fold_m
-                    + (known.code_offset_m - known.fold_m).clamp(-reach_m, reach_m),
+                fold_m: known.fold_m + unfolded_m.clamp(-reach_m, reach_m),
             })
         };
         let continued: Vec<Option<Prediction>> = tracks.iter().map(continued).collect();

@@ -22,6 +22,7 @@ mod scenario;
 mod simulation;
 mod station;
 mod truth;
+pub mod virtual_network;
 
 pub use constellation::Constellation;
 pub use folder::{FolderError, write_folder};

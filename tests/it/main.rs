@@ -7,6 +7,8 @@ mod compare;
 mod demo;
 mod fetch;
 mod inspect;
+mod demo;
+mod inspect;
 mod real_day;
 mod replay;
 mod rover;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_wire::Round;
-use gratdiff_wire::round::{Body, Summary};
+use gratdiff_wire::round::{Body, Summary, Tally};
 use gratdiff_wire::solution::Convergence;
 
 use super::gathering::Input;
@@ -18,9 +18,6 @@ use crate::{Roster, Tuning};
 
 /// μ, once each clock is rescaled so that no station's curvature exceeds 1.
 const STEP_SIZE: f64 = 0.5;
-/// μ where one round averages exactly, and the clocks are rescaled by the mean curvature. The
-/// rule is then plain gradient descent, which is stable below 2.
-const EXACT_STEP_SIZE: f64 = 1.9;
 
 #[derive(Debug)]
 pub(super) struct Exchange {
@@ -123,7 +120,7 @@ impl Exchange {
     }
 
     /// Starts the scalar rule from the common warm start. `false` if there is nothing to solve.
-    pub fn begin_scalar(&mut self, summary: &Summary, roster: &Roster) -> bool {
+    pub fn begin_scalar(&mut self, summary: &Summary) -> bool {
         let own = &self.opened.summary.clocks;
         let unknowns = &summary.clocks.unknowns;
         if self.network.clocks.is_empty()
@@ -131,19 +128,8 @@ impl Exchange {
         {
             return false;
         }
-        let step_sizes = if roster.is_exact() && roster.rounds() == 1 {
-            let curvature = summary.clocks.curvature();
-            curvature
-                .column_iter()
-                .map(|column| EXACT_STEP_SIZE * summary.weight / column.lp_norm(1))
-                .collect()
-        } else {
-            summary
-                .tallies
-                .iter()
-                .map(|tally| STEP_SIZE / f64::from(tally.stiffness).max(1e-30))
-                .collect()
-        };
+        let step_size = |tally: &Tally| STEP_SIZE / f64::from(tally.stiffness).max(1e-30);
+        let step_sizes = summary.tallies.iter().map(step_size).collect();
         self.scalar = Some(ScalarNode::new(
             own,
             unknowns.as_slice().into(),

@@ -216,7 +216,7 @@ impl Agent {
                 return true;
             }
             exchange.solve(&summary, &self.settings.tuning);
-            if self.settings.rule == Rule::Curvature || !exchange.begin_scalar(&summary, roster) {
+            if self.settings.rule == Rule::Curvature || !exchange.begin_scalar(&summary) {
                 return false;
             }
             open.left_out = (0..roster.len()).filter(|&peer| self.peers.is_silent(peer)).collect();

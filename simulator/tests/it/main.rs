@@ -1,0 +1,5 @@
+//! The service's cores on simulated networks, in virtual time.
+
+mod faults;
+mod ground;
+mod week;

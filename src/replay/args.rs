@@ -31,6 +31,9 @@ pub struct Args {
     /// The last epoch (ISO 8601, GPS time)
     #[arg(long, value_name = "TIME")]
     pub until: Option<GpsTime>,
+    /// The day of RTCM captures that nothing else dates
+    #[arg(long, value_name = "DAY")]
+    pub date: Option<GpsTime>,
     /// Seconds between epochs [default: the longest of the stations' intervals, up to 30]
     #[arg(long, value_name = "SECONDS", value_parser = interval)]
     pub interval: Option<f64>,

@@ -6,7 +6,7 @@ use anyhow::{Context, bail, ensure};
 use gratdiff_gnss::file::{FileError, FileKind};
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::{GpsTime, StationName};
-use gratdiff_ingest::inputs::{StationFiles, discover};
+use gratdiff_ingest::inputs::{StationFiles, discover_near};
 use gratdiff_node_agent::Roster;
 use gratdiff_schedules::Schedule;
 
@@ -37,7 +37,7 @@ impl Plan {
         if let Some((from, until)) = args.from.zip(args.until) {
             ensure!(from <= until, "--from {from} lies after --until {until}");
         }
-        let inputs = discover(&args.paths)?;
+        let inputs = discover_near(&args.paths, args.date.or(args.from))?;
         let mut problems = inputs.ignored;
         let (stations, left_out) = choose_stations(inputs.stations, &args.exclude)?;
         if stations.len() < 2 {
@@ -62,6 +62,7 @@ impl Plan {
                 Err(fault) => problems.push(fault),
             }
         }
+        products.ephemerides.add_logged(inputs.ephemerides);
         let names: Vec<StationName> =
             stations.iter().map(|station| station.name().clone()).collect();
         let roster = match &args.schedule {

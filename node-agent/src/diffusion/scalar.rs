@@ -108,18 +108,18 @@ impl ScalarNode {
         for &(sender, weight, step) in received {
             let seen =
                 self.seen_sums.entry((layer, sender)).or_insert_with(|| vec![0.0; adapted.len()]);
-            let mut take = |theirs: usize, ours: usize| {
-                estimate[ours] += weight * (step.adapted[theirs] - adapted[ours]);
-                self.tracker[ours] += weight * (step.tracker_sum[theirs] - seen[ours]);
-                seen[ours] = step.tracker_sum[theirs];
-            };
-            if step.unknowns == self.unknowns {
-                (0..adapted.len()).for_each(|place| take(place, place));
+            // Nearly always so, and whole slices let the compiler use vector instructions.
+            if Arc::ptr_eq(&step.unknowns, &self.unknowns) || step.unknowns == self.unknowns {
+                add_difference(&mut estimate, weight, &step.adapted, &adapted);
+                add_difference(&mut self.tracker, weight, &step.tracker_sum, seen);
+                seen.clone_from(&step.tracker_sum);
                 continue;
             }
             for (theirs, unknown) in step.unknowns.iter().enumerate() {
                 if let Ok(ours) = self.unknowns.binary_search(unknown) {
-                    take(theirs, ours);
+                    estimate[ours] += weight * (step.adapted[theirs] - adapted[ours]);
+                    self.tracker[ours] += weight * (step.tracker_sum[theirs] - seen[ours]);
+                    seen[ours] = step.tracker_sum[theirs];
                 }
             }
         }
@@ -130,5 +130,11 @@ impl ScalarNode {
             .zip(&gradient_change)
             .for_each(|(&place, change)| self.tracker[place] += change);
         self.estimate = estimate;
+    }
+}
+
+fn add_difference(sums: &mut [f64], weight: f64, plus: &[f64], minus: &[f64]) {
+    for ((sum, plus), minus) in sums.iter_mut().zip(plus).zip(minus) {
+        *sum += weight * (plus - minus);
     }
 }

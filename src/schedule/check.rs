@@ -67,11 +67,14 @@ pub fn print(summary: &Summary) -> io::Result<()> {
     let most = summary.most_senders;
     writeln!(out, "messages per round  {messages_per_round:.1} (at most {most} to one node)")?;
     writeln!(out, "sums off 1 by       {:.0e}", summary.sum_error)?;
-    if let Some(needed) = summary.rounds_to_reach_all.filter(|&needed| needed > window) {
+    let diameter = summary.extent.map_or(0, |extent| extent.diameter);
+    if window < diameter {
         writeln!(
             out,
-            "One window is too short for data to cross the graph: that takes {needed} rounds."
+            "The window is too short for data to cross the graph, which takes {diameter} rounds."
         )?;
+    } else if let Some(needed) = summary.rounds_to_reach_all.filter(|&needed| needed > window) {
+        writeln!(out, "Some nodes first hear of each other in round {needed}, after the window.")?;
     }
     if eps > 1.0 - 1e-12 {
         writeln!(out, "With an eps of 1, one window need not bring the nodes any closer.")?;

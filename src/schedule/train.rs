@@ -20,7 +20,7 @@ pub struct Options {
     /// The number of layers; at least the graph's diameter
     #[arg(long, default_value_t = Settings::default().window, value_name = "ROUNDS")]
     window: usize,
-    /// Make each layer (W + I) / 2, which suits the scalar rule
+    /// Make each layer (W + I) / 2, as the paper does for the scalar rule
     #[arg(long)]
     lazy: bool,
     /// What to minimise

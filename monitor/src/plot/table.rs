@@ -31,14 +31,15 @@ impl Table {
         self.rows.push((tone, texts(cells)));
     }
 
-    /// Whether at least half of a column is numbers, with or without a unit.
+    /// Whether a column's cells are short and at least half are numbers, with or without a unit.
     fn is_numeric(&self, column: usize) -> bool {
         let is_number = |cell: &&String| {
             let digits = cell.trim_start_matches(['-', '+', '−']);
-            cell.len() <= 16 && digits.starts_with(|first: char| first.is_ascii_digit())
+            digits.starts_with(|first: char| first.is_ascii_digit())
         };
         let cells = self.rows.iter().filter_map(|row| row.1.get(column));
-        column > 0 && 2 * cells.filter(is_number).count() >= self.rows.len().max(1)
+        let are_short = cells.clone().all(|cell| cell.chars().count() <= 20);
+        column > 0 && are_short && 2 * cells.filter(is_number).count() >= self.rows.len().max(1)
     }
 }
 

@@ -2,8 +2,7 @@
 //! the smallest ε.
 //!
 //! The problem is convex, so descent on ever sharper Schatten norms approaches the optimum of its
-//! semidefinite program. Symmetry needs no constraint: the mean of a layer and its transpose mixes
-//! at least as fast as the layer.
+//! semidefinite program.
 
 use super::product::{Signals, norm_gradient};
 use super::weights::Weights;
@@ -35,7 +34,7 @@ pub fn fastest_mixing(graph: &Graph, spectrum: Spectrum) -> Result<Schedule, Tra
     let target = Signals::from_fn(size, size, |row, column| {
         centre * f32::from(row == column) + (1.0 - centre) / size as f32
     });
-    let mut weights = Weights::new(graph);
+    let mut weights = Weights::new(graph, true);
     weights.prune(0.0);
     for iteration in 0..ITERATIONS {
         let done = iteration as f64 / ITERATIONS as f64;
@@ -47,14 +46,9 @@ pub fn fastest_mixing(graph: &Graph, spectrum: Spectrum) -> Result<Schedule, Tra
         weights.descend(&gradient, rate(PEAK_RATE, done));
     }
     weights.prune(0.0);
-    let layer =
-        Layer::new(size, weights.entries.iter().zip(weights.values).map(|(at, w)| (at.0, at.1, w)));
-    let both_ways = (0..size).flat_map(|node| {
-        let pairs = layer.senders(node).iter().zip(layer.receivers(node));
-        pairs.map(move |(from, to)| (node, from.0, (from.1 + to.1) / 2.0))
-    });
+    let entries = weights.entries.iter().zip(weights.values).map(|(at, w)| (at.0, at.1, w));
     let schedule =
-        Schedule { nodes: graph.nodes().to_vec(), layers: vec![Layer::new(size, both_ways)] };
+        Schedule { nodes: graph.nodes().to_vec(), layers: vec![Layer::new(size, entries)] };
     schedule.validate()?;
     Ok(schedule)
 }

@@ -168,7 +168,7 @@ impl<'a> Training<'a> {
     fn new(masks: &[Graph], settings: &'a Settings) -> Self {
         let size = masks[0].nodes().len();
         let mut random = ChaCha8Rng::seed_from_u64(settings.seed);
-        let blanks: Vec<Weights> = masks.iter().map(Weights::new).collect();
+        let blanks: Vec<Weights> = masks.iter().map(|mask| Weights::new(mask, false)).collect();
         let layers = blanks.iter().cycle().take(settings.window);
         let layers = layers.map(|blank| blank.clone().randomised(&mut random)).collect();
         // Centred impulses come out as the product less the average. Spare rows stay zero.

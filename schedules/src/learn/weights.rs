@@ -25,23 +25,29 @@ pub struct Weights {
     /// The running mean and mean square of each entry's gradient.
     moments: Vec<(f64, f64)>,
     steps: i32,
+    /// Where each entry's transpose stands, if the layer is to be symmetric.
+    mirrors: Option<Vec<usize>>,
     /// Over rows and columns as vertices, joined by the weights.
     laplacian: Laplacian,
 }
 
 impl Weights {
     /// Equal weights on a mask, not yet scaled.
-    pub fn new(mask: &Graph) -> Self {
+    pub fn new(mask: &Graph, symmetric: bool) -> Self {
         let size = mask.nodes().len();
         let row =
             |node| mask.neighbours(node).iter().map(move |&to| (node, to)).chain([(node, node)]);
-        let entries: Vec<(usize, usize)> = (0..size).flat_map(row).collect();
+        let mut entries: Vec<(usize, usize)> = (0..size).flat_map(row).collect();
+        entries.sort_unstable();
+        let mirror =
+            |&(row, column): &(usize, usize)| entries.partition_point(|&at| at < (column, row));
         let links: Vec<_> = entries.iter().map(|&(row, column)| (row, size + column)).collect();
         Self {
             size,
             values: vec![1.0; entries.len()],
             moments: vec![(0.0, 0.0); entries.len()],
             steps: 0,
+            mirrors: symmetric.then(|| entries.iter().map(mirror).collect()),
             laplacian: Laplacian::new(2 * size, &links),
             entries,
         }
@@ -52,6 +58,12 @@ impl Weights {
         self.values.fill_with(|| random.random_range(FLOOR..1.0));
         self.scale(ROUGH);
         self
+    }
+
+    /// Each value averaged with its transpose, if the layer is to be symmetric.
+    fn mirrored(&self, values: &[f64]) -> Vec<f64> {
+        let Some(mirrors) = &self.mirrors else { return values.to_vec() };
+        values.iter().zip(mirrors).map(|(value, &mirror)| (value + values[mirror]) / 2.0).collect()
     }
 
     /// The sums over each row, then the negated sums over each column.
@@ -67,6 +79,7 @@ impl Weights {
     /// W ← D₁ (W ⊙ exp(−η ∇)) D₂, where each entry has its own η: `rate` over the recent size of
     /// its gradient, with momentum (Kingma and Ba 2015).
     pub fn descend(&mut self, gradient: &[f64], rate: f64) {
+        let gradient = &self.mirrored(gradient);
         // What is constant along a row or column is undone by the scaling. It has to go first, or
         // the unequal steps would turn it into a drift.
         self.laplacian.factorise(&self.values);
@@ -90,15 +103,15 @@ impl Weights {
 
     /// Finds Sinkhorn-Knopp's D₁ and D₂. Alternating sweeps stall on nearly decomposable layers,
     /// which is what training makes, so each sweep is followed by a Newton step on the logarithms
-    /// of the scalings. Says whether the sums came within `tolerance` of 1.
-    fn scale(&mut self, tolerance: f64) -> bool {
+    /// of the scalings, until the sums are within `tolerance` of 1.
+    fn scale(&mut self, tolerance: f64) {
         for _ in 0..MOST_NEWTON_STEPS {
             self.normalise(|(_, column)| column);
             self.normalise(|(row, _)| row);
             let mut shortfall = self.signed_sums(self.values.iter().copied());
             shortfall.iter_mut().for_each(|sum| *sum = sum.signum() - *sum);
             if shortfall.iter().all(|error| error.abs() <= tolerance) {
-                return true;
+                break;
             }
             self.laplacian.factorise(&self.values);
             let potential = self.laplacian.solve(&shortfall);
@@ -110,7 +123,7 @@ impl Weights {
                 *value *= (damping * change(entry)).min(1.0).exp();
             }
         }
-        false
+        self.values = self.mirrored(&self.values);
     }
 
     fn normalise(&mut self, line_of: impl Fn((usize, usize)) -> usize) {

@@ -9,6 +9,7 @@ pub mod logging;
 pub mod output;
 pub mod replay;
 pub mod rover;
+pub mod reproduce;
 pub mod schedule;
 pub mod serve;
 pub mod simulate;

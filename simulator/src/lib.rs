@@ -35,3 +35,5 @@ pub use truth::{SatTruth, SignalBias, Slip, Truth};
 
 #[cfg(test)]
 mod tests;
+
+pub mod reproduce;

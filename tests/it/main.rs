@@ -7,16 +7,15 @@ mod compare;
 mod demo;
 mod fetch;
 mod inspect;
-mod demo;
-mod inspect;
 mod real_day;
 mod replay;
+mod reproduce;
 mod rover;
 mod schedule;
 mod serve;
 mod simulate;
-mod summary;
 mod slips;
+mod summary;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

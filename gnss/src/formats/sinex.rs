@@ -20,6 +20,8 @@ struct Reader {
     spans: BTreeMap<Key, [Option<GpsTime>; 2]>,
     /// By key, and by whether they are estimates.
     values: BTreeMap<(Key, bool), Values>,
+    /// East, north and up, by the site's code and point, and by when they began to hold.
+    eccentricities_m: BTreeMap<(String, String), BTreeMap<Option<GpsTime>, Vec3>>,
 }
 
 /// Reads the positions and velocities of a SINEX file. An a-priori value stands only where there
@@ -43,6 +45,7 @@ pub fn read(file: &mut TextFile) -> Result<Parsed<Vec<SiteSolution>>, FileError>
                 Ok(())
             }
             (Some(b' '), _) if line.trim_ascii().is_empty() => Ok(()),
+            (Some(b' '), "SITE/ECCENTRICITY") => reader.eccentricity(line),
             (Some(b' '), "SOLUTION/EPOCHS") => reader.span(line),
             (Some(b' '), "SOLUTION/ESTIMATE") => reader.value(line, true),
             (Some(b' '), "SOLUTION/APRIORI") => reader.value(line, false),
@@ -80,6 +83,17 @@ impl Reader {
         Ok(())
     }
 
+    /// The few that are given in XYZ are passed over.
+    fn eccentricity(&mut self, line: &str) -> Result<(), String> {
+        if text(line, 42..45).eq_ignore_ascii_case("UNE") {
+            let part = |start: usize| bounded(text(line, start..start + 9), 1e3, "an eccentricity");
+            let east_north_up_m = Vec3::new(part(63)?, part(54)?, part(45)?);
+            let ((code, point, _), from) = (key_at(line, 1), sinex_time(text(line, 16..28))?);
+            self.eccentricities_m.entry((code, point)).or_default().insert(from, east_north_up_m);
+        }
+        Ok(())
+    }
+
     fn value(&mut self, line: &str, estimated: bool) -> Result<(), String> {
         let Some(index) = PARAMETERS.iter().position(|&name| name == text(line, 7..13)) else {
             return Ok(());
@@ -103,6 +117,9 @@ impl Reader {
         let position_m = Vec3::new(x?, y?, z?);
         let [from, until] = self.spans.get(key).copied().unwrap_or([epoch; 2]);
         let velocity = velocity.map(|part| part.filter(|_| epoch.is_some()).unwrap_or(0.0));
+        let history = self.eccentricities_m.get(&(key.0.clone(), key.1.clone()));
+        let mut set_ups = history.into_iter().flatten();
+        let last_set_up = set_ups.rfind(|(began, _)| until.is_none() || **began <= until);
         (6.3e6..6.4e6).contains(&position_m.norm()).then(|| SiteSolution {
             code: key.0.clone(),
             position_m,
@@ -111,6 +128,7 @@ impl Reader {
             from,
             until,
             estimated,
+            eccentricity_m: last_set_up.map(|(_, eccentricity_m)| *eccentricity_m),
         })
     }
 }

@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::station::StationInfo;
 use crate::{GpsTime, StationName, Vec3};
 
 const YEAR_S: f64 = 365.25 * 86_400.0;
 /// Four-letter codes are not unique: a site further than this from a station is another one.
 const SAME_SITE_M: f64 = 10_000.0;
+/// Antenna heights this close are of one set-up.
+const SAME_HEIGHT_M: f64 = 0.005;
 
 /// A site's position and velocity over a span of time.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,6 +29,8 @@ pub struct SiteSolution {
     pub until: Option<GpsTime>,
     /// It is an estimate, not an a-priori value.
     pub estimated: bool,
+    /// From the marker to the antenna at the end of those data: east, north, up.
+    pub eccentricity_m: Option<Vec3>,
 }
 
 impl SiteSolution {
@@ -76,6 +81,15 @@ impl Coordinates {
         time: GpsTime,
     ) -> Option<Vec3> {
         self.solution(station, near_m, time).map(|site| site.position_at_m(time))
+    }
+
+    /// The eccentricity of a station whose RTCM says `said`. Message 1006 has only its height and
+    /// 1005 nothing, so the published one holds unless the stream states another height.
+    pub fn eccentricity_m(&self, station: &StationName, said: &StationInfo, time: GpsTime) -> Vec3 {
+        let height_m = said.eccentricity_m.z;
+        let fits = |known_m: &Vec3| height_m == 0.0 || (known_m.z - height_m).abs() < SAME_HEIGHT_M;
+        let site = self.solution(station, said.approximate_position_m, time);
+        site.and_then(|site| site.eccentricity_m).filter(fits).unwrap_or(said.eccentricity_m)
     }
 }
 

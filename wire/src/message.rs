@@ -4,7 +4,7 @@ use bytes::Bytes;
 use gratdiff_gnss::StationName;
 
 use crate::codec::{self, Kind, Refusal};
-use crate::{EphemerisNews, Solution, StationModel};
+use crate::{EphemerisNews, Round, Solution, StationModel};
 
 /// A message that travels on the bus.
 pub trait Message: Sized {
@@ -46,6 +46,7 @@ macro_rules! messages {
 
 messages! {
     StationModel is Model from station,
+    Round is Round from sender,
     Solution is Solution from station,
     EphemerisNews is Ephemerides from sender,
 }

@@ -20,8 +20,10 @@ pub struct EphemerisNews {
 /// One ephemeris as RTCM carries it, whose fields bound every value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct EphemerisRecord {
-    /// When it was first heard. This also supplies the week or day that the frame leaves out.
-    pub heard: GpsTime,
+    /// Its reference time, which supplies the week or day that the frame leaves out.
+    pub reference_time: GpsTime,
+    /// When the sender first heard it, if it knows.
+    pub transmitted: Option<GpsTime>,
     /// One whole RTCM frame.
     pub frame: Vec<u8>,
 }

@@ -229,7 +229,7 @@ impl Health {
                 self.complain("messages come faster than they are handled, and are dropped");
             }
             Event::ServerError(cause) => self.complain(cause),
-            Event::ClientError(cause) => self.complain(cause),
+            Event::ClientError(cause) => self.complain(format_args!("cannot connect ({cause})")),
             Event::LameDuckMode | Event::Draining | Event::Closed => {}
         }
     }

@@ -28,6 +28,11 @@ enum Command {
     Fetch(crate::fetch::Args),
     Inspect(crate::inspect::Args),
     Serve(crate::serve::Args),
+    Init(crate::config::init::Args),
+    Validate(crate::config::validate::Args),
+    Passwd(crate::config::passwd::Args),
+    #[command(flatten)]
+    Live(crate::live::command::Command),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -47,6 +52,10 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Fetch(args) => crate::fetch::run(&args),
         Command::Inspect(args) => crate::inspect::run(&args),
         Command::Serve(args) => crate::serve::run(args),
+        Command::Init(args) => crate::config::init::run(&args),
+        Command::Validate(args) => crate::config::validate::run(&args),
+        Command::Passwd(args) => crate::config::passwd::run(&args),
+        Command::Live(command) => crate::live::command::run(command),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gratdiff", &mut script);

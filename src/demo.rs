@@ -16,7 +16,8 @@ use crate::replay::pipeline::{Ingest, Observed, Service, StationEpoch, stream};
 
 const EXAMPLES: &str = "Examples:
   gratdiff demo
-  gratdiff demo --stations 60 --hours 8 --seed 7 --out big";
+  gratdiff demo --stations 60 --hours 8 --seed 7 --out big
+  gratdiff demo --live --stations 20";
 
 /// Simulate a network, run the whole pipeline on it, and score the clocks against the truth
 #[derive(Debug, clap::Args)]
@@ -34,6 +35,8 @@ pub struct Args {
     /// The same seed gives the same results
     #[arg(long, default_value_t = Scenario::default().seed)]
     seed: u64,
+    #[command(flatten)]
+    live: crate::live::demo::Options,
 }
 
 fn hours(text: &str) -> Result<f64, String> {
@@ -76,6 +79,9 @@ fn observe(
 
 /// Runs the command.
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    if args.live.is_wanted() {
+        return crate::live::demo::run(&args.live, args.stations.into(), args.seed);
+    }
     let scenario =
         Scenario { stations: args.stations.into(), seed: args.seed, ..Scenario::default() };
     let (start, interval_s, length_s) = (scenario.start, scenario.interval_s, args.hours * 3600.0);

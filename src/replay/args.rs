@@ -49,6 +49,9 @@ pub struct Args {
     /// Put phase biases into IGS SSR too. RTKLIB 2.4.3 applies those with the wrong sign
     #[arg(long)]
     pub igs_phase_biases: bool,
+    /// Send every message through this NATS server. The result is the same
+    #[arg(long, value_name = "URL")]
+    pub nats: Option<String>,
 }
 
 /// How the stations reach their clocks.

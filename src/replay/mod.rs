@@ -3,6 +3,7 @@
 mod args;
 pub mod exchange;
 pub mod outputs;
+mod over_nats;
 pub mod pipeline;
 pub mod plan;
 pub mod timeline;
@@ -26,6 +27,10 @@ fn exchange(args: &Args, plan: &Plan) -> anyhow::Result<Box<dyn Exchange>> {
         AgentSettings::new(stations[0].clone(), plan.roster.clone(), plan.grid.interval_s);
     settings.rule = if args.solver == Solver::Scalar { Rule::Scalar } else { Rule::Curvature };
     settings.scalar_rounds = args.rounds.map_or(settings.scalar_rounds, |rounds| rounds as usize);
+    if let Some(url) = &args.nats {
+        anyhow::ensure!(args.solver != Solver::Central, "the central solver sends no messages");
+        return Ok(Box::new(over_nats::OverNats::connect(url, &settings)?));
+    }
     Ok(match args.solver {
         Solver::Central => Box::new(Central::new(stations, settings.tuning)),
         Solver::Curvature | Solver::Scalar => Box::new(Lockstep::new(&settings)),

@@ -1,0 +1,184 @@
+//! What a configuration must satisfy beyond its syntax, on whichever host it is read.
+
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use gratdiff_ntrip::{Account, Protocol};
+use gratdiff_wire::round::MAX_AGENTS;
+
+use super::{Config, Source, Station};
+
+/// Something wrong with the value at a key. A number in the key is a place in a list.
+pub(super) struct Problem {
+    pub key: Vec<String>,
+    pub cause: String,
+}
+
+impl Problem {
+    pub fn new(key: &[&str], cause: impl Display) -> Self {
+        Self { key: key.iter().map(|&step| step.into()).collect(), cause: format!("{cause:#}") }
+    }
+}
+
+struct Checker<'a> {
+    config: &'a Config,
+    found: Vec<Problem>,
+}
+
+pub(super) fn problems(config: &Config) -> Vec<Problem> {
+    let mut checker = Checker { config, found: Vec::new() };
+    checker.network();
+    checker.nats();
+    checker.products();
+    checker.broadcast();
+    checker.caster();
+    checker.stations();
+    checker.found
+}
+
+impl Checker<'_> {
+    fn require(&mut self, holds: bool, key: &[&str], cause: impl Display) {
+        self.found.extend((!holds).then(|| Problem::new(key, cause)));
+    }
+
+    fn within(
+        &mut self,
+        key: [&str; 2],
+        value: impl Into<Option<f64>>,
+        range: RangeInclusive<f64>,
+    ) {
+        let cause = format!("{} must be from {} to {}", key[1], range.start(), range.end());
+        self.require(value.into().is_none_or(|value| range.contains(&value)), &key, cause);
+    }
+
+    fn login(&mut self, key: &[&str], login: Option<&String>) {
+        let known: Vec<&str> = self.config.logins.keys().map(String::as_str).collect();
+        let cause = format!("no [login.NAME] table has this name; the file has {known:?}");
+        self.require(login.is_none_or(|name| known.contains(&name.as_str())), key, cause);
+    }
+
+    fn network(&mut self) {
+        let Config { network, playback, state, .. } = self.config;
+        let named = (1..=64).contains(&network.name.len());
+        self.require(named, &["network", "name"], "the network's name has 1 to 64 bytes");
+        let interval_s = network.interval_s;
+        let usual = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0].contains(&interval_s);
+        let cause = "interval-s must be one of SSR's update intervals: 1, 2, 5, 10, 15, 30 or 60";
+        self.require(usual, &["network", "interval-s"], cause);
+        self.within(["network", "elevation-mask-deg"], network.elevation_mask_deg, 3.0..=45.0);
+        self.within(
+            ["network", "scalar-rounds"],
+            network.scalar_rounds.map(|n| n as f64),
+            1.0..=1e5,
+        );
+        self.within(["network", "model-wait-s"], network.model_wait_s, 0.01..=60.0);
+        self.within(["network", "round-wait-s"], network.round_wait_s, 0.01..=60.0);
+        self.within(["playback", "speed"], playback.as_ref().and_then(|p| p.speed), 0.01..=1e5);
+        self.within(["state", "checkpoint-interval-s"], state.checkpoint_interval_s, 0.1..=3600.0);
+    }
+
+    fn nats(&mut self) {
+        let nats = &self.config.nats;
+        let ways = [&nats.password, &nats.token, &nats.nkey, &nats.credentials];
+        let cause = "give only one of password, token, nkey and credentials";
+        self.require(ways.into_iter().flatten().count() <= 1, &["nats"], cause);
+        let paired = nats.user.is_some() == nats.password.is_some();
+        self.require(paired, &["nats", "user"], "user and password go together");
+        let paired = nats.certificate_file.is_some() == nats.key_file.is_some();
+        self.require(paired, &["nats", "key-file"], "certificate-file and key-file go together");
+    }
+
+    fn products(&mut self) {
+        let products = &self.config.products;
+        for (key, value, range) in [
+            ("watch-interval-s", products.watch_interval_s, 0.1..=3600.0),
+            ("orbit-issue-interval-s", products.orbit_issue_interval_s, 3600.0..=86_400.0),
+            ("orbit-poll-interval-s", products.orbit_poll_interval_s, 1.0..=86_400.0),
+            ("handover-delay-s", products.handover_delay_s, 0.0..=86_400.0),
+            ("handover-fade-s", products.handover_fade_s, 1.0..=21_600.0),
+        ] {
+            self.within(["products", key], value, range);
+        }
+        let login = products.ephemeris_stream.as_ref().and_then(|stream| stream.login.as_ref());
+        self.login(&["products", "ephemeris-stream", "login"], login);
+    }
+
+    fn broadcast(&mut self) {
+        let Config { broadcast, uploads, logins, .. } = self.config;
+        self.within(["broadcast", "min-agents"], broadcast.min_agents as f64, 1.0..=100.0);
+        self.within(["broadcast", "quorum"], broadcast.quorum, 0.0..=1.0);
+        self.within(["broadcast", "wait-s"], broadcast.wait_s, 0.01..=60.0);
+        self.within(["broadcast", "solution-id"], f64::from(broadcast.solution_id), 0.0..=15.0);
+        for (index, upload) in uploads.iter().enumerate() {
+            let index = &index.to_string();
+            self.login(&["upload", index, "login"], upload.login.as_ref());
+        }
+        for (name, login) in logins {
+            let known = matches!(login.ntrip_version, None | Some(1 | 2));
+            self.require(known, &["login", name, "ntrip-version"], "ntrip-version is 1 or 2");
+            let complete = login.user.is_empty() || login.password.is_some();
+            self.require(complete, &["login", name, "user"], "the user has no password");
+        }
+    }
+
+    fn caster(&mut self) {
+        let caster = &self.config.caster;
+        let paired = caster.certificate_file.is_some() == caster.key_file.is_some();
+        self.require(paired, &["caster", "key-file"], "certificate-file and key-file go together");
+        for (key, value, range) in [
+            ("max-connections", caster.max_connections, 1.0..=1e6),
+            ("max-connections-per-address", caster.max_connections_per_address, 1.0..=1e6),
+            ("max-request-bytes", caster.max_request_bytes, 256.0..=65_536.0),
+        ] {
+            self.within(["caster", key], value as f64, range);
+        }
+        let mut names = HashSet::new();
+        for (index, user) in caster.users.iter().enumerate() {
+            let key =
+                |last| ["caster".into(), "user".into(), index.to_string(), String::from(last)];
+            let mut report = |last, cause: &str| {
+                self.found.push(Problem { key: key(last).into(), cause: cause.into() });
+            };
+            if user.name.is_empty() || user.name.contains(':') || !names.insert(&user.name) {
+                report("name", "each user needs a name of their own, without a colon");
+            }
+            if Account::new(&user.name, &user.password_hash).is_err() {
+                report("password-hash", "this is not a hash that `gratdiff passwd` made");
+            }
+        }
+    }
+
+    fn stations(&mut self) {
+        let Config { stations, monitors, .. } = self.config;
+        let cause = format!("a network has 1 to {MAX_AGENTS} [[station]] tables");
+        self.require((1..=MAX_AGENTS).contains(&stations.len()), &["station"], cause);
+        let mut names = HashSet::new();
+        for (table, list) in [("station", stations), ("monitor", monitors)] {
+            for (index, station) in list.iter().enumerate() {
+                let (index, name) = (&index.to_string(), &station.name);
+                let is_new = names.insert(name.as_str().to_uppercase());
+                self.require(
+                    is_new,
+                    &[table, index, "name"],
+                    format_args!("{name} is listed twice"),
+                );
+                self.station(table, index, station);
+            }
+        }
+    }
+
+    fn station(&mut self, table: &str, index: &str, station: &Station) {
+        self.login(&[table, index, "login"], station.login.as_ref());
+        let is_ntrip =
+            matches!(&station.source, Source::Stream(url) if url.protocol != Protocol::Tcp);
+        let cause = "only an NTRIP source takes a login";
+        self.require(is_ntrip || station.login.is_none(), &[table, index, "login"], cause);
+        let dated = self.config.playback.is_some() || !matches!(station.source, Source::File(_));
+        let cause = "RTCM carries no date: add [playback] with the recording's date";
+        self.require(dated, &[table, index, "source"], cause);
+        let near = station.eccentricity_m.iter().flatten().all(|offset_m| offset_m.abs() < 100.0);
+        let cause = "eccentricity-m is east, north and up, each under 100 m";
+        self.require(near, &[table, index, "eccentricity-m"], cause);
+    }
+}

@@ -1,0 +1,97 @@
+use std::path::Path;
+
+use super::load::Document;
+use super::*;
+
+const STATION: &str = "[[station]]\nname = \"ONSA\"\nsource = \"tcp://localhost:1\"\n";
+
+fn parse(text: &str) -> Result<Config, String> {
+    let document = Document { path: Path::new("etc/net.toml"), text: text.into() };
+    document.parse().map_err(|error| error.to_string())
+}
+
+fn with(tables: &str) -> Result<Config, String> {
+    parse(&format!("version = 1\n{tables}\n{STATION}"))
+}
+
+#[test]
+fn listeners_default_to_loopback_and_paths_count_from_the_file() {
+    let config = with("[nats]\ntoken = { file = \"keys/{name}\" }").unwrap();
+    let Http { listen, ingest_listen, agent_listen } = config.http;
+    for address in [listen, ingest_listen, agent_listen, config.caster.listen] {
+        assert!(address.ip().is_loopback());
+    }
+    assert_eq!(config.state.dir, Path::new("etc/state"));
+    assert_eq!(config.nats.token.unwrap().of("A"), Secret::File("etc/keys/A".into()));
+}
+
+#[test]
+fn a_refusal_has_its_line_and_cause() {
+    for (tables, refusal) in [
+        ("[network]\ninterval_s = 5", "line 3: unknown key `interval_s`, expected one of `name`"),
+        ("[network]\n\ninterval-s = nan", "line 4: interval-s must be"),
+        ("[network]\nround-wait-s = -1", "line 3: round-wait-s must be from 0.01 to 60"),
+        ("[network]\nsystems = \"GX\"", "line 3: \"GX\" is not a set"),
+        ("[http]\nlisten = \"everywhere\"", "line 3: write ADDRESS:PORT"),
+        ("[products]\norbit-url = \"https://a/{day}\"", "line 3: the placeholders are"),
+        ("[[station]]\nname = \"onsa\"\nsource = \"tcp://a:1\"", "line 6: ONSA is listed twice"),
+        ("[[station]]\nname = \"A\"\nsource = \"file:a.rtcm3\"", "line 4: RTCM carries no date"),
+        ("[[station]]\nname = \"A\"", "line 2: missing key `source`"),
+        (
+            "[[monitor]]\nname = \"A\"\nsource = \"tcp://a:1\"\nposition-m = [57, 12, 40]",
+            "line 5: the position",
+        ),
+        ("[nats]\nuser = \"me\"", "line 3: user and password go together"),
+    ] {
+        let found = with(tables).unwrap_err();
+        assert!(found.starts_with("etc/net.toml, ") && found.contains(refusal), "{found}");
+    }
+    assert!(parse("version = 2\n[new]").unwrap_err().contains("line 1: this release reads"));
+    assert!(parse("version = 1").unwrap_err().contains("[[station]]"));
+    let both = with("[broadcast]\nquorum = 2\nsolution-id = 16").unwrap_err();
+    assert_eq!(both.lines().count(), 2, "{both}");
+}
+
+#[test]
+fn no_refusal_quotes_a_password() {
+    for tables in [
+        "[login.a]\npassword = \"hunter2\"",
+        "[login.a]\npassword = hunter2",
+        "[login]\na = \"me:hunter2\"",
+        "[nats]\nservers = [\"nats://me:hunter2@host\"]",
+        "[nats]\nservers = \"nats://me:hunter2@host\"",
+        "[products]\norbit-url = \"https://me:hunter2@host/{doy}\"",
+        "[[caster.user]]\nname = \"me\"\npassword-hash = \"hunter2\"",
+        "[[upload]]\nurl = \"ntrip://me:hunter2@host/A\"",
+        "[[upload]]\nurl = \"ntrip://host/A\"\nlogin = \"me:hunter2\"",
+        "[[station]]\nname = \"A\"\nsource = \"me:hunter2@host/A\"",
+    ] {
+        let found = with(tables).unwrap_err();
+        assert!(found.contains(", line ") && !found.contains("hunter2"), "{found}");
+    }
+}
+
+#[test]
+fn the_file_reads_alike_however_an_editor_saved_it() {
+    let clean =
+        format!("version = 1\n[playback]\ndate = 2016-01-05\n{}", STATION.replace("ONSA", "Åre"));
+    let windows = clean.replace('\n', "  \r\n");
+    let folder = tempfile::tempdir().unwrap();
+    let load = |bytes: Vec<u8>| {
+        std::fs::write(folder.path().join("a.toml"), bytes).unwrap();
+        Config::load(&folder.path().join("a.toml")).unwrap()
+    };
+    let expected = load(clean.into());
+    assert_eq!(load(format!("\u{feff}{windows}").into()), expected);
+    assert_eq!(load(windows.chars().map(|letter| letter as u8).collect()), expected);
+    let utf16 = format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(load(utf16), expected);
+}
+
+#[test]
+fn an_orbit_address_has_the_names_of_the_igs() {
+    let pattern = "https://a/{week}/igu{week}{dow}_{hh}/IGS0OPSULT_{yyyy}{doy}{hh}00/{yy}{mm}{dd}";
+    let url =
+        UrlPattern::try_from(pattern.to_owned()).unwrap().at("2016-01-05T06:00".parse().unwrap());
+    assert_eq!(url, "https://a/1878/igu18782_06/IGS0OPSULT_20160050600/160105");
+}

@@ -1,0 +1,143 @@
+//! The shell around an agent: models, rounds and deadlines in; rounds and solutions out.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+use std::time::Instant;
+
+use futures_util::FutureExt;
+use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_node_agent::{Action, Agent, Roster};
+use gratdiff_wire::port::{Inbox, Port, Received};
+use gratdiff_wire::subject::Sender;
+use gratdiff_wire::{Round, Solution, StationModel};
+use metrics::{Counter, counter};
+use tokio::sync::watch;
+use tokio_util::sync::CancellationToken;
+use tracing::error;
+
+use super::Context;
+use super::checkpoint::Checkpoint;
+use super::status::{Link, record_latency};
+
+/// The most messages that are taken in before the agent acts on them.
+const MAX_BATCH: usize = 256;
+const TIMED_EPOCHS: usize = 64;
+
+pub struct AgentShell {
+    context: Arc<Context>,
+    agent: Agent,
+    port: Port,
+    models: Inbox<StationModel>,
+    rounds: Inbox<Round>,
+    roster: watch::Receiver<Arc<Roster>>,
+    checkpoint: Checkpoint,
+    links: BTreeMap<StationName, Link>,
+    models_came: VecDeque<(GpsTime, Instant)>,
+    epochs: Counter,
+}
+
+impl AgentShell {
+    pub async fn new(context: Arc<Context>, name: StationName) -> anyhow::Result<Self> {
+        let config = &context.plan.config;
+        let port = context.port(Sender::Station(name.clone())).await?;
+        let roster = context.roster.subscribe();
+        let mut agent = Agent::new(config.agent_settings(name.clone(), roster.borrow().clone()));
+        let checkpoint = Checkpoint::new(&config.state, &name, "agent");
+        checkpoint.load(|bytes| agent.restore(bytes));
+        Ok(Self {
+            models: context.model_port(&name).await?.inbox().await?,
+            rounds: port.inbox().await?,
+            links: BTreeMap::new(),
+            models_came: VecDeque::new(),
+            epochs: counter!("gratdiff_agent_epochs_total", "station" => name.to_string()),
+            context,
+            agent,
+            port,
+            roster,
+            checkpoint,
+        })
+    }
+
+    pub async fn run(mut self, stop: CancellationToken) {
+        let mut stopped = std::pin::pin!(stop.cancelled());
+        loop {
+            let clock = &self.context.clock;
+            // Messages come before the timer, so that a stalled process does not call them lost.
+            let actions = tokio::select! {
+                biased;
+                () = &mut stopped => break,
+                Some(model) = self.models.next() => self.take_model(model),
+                Some(round) = self.rounds.next() => self.take_rounds(round),
+                () = clock.until(self.agent.next_deadline()) => self.agent.on_timer(clock.elapsed()),
+            };
+            if self.roster.has_changed().unwrap_or(false) {
+                self.agent.set_roster(self.roster.borrow_and_update().clone());
+                self.links.retain(|peer, _| self.context.is_member(peer));
+            }
+            for action in actions {
+                self.perform(action).await;
+            }
+        }
+        self.checkpoint.save(self.agent.checkpoint()).await;
+    }
+
+    fn take_model(&mut self, received: Received<StationModel>) -> Vec<Action> {
+        let Context { status, clock, .. } = &*self.context;
+        let Some(model) = status.accept(received, clock) else { return Vec::new() };
+        self.models_came.truncate(TIMED_EPOCHS - 1);
+        self.models_came.push_front((model.time, Instant::now()));
+        self.agent.on_model(model, clock.elapsed())
+    }
+
+    fn take_rounds(&mut self, first: Received<Round>) -> Vec<Action> {
+        let Context { status, clock, .. } = &*self.context;
+        let waiting = std::iter::from_fn(|| self.rounds.next().now_or_never().flatten());
+        let all = std::iter::once(first).chain(waiting).take(MAX_BATCH);
+        let rounds: Vec<_> =
+            all.filter_map(|round| status.accept(round, clock)).map(Arc::new).collect();
+        for round in &rounds {
+            if let Some(link) = self.links.get_mut(&round.sender) {
+                link.received += 1;
+            } else if self.context.is_member(&round.sender) {
+                self.lost_counter(&round.sender).increment(0);
+                self.links.insert(round.sender.clone(), Link { received: 1, ..Link::default() });
+            }
+        }
+        self.agent.on_rounds(rounds, clock.elapsed())
+    }
+
+    async fn perform(&mut self, action: Action) {
+        let sent = match &action {
+            Action::Send { to, round } => self.port.send(to, &**round),
+            Action::Publish(solution) => self.port.publish(&**solution),
+        };
+        if let Err(cause) = sent {
+            error!(station = self.agent.station().as_str(), "cannot send a message: {cause}");
+        }
+        if let Action::Publish(solution) = action {
+            self.report(&solution);
+            self.checkpoint.save_if_due(|| self.agent.checkpoint()).await;
+        }
+    }
+
+    fn report(&mut self, solution: &Arc<Solution>) {
+        self.epochs.increment(1);
+        if let Some(&(_, came)) = self.models_came.iter().find(|came| came.0 == solution.time) {
+            record_latency("agreement", came);
+        }
+        for peer in self.agent.take_missed() {
+            self.lost_counter(&peer).increment(1);
+            let link = self.links.entry(peer).or_default();
+            (link.lost, link.last_lost) = (link.lost + 1, Some(solution.time));
+        }
+        self.context.status.solution(solution);
+        self.context
+            .status
+            .station(&solution.station, |station| station.links = self.links.clone());
+    }
+
+    fn lost_counter(&self, peer: &StationName) -> Counter {
+        let name = self.agent.station().to_string();
+        counter!("gratdiff_link_lost_total", "name" => name, "peer" => peer.to_string())
+    }
+}

@@ -1,0 +1,201 @@
+//! The shell around a broadcaster: solutions in, SSR out.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use gratdiff_broadcaster::{Agreed, Broadcaster, Counts, SsrGenerator};
+use gratdiff_gnss::GpsTime;
+use gratdiff_node_agent::Roster;
+use gratdiff_wire::Solution;
+use gratdiff_wire::port::{Inbox, Port, Received};
+use metrics::{counter, histogram};
+use tokio_util::sync::CancellationToken;
+use tracing::{info, warn};
+
+use super::archive::Archive;
+use super::ephemeris_feed::EphemerisFeed;
+use super::outlets::Outlets;
+use super::status::{Published, record_latency};
+use super::throttle::Throttle;
+use super::{Context, Role};
+
+const TIMED_EPOCHS: usize = 64;
+/// Without agreed epochs, the ephemerides go out by this clock instead.
+const IDLE_INTERVAL: Duration = Duration::from_secs(1);
+
+pub struct BroadcastShell {
+    context: Arc<Context>,
+    solutions: Inbox<Solution>,
+    core: Broadcaster,
+    counted: Counts,
+    /// The last epoch that an earlier core closed.
+    closed_before: Option<GpsTime>,
+    generator: SsrGenerator,
+    outlets: Outlets,
+    ephemerides: EphemerisFeed,
+    archive: Option<Archive>,
+    first_came: VecDeque<(GpsTime, Instant)>,
+    complaints: Throttle,
+}
+
+impl BroadcastShell {
+    pub async fn new(context: Arc<Context>, port: &Port, outlets: Outlets) -> anyhow::Result<Self> {
+        let config = &context.plan.config;
+        let open_archive = |folder| Archive::open(folder, config.network.interval_s);
+        let settings = config.broadcaster_settings(&context.roster.borrow());
+        counter!("gratdiff_broadcast_missed_epochs_total").increment(0);
+        Ok(Self {
+            solutions: port.inbox().await?,
+            core: Broadcaster::new(settings),
+            counted: Counts::default(),
+            closed_before: None,
+            generator: SsrGenerator::new(config.ssr_settings()),
+            ephemerides: EphemerisFeed::new(outlets.ephemerides.clone(), config.network.systems),
+            archive: config.broadcast.archive.as_deref().map(open_archive).transpose()?,
+            first_came: VecDeque::new(),
+            complaints: Throttle::per_minute(2),
+            outlets,
+            context,
+        })
+    }
+
+    pub async fn run(mut self, stop: CancellationToken) {
+        let context = self.context.clone();
+        let (clock, mut roster) = (&context.clock, context.roster.subscribe());
+        let mut idle = tokio::time::interval(IDLE_INTERVAL);
+        let mut stopped = std::pin::pin!(stop.cancelled());
+        loop {
+            let closed = tokio::select! {
+                biased;
+                () = &mut stopped => break,
+                Some(received) = self.solutions.next() => self.take(received),
+                () = clock.until(self.core.next_deadline()) => self.core.on_timer(clock.elapsed()),
+                _ = idle.tick() => {
+                    self.idle();
+                    continue;
+                }
+            };
+            closed.into_iter().for_each(|agreed| self.publish(agreed));
+            if self.core.next_deadline().is_none() && roster.has_changed().unwrap_or(false) {
+                self.start_again(&roster.borrow_and_update().clone());
+            }
+        }
+        if let Some(archive) = self.archive {
+            archive.finish().await;
+        }
+    }
+
+    /// Takes a new roster, at a moment when no epoch is open.
+    fn start_again(&mut self, roster: &Arc<Roster>) {
+        self.count_epochs();
+        self.core = Broadcaster::new(self.context.plan.config.broadcaster_settings(roster));
+        self.counted = Counts::default();
+        self.closed_before = self.context.status.published().map(|last| last.agreed.time);
+    }
+
+    fn take(&mut self, received: Received<Solution>) -> Vec<Agreed> {
+        let Context { status, clock, plan, .. } = &*self.context;
+        if !self.context.is_member(received.from.name()) {
+            counter!("gratdiff_messages_refused_total", "kind" => "solution", "reason" => "stranger").increment(1);
+            if self.complaints.admit(Instant::now()).is_some() {
+                warn!(from = %received.from, "ignored a solution: the station is not in this broadcaster's file");
+            }
+            return Vec::new();
+        }
+        let Some(solution) = status.accept(received, clock).map(Arc::new) else {
+            return Vec::new();
+        };
+        if !(plan.has(Role::Agent) && plan.covers(&solution.station)) {
+            status.solution(&solution);
+        }
+        if Some(solution.time) <= self.closed_before {
+            return Vec::new();
+        }
+        if !self.first_came.iter().any(|came| came.0 == solution.time) {
+            self.first_came.truncate(TIMED_EPOCHS - 1);
+            self.first_came.push_front((solution.time, Instant::now()));
+        }
+        self.core.on_solution(solution, clock.elapsed())
+    }
+
+    fn publish(&mut self, agreed: Agreed) {
+        let Context { status, clock, shelf, .. } = &*self.context;
+        let (time, sky, products) = (agreed.time, shelf.sky(agreed.time), shelf.products());
+        let batch = self.generator.batch(&agreed, &sky, &products);
+        let ephemerides = self.ephemerides.send_due(time, &products.ephemerides);
+        self.outlets.send(&batch);
+        // It fails only where there are no monitors.
+        let _ = self.outlets.tap.send((time, [&ephemerides[..], &batch.rtcm].concat().into()));
+
+        if let Some(&(_, came)) = self.first_came.iter().find(|came| came.0 == time) {
+            record_latency("broadcast", came);
+        }
+        let latency_s = clock.is_live().then(|| clock.now().seconds_since(time));
+        if let Some(latency_s) = latency_s.filter(|_| !batch.corrected.is_empty()) {
+            histogram!("gratdiff_correction_latency_seconds").record(latency_s);
+        }
+        status.faults(time, &batch.faults);
+        if let Some(cause) =
+            batch.errors.first().filter(|_| self.complaints.admit(Instant::now()).is_some())
+        {
+            warn!(epoch = %time, %cause, "left an SSR message out");
+        }
+        let (corrected, withheld) = (batch.corrected.clone(), batch.withheld.clone());
+        let published = Published { agreed, corrected, withheld, at: Instant::now(), latency_s };
+        self.note_changes(&published);
+        if let Some(archive) = &self.archive {
+            archive.add(published.agreed.clone(), sky, batch);
+        }
+        self.context.status.publish(published);
+        self.count_epochs();
+    }
+
+    fn note_changes(&self, now: &Published) {
+        let (epoch, satellites) = (now.agreed.time, now.corrected.len());
+        let before = self.context.status.published();
+        match (before.as_ref().is_some_and(|before| !before.corrected.is_empty()), satellites) {
+            (false, 1..) => info!(%epoch, satellites, "publishing corrections"),
+            (true, 0) => warn!(%epoch, "every satellite is withheld"),
+            _ => {}
+        }
+        let Some(before) = before.filter(|before| !before.corrected.is_empty()) else { return };
+        let steps =
+            epoch.seconds_since(before.agreed.time) / self.context.plan.config.network.interval_s;
+        counter!("gratdiff_broadcast_missed_epochs_total").increment((steps.round() - 1.0) as u64);
+        if before.agreed.founded != now.agreed.founded {
+            warn!(%epoch, "the clocks have lost continuity, so IOD SSR changes");
+        }
+    }
+
+    fn idle(&mut self) {
+        let Context { status, clock, shelf, plan, .. } = &*self.context;
+        let patience_s = 2.0 * plan.config.network.interval_s;
+        if status.published().is_none_or(|last| last.at.elapsed().as_secs_f64() > patience_s) {
+            self.ephemerides.send_due(clock.now(), &shelf.products().ephemerides);
+        }
+        self.count_epochs();
+    }
+
+    fn count_epochs(&mut self) {
+        let (before, now) = (self.counted, self.core.counts());
+        for (outcome, before, now) in [
+            ("agreed", before.agreed, now.agreed),
+            ("too_few_agents", before.too_few_agents, now.too_few_agents),
+            ("no_quorum", before.no_quorum, now.no_quorum),
+            ("split", before.split, now.split),
+        ] {
+            counter!("gratdiff_broadcast_epochs_total", "outcome" => outcome)
+                .increment(now - before);
+            if outcome != "agreed"
+                && now > before
+                && self.complaints.admit(Instant::now()).is_some()
+            {
+                warn!(reason = outcome, "the agents did not agree on an epoch");
+            }
+        }
+        counter!("gratdiff_messages_refused_total", "kind" => "solution", "reason" => "repeated")
+            .increment(now.refused - before.refused);
+        self.counted = now;
+    }
+}

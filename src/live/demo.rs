@@ -1,0 +1,141 @@
+//! `gratdiff demo --live`: simulated stations, served over NTRIP to a live network in this process.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Context as _;
+use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::products::{Ephemerides, Products};
+use gratdiff_ntrip::{Caster, CasterSettings};
+use gratdiff_simulator::{Scenario, Simulation};
+use tokio::task::block_in_place;
+use tokio::time::sleep;
+use tokio_util::sync::CancellationToken;
+use tracing::info;
+
+use super::clock::host_time;
+use super::command::nats_servers;
+use super::{Context, Plan, Service, block_on};
+use crate::config::{Config, Source, Station, listen_address};
+use crate::serve::Streams;
+
+/// The simulation starts this far in the past, so that its ambiguities have settled by now.
+const HEAD_START_S: f64 = 305.0;
+/// Of that past, the network is given one epoch in this many.
+const HEAD_START_STRIDE: u64 = 20;
+const CATCH_UP_WAIT: Duration = Duration::from_secs(3);
+const POLL: Duration = Duration::from_millis(5);
+
+/// The options of the live demo.
+#[derive(Debug, clap::Args)]
+pub struct Options {
+    /// Run a live network at 1 Hz until stopped, with a caster and metrics
+    #[arg(long, conflicts_with_all = ["out", "hours"])]
+    live: bool,
+    /// Join the agents through these NATS servers, each on its own connection
+    #[arg(long, requires = "live", value_name = "URL")]
+    nats: Option<String>,
+    /// Where the caster listens [default: 127.0.0.1:2101]
+    #[arg(long, requires = "live", value_name = "ADDR", value_parser = listen_address)]
+    caster: Option<SocketAddr>,
+    /// Where metrics and health are served [default: 127.0.0.1:9190]
+    #[arg(long, requires = "live", value_name = "ADDR", value_parser = listen_address)]
+    http: Option<SocketAddr>,
+}
+
+impl Options {
+    /// Whether `--live` was given.
+    pub fn is_wanted(&self) -> bool {
+        self.live
+    }
+
+    fn config(&self, simulation: &Simulation, receivers: SocketAddr) -> anyhow::Result<Config> {
+        let mut config = Config::default();
+        (config.network.name, config.network.interval_s) = ("demo".into(), 1.0);
+        config.state.checkpoints = false;
+        config.nats.servers = nats_servers(self.nats.as_deref())?;
+        config.caster.listen = self.caster.unwrap_or(config.caster.listen);
+        config.http.listen = self.http.unwrap_or(config.http.listen);
+        for station in simulation.stations() {
+            let url = format!("ntrip://{receivers}/{}", station.name).parse()?;
+            config.stations.push(Station::new(station.name.clone(), Source::Stream(url)));
+        }
+        config.monitors.push(config.stations.remove(config.stations.len() / 2));
+        Ok(config)
+    }
+}
+
+/// Runs a network of `stations`, and one more as its monitor, until it is stopped.
+pub fn run(options: &Options, stations: usize, seed: u64) -> anyhow::Result<()> {
+    let start = host_time().plus_seconds(-HEAD_START_S).rounded_to(1.0);
+    let scenario =
+        Scenario { stations: stations + 1, seed, start, interval_s: 1.0, ..Scenario::default() };
+    let simulation = Simulation::new(scenario).context("cannot simulate this")?;
+    let streams = Streams::new(&simulation);
+    block_on(async {
+        let any_port = SocketAddr::from(([127, 0, 0, 1], 0));
+        let receivers = Caster::bind(any_port, &streams.mountpoints(), CasterSettings::default())?;
+        let context =
+            Context::new(Plan::everything(options.config(&simulation, receivers.address())?))?;
+        let service = Service::new(context.clone())?;
+        info!(address = %receivers.address(), "serving the stations; all data are simulated");
+        tokio::spawn(receivers.run(CancellationToken::new()));
+        let world = World { context, simulation, streams };
+        world.hand_over_orbits();
+        service.run(world.run()).await
+    })
+}
+
+struct World {
+    context: Arc<Context>,
+    simulation: Simulation,
+    streams: Streams,
+}
+
+impl World {
+    /// The network gets the predicted orbits and the antennas. Ephemerides come by the streams.
+    fn hand_over_orbits(&self) {
+        let ephemerides = Ephemerides::default();
+        self.context
+            .shelf
+            .replace_files(Products { ephemerides, ..self.simulation.products().clone() });
+    }
+
+    async fn run(mut self) {
+        for mountpoint in self.streams.mountpoints() {
+            mountpoint.wait_for_clients(1).await;
+        }
+        while !self.context.connections().iter().all(|(_, bus)| bus.is_connected()) {
+            sleep(POLL).await;
+        }
+        let mut ephemerides = Vec::new();
+        for count in 0_u64.. {
+            let mut step = block_in_place(|| self.simulation.next_epoch());
+            if !step.orbit_files.is_empty() {
+                self.hand_over_orbits();
+            }
+            ephemerides.append(&mut step.ephemerides);
+            let (time, ahead_s) = (step.time, step.time.seconds_since(host_time()));
+            let is_past = ahead_s < -2.0;
+            if is_past && count % HEAD_START_STRIDE != 0 {
+                continue;
+            }
+            sleep(Duration::from_secs_f64(ahead_s.max(0.0))).await;
+            step.ephemerides = std::mem::take(&mut ephemerides);
+            block_in_place(|| self.streams.send(&step.into(), &self.simulation));
+            if is_past {
+                self.until_agreed(time).await;
+            }
+        }
+    }
+
+    async fn until_agreed(&self, time: GpsTime) {
+        let sent = Instant::now();
+        let is_agreed =
+            || self.context.status.published().is_some_and(|last| last.agreed.time >= time);
+        while !is_agreed() && sent.elapsed() < CATCH_UP_WAIT {
+            sleep(POLL).await;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Feeds the mountpoint of broadcast ephemerides.
+
+use std::collections::BTreeMap;
+
+use gratdiff_gnss::ephemeris::Ephemeris;
+use gratdiff_gnss::products::Ephemerides;
+use gratdiff_gnss::{GpsTime, Sat, Systems};
+use gratdiff_ntrip::Mountpoint;
+use gratdiff_rtcm::ephemeris::encode;
+
+/// For users behind another caster, who get no greeting.
+const REPEAT_S: f64 = 30.0;
+
+/// Sends each ephemeris when it becomes current, and all of them to a new client.
+pub struct EphemerisFeed {
+    mountpoint: Mountpoint,
+    systems: Systems,
+    sent: BTreeMap<Sat, Sent>,
+    repeated: Option<GpsTime>,
+}
+
+struct Sent {
+    current: Ephemeris,
+    frame: Vec<u8>,
+    /// Corrections may still name the ephemeris before.
+    previous_frame: Vec<u8>,
+}
+
+impl EphemerisFeed {
+    pub fn new(mountpoint: Mountpoint, systems: Systems) -> Self {
+        Self { mountpoint, systems, sent: BTreeMap::new(), repeated: None }
+    }
+
+    /// Gives what it sent.
+    pub fn send_due(&mut self, time: GpsTime, ephemerides: &Ephemerides) -> Vec<u8> {
+        let held = self.sent.len();
+        self.sent.retain(|&sat, _| ephemerides.current(sat, time).is_some());
+        let (any_expired, mut due) = (self.sent.len() < held, Vec::new());
+        for sat in ephemerides.satellites().filter(|sat| self.systems.contains(sat.system)) {
+            let Some(current) = ephemerides.current(sat, time) else { continue };
+            if self.sent.get(&sat).is_some_and(|sent| sent.current == *current) {
+                continue;
+            }
+            let previous_frame = self.sent.remove(&sat).map_or_else(Vec::new, |before| {
+                let is_same_issue = before.current.reference_time == current.reference_time;
+                if is_same_issue { before.previous_frame } else { before.frame }
+            });
+            let frame = encode(current).unwrap_or_default();
+            due.extend(&frame);
+            self.sent.insert(sat, Sent { current: current.clone(), frame, previous_frame });
+        }
+        if any_expired || !due.is_empty() {
+            let previous = self.sent.values().map(|sent| &sent.previous_frame[..]);
+            let all: Vec<_> =
+                previous.chain(self.sent.values().map(|sent| &sent.frame[..])).collect();
+            self.mountpoint.set_greeting(all.concat());
+        }
+        if self.repeated.is_none_or(|last| time.seconds_since(last).abs() >= REPEAT_S) {
+            self.repeated = Some(time);
+            due = self.sent.values().map(|sent| &sent.frame[..]).collect::<Vec<_>>().concat();
+        }
+        self.mountpoint.send(&due);
+        due
+    }
+}

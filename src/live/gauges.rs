@@ -1,0 +1,154 @@
+//! The gauges, which are read off the status at each scrape. They cost an epoch nothing, and a series
+//! ends when its station or satellite goes.
+
+use std::collections::BTreeMap;
+
+use gratdiff_gnss::geodesy::Geodetic;
+use gratdiff_gnss::{StationName, System};
+use gratdiff_wire::Solution;
+use gratdiff_wire::solution::Residual;
+use metrics::{Label, gauge};
+use metrics_exporter_prometheus::PrometheusBuilder;
+
+use super::http::{is_fresh, not_ready};
+use super::status::{MonitorStatus, Published, Snapshot, StationStatus};
+use super::{Context, Role, metric_names};
+
+pub fn render(context: &Context) -> String {
+    let recorder = PrometheusBuilder::new().build_recorder();
+    let snapshot = context.status.snapshot();
+    metrics::with_local_recorder(&recorder, || {
+        metric_names::describe();
+        process(context, &snapshot);
+        snapshot.stations.iter().for_each(|(name, status)| station(context, name, status));
+        streams(&snapshot);
+        if context.plan.has(Role::Broadcast) {
+            broadcast(context, &snapshot);
+        }
+    });
+    recorder.handle().render()
+}
+
+fn set(name: &'static str, labels: &[(&'static str, &str)], value: impl Into<f64>) {
+    let labels = labels.iter().map(|&(key, value)| Label::new(key, value.to_owned()));
+    gauge!(name, labels.collect::<Vec<_>>()).set(value.into());
+}
+
+fn process(context: &Context, snapshot: &Snapshot) {
+    let network = &context.plan.config.network;
+    set(
+        "gratdiff_build_info",
+        &[("version", env!("CARGO_PKG_VERSION")), ("network", &network.name)],
+        1,
+    );
+    set("gratdiff_ready", &[], not_ready(context, snapshot).is_empty());
+    set("gratdiff_uptime_seconds", &[], context.clock.elapsed().as_secs_f64());
+    set("gratdiff_epoch_interval_seconds", &[], network.interval_s);
+    set("gratdiff_network_stations", &[], context.roster.borrow().stations().len() as f64);
+    if let Some((_, end)) = context.shelf.products().orbits.span() {
+        set("gratdiff_orbit_remaining_seconds", &[], end.seconds_since(context.clock.now()));
+    }
+}
+
+fn streams(snapshot: &Snapshot) {
+    for (name, stream) in &snapshot.streams {
+        let labels = &[("station", name.as_str())];
+        set("gratdiff_stream_connected", labels, stream.connected);
+        if let Some((_, came)) = stream.last_epoch {
+            set("gratdiff_stream_age_seconds", labels, came.elapsed().as_secs_f64());
+            set("gratdiff_stream_satellites", labels, stream.satellites as f64);
+        }
+    }
+}
+
+fn station(context: &Context, name: &StationName, status: &StationStatus) {
+    let labels = &[("station", name.as_str())];
+    if let Some(place) = status.position_m.as_ref().map(Geodetic::of) {
+        set("gratdiff_station_latitude_degrees", labels, place.latitude_rad.to_degrees());
+        set("gratdiff_station_longitude_degrees", labels, place.longitude_rad.to_degrees());
+    }
+    let Some((solution, came)) = &status.solution else { return };
+    let fresh = is_fresh(context, *came);
+    let contributes = solution.local.as_ref().is_some_and(|local| local.contributing);
+    set("gratdiff_agent_solution_age_seconds", labels, came.elapsed().as_secs_f64());
+    set("gratdiff_station_contributing", labels, fresh && contributes);
+    if fresh {
+        agent(labels, solution);
+    }
+}
+
+fn agent(labels: &[(&'static str, &str)], solution: &Solution) {
+    let convergence = &solution.convergence;
+    set("gratdiff_agent_rounds", labels, convergence.rounds);
+    set("gratdiff_agent_disagreement_meters", labels, convergence.disagreement_m);
+    set("gratdiff_agent_gradient_norm", labels, convergence.gradient_norm);
+    set("gratdiff_agent_heard_agents", labels, solution.agents_heard);
+    set("gratdiff_agent_lost_messages", labels, convergence.lost);
+    let Some(local) = &solution.local else { return };
+    set("gratdiff_station_zenith_delay_meters", labels, local.zenith_delay_m);
+    set("gratdiff_station_zenith_delay_sigma_meters", labels, local.zenith_sigma_m);
+    set("gratdiff_station_satellites", labels, local.residuals.len() as f64);
+    let rms_m = |part: fn(&Residual) -> f32| {
+        let squares = local.residuals.iter().map(|residual| f64::from(part(residual)).powi(2));
+        (squares.sum::<f64>() / local.residuals.len() as f64).sqrt()
+    };
+    if !local.residuals.is_empty() {
+        for (kind, rms_m) in [("code", rms_m(|r| r.code_m)), ("phase", rms_m(|r| r.phase_m))] {
+            set("gratdiff_station_residual_rms_meters", &[labels[0], ("observable", kind)], rms_m);
+        }
+    }
+}
+
+fn broadcast(context: &Context, snapshot: &Snapshot) {
+    let age = snapshot.corrected_at.map_or(context.clock.elapsed(), |at| at.elapsed());
+    set("gratdiff_correction_age_seconds", &[], age.as_secs_f64());
+    let current = snapshot.published.as_deref().filter(|last| is_fresh(context, last.at));
+    for system in context.plan.config.network.systems.iter() {
+        let of_system =
+            |last: &Published| last.corrected.iter().filter(|sat| sat.system == system).count();
+        let labels = &[("system", &*System::to_string(&system))];
+        set("gratdiff_satellites_corrected", labels, current.map_or(0, of_system) as f64);
+    }
+    current.into_iter().for_each(satellites);
+    for (name, status) in
+        snapshot.monitors.iter().filter(|(_, status)| is_fresh(context, status.at))
+    {
+        monitor(name, status);
+    }
+}
+
+fn monitor(name: &StationName, MonitorStatus { position, error_m, .. }: &MonitorStatus) {
+    let labels = &[("station", name.as_str())];
+    set("gratdiff_monitor_sigma_meters", labels, position.sigma_m);
+    set("gratdiff_monitor_satellites", labels, position.satellites as f64);
+    set("gratdiff_monitor_fixed", labels, position.fix.is_some());
+    for (axis, error_m) in ["east", "north", "up"].into_iter().zip(error_m.iter().flatten()) {
+        set("gratdiff_monitor_error_meters", &[labels[0], ("axis", axis)], *error_m);
+    }
+}
+
+fn satellites(published: &Published) {
+    set("gratdiff_broadcast_iod_ssr", &[], gratdiff_broadcaster::iod_ssr(published.agreed.founded));
+    for clock in &published.agreed.clocks {
+        let labels = &[("satellite", &*clock.sat.to_string())];
+        let corrected = published.corrected.binary_search(&clock.sat).is_ok();
+        set("gratdiff_satellite_stations", labels, clock.stations);
+        set("gratdiff_satellite_corrected", labels, corrected);
+        if corrected {
+            set("gratdiff_satellite_clock_sigma_meters", labels, clock.sigma_m);
+        }
+    }
+    let mut by_reason = BTreeMap::<_, u32>::new();
+    for (sat, reason) in &published.withheld {
+        let reason = reason.describe().0;
+        set(
+            "gratdiff_satellite_withheld",
+            &[("satellite", &sat.to_string()), ("reason", reason)],
+            1,
+        );
+        *by_reason.entry(reason).or_default() += 1;
+    }
+    for (reason, count) in by_reason {
+        set("gratdiff_satellites_withheld", &[("reason", reason)], count);
+    }
+}

@@ -1,0 +1,83 @@
+//! Where a broadcaster's streams go: its caster, outside casters, and NATS.
+
+use std::time::Duration;
+
+use bytes::Bytes;
+use gratdiff_broadcaster::Batch;
+use gratdiff_gnss::{GpsTime, System};
+use gratdiff_ntrip::{Caster, Mountpoint, Remote, StreamEntry};
+use gratdiff_wire::port::Port;
+use tokio::sync::broadcast;
+
+use crate::config::{Config, Product, Upload};
+
+pub struct Outlets {
+    rtcm: Mountpoint,
+    igs: Mountpoint,
+    pub ephemerides: Mountpoint,
+    bus: Option<Port>,
+    /// Each epoch's ephemerides and RTCM SSR, for the monitors.
+    pub tap: broadcast::Sender<(GpsTime, Bytes)>,
+}
+
+fn mountpoint(config: &Config, name: &str, identifier: &str) -> Mountpoint {
+    let abbreviation = |system| match system {
+        System::Gps => Some("GPS"),
+        System::Glonass => Some("GLO"),
+        System::Galileo => Some("GAL"),
+        System::Beidou => Some("BDS"),
+        _ => None,
+    };
+    let systems: Vec<_> = config.network.systems.iter().filter_map(abbreviation).collect();
+    Mountpoint::new(StreamEntry {
+        identifier: identifier.into(),
+        format: "RTCM 3.3".into(),
+        systems: systems.join("+"),
+        network: config.network.name.clone(),
+        from_network: true,
+        generator: "gratdiff".into(),
+        ..StreamEntry::named(name)
+    })
+}
+
+impl Outlets {
+    pub fn new(config: &Config, port: &Port) -> Self {
+        Self {
+            rtcm: mountpoint(config, "SSRA00GRD0", "RTCM SSR, antenna phase centre"),
+            igs: mountpoint(config, "SSRA00GRD1", "IGS SSR, antenna phase centre"),
+            ephemerides: mountpoint(config, "BCEP00GRD0", "Broadcast ephemerides"),
+            bus: config.broadcast.publish_on_nats.then(|| port.clone()),
+            tap: broadcast::Sender::new(Mountpoint::MAX_BACKLOG),
+        }
+    }
+
+    pub fn caster(&self, config: &Config) -> anyhow::Result<Caster> {
+        let streams = [self.rtcm.clone(), self.igs.clone(), self.ephemerides.clone()];
+        Ok(Caster::bind(config.caster.listen, &streams, config.caster_settings()?)?)
+    }
+
+    /// Where an upload goes, and what it sends.
+    pub fn upload(&self, config: &Config, upload: &Upload) -> anyhow::Result<(Remote, Mountpoint)> {
+        let mut remote = config.remote(&upload.url, upload.login.as_deref())?;
+        // A connection that had been working is back before the next epoch.
+        let soon = Duration::from_secs_f64(config.network.interval_s / 4.0);
+        remote.backoff.first = remote.backoff.first.min(soon);
+        let source = match upload.stream {
+            Product::RtcmSsr => &self.rtcm,
+            Product::IgsSsr => &self.igs,
+            Product::Ephemerides => &self.ephemerides,
+        };
+        Ok((remote, source.clone()))
+    }
+
+    pub fn send(&self, batch: &Batch) {
+        let streams = [(&self.rtcm, "ssr.rtcm", &batch.rtcm), (&self.igs, "ssr.igs", &batch.igs)];
+        for (mountpoint, topic, bytes) in streams.into_iter().filter(|stream| !stream.2.is_empty())
+        {
+            mountpoint.send(bytes);
+            if let Some(port) = &self.bus {
+                port.publish_bytes(topic, Bytes::copy_from_slice(bytes));
+            }
+        }
+    }
+}

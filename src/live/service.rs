@@ -1,0 +1,241 @@
+//! Starts a process's tasks, looks after them, and ends them cleanly.
+
+use std::future::Future;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context as _, anyhow};
+use gratdiff_wire::port::Port;
+use gratdiff_wire::subject::Sender;
+use metrics_exporter_prometheus::PrometheusHandle;
+use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+use tracing::{info, warn};
+
+use super::broadcast::BroadcastShell;
+use super::ephemerides::{self, Herald};
+use super::feed::Feed;
+use super::monitor::Monitor;
+use super::orbit_fetch::OrbitFetch;
+use super::outlets::Outlets;
+use super::product_files::{KEPT_PAST_S, ProductFiles};
+use super::reload::Reloader;
+use super::stations::Stations;
+use super::stream::Stream;
+use super::{Context, Role, http, metric_names};
+
+const TICK: Duration = Duration::from_secs(1);
+/// Longer than a caster waits for a stalled client, and shorter than systemd waits for us.
+const SHUTDOWN_LIMIT: Duration = Duration::from_secs(30);
+/// How long the start waits for the first download of orbits, which then goes on behind it.
+const FIRST_FETCH_LIMIT: Duration = Duration::from_secs(20);
+
+/// Runs a service's future on a new runtime. A download under way does not delay the exit.
+pub fn block_on(service: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(service);
+    runtime.shutdown_background();
+    outcome
+}
+
+/// The running tasks of a process, apart from those of its stations.
+pub struct Service {
+    context: Arc<Context>,
+    stop: CancellationToken,
+    /// Each gives its name when it ends, which before `stop` is a failure.
+    tasks: JoinSet<&'static str>,
+    metrics: PrometheusHandle,
+    stop_signals: [Signal; 2],
+    hangup: Signal,
+}
+
+impl Service {
+    /// Takes over the process's signals and metrics. Call it once, within a tokio runtime.
+    pub fn new(context: Arc<Context>) -> anyhow::Result<Self> {
+        Ok(Self {
+            context,
+            stop: CancellationToken::new(),
+            tasks: JoinSet::new(),
+            metrics: metric_names::install()?,
+            stop_signals: [signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?],
+            hangup: signal(SignalKind::hangup())?,
+        })
+    }
+
+    /// Runs until SIGINT or SIGTERM. `alongside` starts once the stations have, and is dropped then.
+    pub async fn run(
+        mut self,
+        alongside: impl Future<Output = ()> + Send + 'static,
+    ) -> anyhow::Result<()> {
+        let plan = &self.context.plan;
+        let mut reloader = plan.file.clone().map(Reloader::new).transpose()?;
+        let listener = tokio::net::TcpListener::bind(plan.http).await;
+        let listener = listener
+            .with_context(|| format!("cannot listen on {}; give another --http", plan.http))?;
+        info!(address = %listener.local_addr()?, "serving metrics");
+        self.spawn_until_stopped(
+            "HTTP",
+            http::serve(listener, self.context.clone(), self.metrics.clone()),
+        );
+
+        self.start_products().await?;
+        let broadcaster = self.start_broadcast().await?;
+        let mut stations = Stations::start(self.context.clone(), self.stop.child_token()).await?;
+        self.start_sharing(broadcaster).await?;
+        self.spawn_until_stopped("simulation", alongside);
+        info!(roles = ?self.context.plan.roles, "started");
+
+        let outcome = self.supervise(&mut stations, reloader.as_mut()).await;
+        self.shut_down(stations).await;
+        outcome
+    }
+
+    fn spawn(&mut self, name: &'static str, task: impl Future<Output = ()> + Send + 'static) {
+        self.tasks.spawn(async move {
+            task.await;
+            name
+        });
+    }
+
+    fn spawn_until_stopped(
+        &mut self,
+        name: &'static str,
+        task: impl Future<Output = ()> + Send + 'static,
+    ) {
+        let stop = self.stop.clone();
+        self.spawn(name, async move { stop.run_until_cancelled(task).await.unwrap_or(()) });
+    }
+
+    fn needs_products(&self) -> bool {
+        self.context.plan.has(Role::Ingest) || self.context.plan.has(Role::Broadcast)
+    }
+
+    async fn start_products(&mut self) -> anyhow::Result<()> {
+        if !self.needs_products() {
+            return Ok(());
+        }
+        if let Some(fetch) = OrbitFetch::new(self.context.clone()) {
+            let _ = tokio::time::timeout(FIRST_FETCH_LIMIT, fetch.clone().poll()).await;
+            self.spawn_until_stopped("orbit download", fetch.keep_polling());
+        }
+        let context = self.context.clone();
+        if let Some(files) = tokio::task::spawn_blocking(|| ProductFiles::open(context)).await? {
+            self.spawn_until_stopped("product watch", files.watch());
+        }
+        Ok(())
+    }
+
+    /// Gives the broadcaster's port, if there is a broadcaster.
+    async fn start_broadcast(&mut self) -> anyhow::Result<Option<Port>> {
+        let context = self.context.clone();
+        if !context.plan.has(Role::Broadcast) {
+            return Ok(None);
+        }
+        let config = &context.plan.config;
+        let port = context.port(Sender::Broadcaster(context.plan.name.clone())).await?;
+        let outlets = Outlets::new(config, &port);
+        let caster = outlets.caster(config)?;
+        let address = caster.address();
+        for upload in &config.uploads {
+            let (remote, source) = outlets.upload(config, upload)?;
+            self.spawn("upload", gratdiff_ntrip::upload(remote, source, self.stop.clone()));
+        }
+        if let Some(stream) = &config.products.ephemeris_stream {
+            let feed = Feed::remote(config.remote(&stream.url, stream.login.as_deref())?);
+            let name = "(ephemerides)".parse().map_err(anyhow::Error::msg)?;
+            let herald = Herald::new(context.clone(), port.clone());
+            let mut stream = Stream::new(context.clone(), name, feed, Some(herald));
+            self.spawn_until_stopped("ephemeris stream", async move {
+                loop {
+                    stream.next_epoch().await;
+                }
+            });
+        }
+        for station in &config.monitors {
+            let monitor = Monitor::new(context.clone(), station, outlets.tap.subscribe())?;
+            self.spawn_until_stopped("monitor", monitor.run());
+        }
+        let shell = BroadcastShell::new(context.clone(), &port, outlets).await?;
+        self.spawn("broadcast", shell.run(self.stop.clone()));
+        self.spawn("caster", caster.run(self.stop.clone()));
+        info!(%address, "serving corrections");
+        Ok(Some(port))
+    }
+
+    /// One connection hears the ephemerides for the whole process.
+    async fn start_sharing(&mut self, broadcaster: Option<Port>) -> anyhow::Result<()> {
+        let any = self.context.connections().into_iter().map(|(sender, _)| sender).min();
+        let sender = broadcaster.map(|port| port.sender().clone()).or(any);
+        if let Some(sender) = sender.filter(|_| self.context.uses_nats() && self.needs_products()) {
+            let port = self.context.port(sender).await?;
+            let inbox = port.inbox().await?;
+            self.spawn_until_stopped(
+                "ephemerides",
+                ephemerides::listen(self.context.clone(), port, inbox),
+            );
+        }
+        Ok(())
+    }
+
+    async fn supervise(
+        &mut self,
+        stations: &mut Stations,
+        mut reloader: Option<&mut Reloader>,
+    ) -> anyhow::Result<()> {
+        let mut ticks = tokio::time::interval(TICK);
+        ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        loop {
+            let reload = tokio::select! {
+                () = any_of(&mut self.stop_signals) => return Ok(()),
+                Some(ended) = self.tasks.join_next() => {
+                    return Err(ended.map_or_else(Into::into, |name| anyhow!("the {name} task has ended")));
+                }
+                _ = self.hangup.recv() => true,
+                _ = ticks.tick() => reloader.as_mut().is_some_and(|reloader| reloader.is_due()),
+            };
+            if let Some(config) =
+                reloader.as_mut().filter(|_| reload).and_then(|r| r.reload(&self.context))
+            {
+                stations.change_to(config).await;
+            }
+            stations.revive().await;
+            self.tidy();
+        }
+    }
+
+    fn tidy(&self) {
+        let Context { status, clock, shelf, library, .. } = &*self.context;
+        status.change(|snapshot| snapshot.heartbeat = Some(Instant::now()));
+        status.median_epoch().into_iter().for_each(|time| clock.follow(time));
+        let oldest = clock.now().plus_seconds(-KEPT_PAST_S);
+        shelf.change(|products| products.drop_before(oldest));
+        library.drop_before(oldest);
+        self.metrics.run_upkeep();
+    }
+
+    async fn shut_down(mut self, stations: Stations) {
+        info!("stopping");
+        self.stop.cancel();
+        let finishing = async {
+            stations.end().await;
+            while self.tasks.join_next().await.is_some() {}
+            for (_, bus) in self.context.connections().iter().filter(|(_, bus)| bus.is_connected())
+            {
+                bus.flush(TICK).await;
+            }
+        };
+        tokio::select! {
+            () = finishing => info!("stopped"),
+            () = any_of(&mut self.stop_signals) => warn!("stopped at once, on a second signal"),
+            () = tokio::time::sleep(SHUTDOWN_LIMIT) => warn!("stopped with work left unfinished"),
+        }
+    }
+}
+
+async fn any_of([first, second]: &mut [Signal; 2]) {
+    tokio::select! {
+        _ = first.recv() => {}
+        _ = second.recv() => {}
+    }
+}

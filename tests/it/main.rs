@@ -4,9 +4,11 @@ use std::process::Command;
 
 mod command_line;
 mod compare;
+mod config;
 mod demo;
 mod fetch;
 mod inspect;
+mod live;
 mod real_day;
 mod replay;
 mod reproduce;

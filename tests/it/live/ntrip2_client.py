@@ -1,0 +1,25 @@
+"""Read a mountpoint over NTRIP 2 with pygnssutils, and print the types of the first messages.
+
+Usage: ntrip2_client.py HOST:PORT MOUNTPOINT
+"""
+
+import sys
+from queue import Queue
+
+from pygnssutils import GNSSNTRIPClient
+
+MESSAGES = 50
+PATIENCE_S = 240
+
+host, port = sys.argv[1].split(":")
+received = Queue()
+with GNSSNTRIPClient(timeout=PATIENCE_S) as client:
+    client.run(
+        server=host,
+        port=int(port),
+        https=0,
+        mountpoint=sys.argv[2],
+        version="2.0",
+        output=received,
+    )
+    print(sorted({received.get(timeout=PATIENCE_S)[1].identity for _ in range(MESSAGES)}))

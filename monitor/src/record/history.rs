@@ -218,6 +218,13 @@ impl History {
         self.slots.iter().enumerate().map(move |(index, slot)| (edge(index), edge(index + 1), slot))
     }
 
+    /// The same in at most `most` slots, which smooths a noisy curve.
+    pub fn coarsened(&self, most: usize) -> Self {
+        let factor = self.slots.len().div_ceil(most).max(1);
+        let slots = self.slots.chunks(factor).map(merged).collect();
+        Self { slots, epochs_per_slot: self.epochs_per_slot * factor as u64, ..*self }
+    }
+
     pub fn whole(&self) -> Slot {
         merged(&self.slots)
     }

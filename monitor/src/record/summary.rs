@@ -54,6 +54,8 @@ pub struct SystemSummary {
     pub satellites: usize,
     /// The clocks published at an average epoch.
     pub mean_published: f64,
+    /// Those of them that the SSR streams corrected.
+    pub mean_corrected: f64,
     pub mean_sigma_m: Option<f64>,
     pub code_residual_m: Option<f64>,
     pub phase_residual_m: Option<f64>,
@@ -65,10 +67,16 @@ fn as_letter<S: serde::Serializer>(system: &System, out: S) -> Result<S::Ok, S::
 
 impl SystemSummary {
     pub(super) fn all(whole: &Slot, satellites: &[SatelliteSummary]) -> Vec<Self> {
-        let published = || satellites.iter().filter(|satellite| satellite.epochs_published > 0);
+        let published = |system| {
+            satellites
+                .iter()
+                .filter(move |one| one.sat.system == system && one.epochs_published > 0)
+        };
+        let corrected = |system| published(system).map(|one| one.epochs_corrected).sum::<u64>();
         let systems = whole.systems.iter().map(|(&system, totals)| Self {
             system,
-            satellites: published().filter(|satellite| satellite.sat.system == system).count(),
+            satellites: published(system).count(),
+            mean_corrected: corrected(system) as f64 / whole.epochs as f64,
             mean_published: totals.clocks as f64 / whole.epochs as f64,
             mean_sigma_m: totals.sigma_m.get(),
             code_residual_m: totals.residuals.code_m.get(),

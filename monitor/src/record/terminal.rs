@@ -1,7 +1,11 @@
 //! The summary as a few lines of text.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
+use gratdiff_wire::solution::Withheld;
+
+use super::members::commonest;
 use super::{Finding, Summary};
 
 const MAX_NAMES: usize = 12;
@@ -71,6 +75,36 @@ impl Summary {
         })
     }
 
+    /// How much of each constellation has a clock but no correction, and the commonest reason.
+    fn stream_lines(&self) -> Vec<String> {
+        if self.systems.iter().all(|system| system.mean_corrected == 0.0) {
+            let none = "none: SSR needs broadcast ephemerides to correct, from navigation files";
+            return Vec::from_iter((self.epochs_published > 0).then(|| none.to_owned()));
+        }
+        let lines = self.systems.iter().filter_map(|totals| {
+            let mut reasons = BTreeMap::new();
+            let own = self.satellites.iter().filter(|one| one.sat.system == totals.system);
+            for (reason, epochs) in
+                own.flat_map(|one| one.withheld.range(Withheld::NoOrbit..=Withheld::OutOfRange))
+            {
+                *reasons.entry(*reason).or_default() += epochs;
+            }
+            let (system, reason) = (totals.system, commonest(&reasons)?.describe().1);
+            let percent = 100.0 * (1.0 - totals.mean_corrected / totals.mean_published);
+            (percent >= 0.05)
+                .then(|| format!("lack {percent:.1}% of the {system} clocks: {reason}"))
+        });
+        lines.collect()
+    }
+
+    /// The first problem of each file.
+    fn problem_lines(&self) -> impl Iterator<Item = String> {
+        self.problems.chunk_by(|a, b| a.path == b.path).map(|of_file| match of_file.len() - 1 {
+            0 => of_file[0].to_string(),
+            more => format!("{} (and {more} more)", of_file[0]),
+        })
+    }
+
     fn position_lines(&self) -> impl Iterator<Item = String> {
         self.stations.iter().filter_map(|station| {
             let position = station.position.as_ref()?;
@@ -96,6 +130,7 @@ impl Display for Summary {
         section(out, "Stations", [format!("{used} of {all} used: {names}")], 1)?;
         section(out, "Estimated", self.position_lines(), MAX_LINES)?;
         section(out, "Satellites", self.system_lines(), usize::MAX)?;
+        section(out, "Streams", self.stream_lines(), usize::MAX)?;
         let left_out = self.left_out().into_iter();
         let left_out =
             left_out.map(|(reason, names)| format!("{}: {reason}", listed(names, MAX_NAMES)));
@@ -108,7 +143,7 @@ impl Display for Summary {
             )
         });
         section(out, "Findings", findings, usize::MAX)?;
-        section(out, "Files", self.problems.iter().map(ToString::to_string), MAX_LINES)?;
+        section(out, "Files", self.problem_lines(), MAX_LINES)?;
         section(out, "Note", self.warnings.iter().cloned(), usize::MAX)
     }
 }

@@ -79,6 +79,7 @@ fn the_terminal_says_what_was_used_what_was_not_and_why() {
 Stations    2 of 4 used: <b>"A&B"</b>, NEW
 Estimated   NEW at 4027881.438 306998.680 4919498.990 m, sigma 0.004 m; used from 2016-01-03T00:05:00
 Satellites  GPS       1 used,  1.0 at a time; phase residuals 7.8 mm
+Streams     none: SSR needs broadcast ephemerides to correct, from navigation files
 Left out    GONE: excluded
             G02: fewer than two settled stations see it
             C01: geostationary orbits are too poor to use

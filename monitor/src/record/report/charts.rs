@@ -10,14 +10,18 @@ use crate::record::{StationSummary, Summary};
 /// Beyond this many stations, only those that were not always used get a strip.
 const MAX_STRIPS: usize = 120;
 /// Differences between agents are drawn no smaller than this, so that an exact agreement shows.
-const FLOOR_MM: f64 = 1e-6;
+pub(super) const FLOOR_MM: f64 = 1e-6;
+/// More points than this make a half-width chart of several curves a blur.
+const CURVE_POINTS: usize = 96;
 
 const STATES: [(Tone, &str); 4] = [
     (Tone::Good, "published"),
-    (Tone::Warning, "clock only: no ephemeris to correct"),
+    (Tone::Warning, "in the clock file, but not in the streams"),
     (Tone::Muted, "too few settled stations"),
     (Tone::Bad, "failed a check"),
 ];
+
+type Curve = Vec<(f64, f64)>;
 
 fn time_axis(history: &History) -> Axis {
     match history.slots().next().zip(history.slots().last()) {
@@ -26,7 +30,7 @@ fn time_axis(history: &History) -> Axis {
     }
 }
 
-fn curve(history: &History, value: impl Fn(&Slot) -> Option<f64>) -> Vec<(f64, f64)> {
+fn curve(history: &History, value: impl Fn(&Slot) -> Option<f64>) -> Curve {
     let value = |slot: &Slot| value(slot).filter(|_| slot.epochs > 0).unwrap_or(f64::NAN);
     history
         .slots()
@@ -92,7 +96,11 @@ pub(super) fn station_strips(summary: &Summary, history: &History) -> Strips {
 pub(super) fn satellite_strips(summary: &Summary, history: &History, system: System) -> Strips {
     let mut strips = Strips::new(system.to_string(), time_axis(history));
     let mut shown = [false; 4];
-    for sat in summary.satellites.iter().map(|one| one.sat).filter(|sat| sat.system == system) {
+    let seen = summary
+        .satellites
+        .iter()
+        .filter(|one| one.epochs_published > 0 || !one.withheld.is_empty());
+    for sat in seen.map(|one| one.sat).filter(|sat| sat.system == system) {
         let spans = history.slots().filter_map(|(from, to, slot)| {
             let epochs = slot.satellites.get(&sat)?;
             // A failed check shows however short it was.
@@ -130,35 +138,59 @@ pub(super) fn clock_errors(summary: &Summary, comparison: &Comparison) -> Vec<Li
     charts.collect()
 }
 
+/// A half-width chart whose axis starts at zero.
+fn from_zero(
+    title: &str,
+    unit: &str,
+    history: &History,
+    curves: Vec<(String, usize, Curve)>,
+) -> LineChart {
+    let top =
+        curves.iter().flat_map(|curve| &curve.2).fold(0.0, |top: f64, point| top.max(point.1));
+    let y = Axis::linear(unit).range(0.0, if top > 0.0 { 1.1 * top } else { 1.0 });
+    let series =
+        curves.into_iter().map(|(name, colour, points)| Series::line(name, points).colour(colour));
+    LineChart::new(title, time_axis(history), y).half().all(series)
+}
+
 pub(super) fn fit(summary: &Summary, history: &History) -> [LineChart; 4] {
-    let chart = |title: &str, y: Axis, value: &dyn Fn(&Slot, &SystemSlot) -> Option<f64>| {
+    let history = &history.coarsened(CURVE_POINTS);
+    let chart = |title, unit, value: fn(&Slot, &SystemSlot) -> Option<f64>| {
         let curves = summary.systems.iter().map(|totals| {
             let points = curve(history, |slot| value(slot, slot.systems.get(&totals.system)?));
-            Series::line(totals.system.to_string(), points).colour(totals.system as usize)
+            (totals.system.to_string(), totals.system as usize, points)
         });
-        LineChart::new(title, time_axis(history), y).half().all(curves)
+        from_zero(title, unit, history, curves.collect())
     };
     [
-        chart("Phase residuals", Axis::linear("mm"), &|_, of| {
-            Some(of.residuals.phase_m.get()? * 1e3)
-        }),
-        chart("Code residuals", Axis::linear("m"), &|_, of| of.residuals.code_m.get()),
-        chart("Mean uncertainty of the clocks", Axis::linear("mm"), &|_, of| {
-            Some(of.sigma_m.get()? * 1e3)
-        }),
-        chart("Clocks published", Axis::linear("satellites"), &|slot, of| {
+        chart("Phase residuals", "mm", |_, of| Some(of.residuals.phase_m.get()? * 1e3)),
+        chart("Code residuals", "m", |_, of| of.residuals.code_m.get()),
+        chart("Mean uncertainty of the clocks", "mm", |_, of| Some(of.sigma_m.get()? * 1e3)),
+        chart("Clocks published", "satellites", |slot, of| {
             Some(of.clocks as f64 / slot.epochs as f64)
         }),
     ]
 }
 
-pub(super) fn convergence(history: &History) -> LineChart {
+pub(super) fn convergence(history: &History) -> [LineChart; 2] {
+    let history = &history.coarsened(2 * CURVE_POINTS);
     let spread = curve(history, |slot| {
         (slot.epochs_published > 0).then(|| (slot.spread_m * 1e3).max(FLOOR_MM))
     });
     let step = curve(history, |slot| Some((slot.last_step_m.get()? * 1e3).max(FLOOR_MM)));
-    LineChart::new("Agreement between the agents", time_axis(history), Axis::log("mm"))
-        .series(Series::line("largest difference from a published clock", spread))
-        .series(Series::line("largest change of a clock in the last round", step))
-        .level(1.0, "1 mm")
+    let top_mm = spread.iter().chain(&step).fold(1.0, |top: f64, point| top.max(point.1));
+    let y = Axis::log("mm").range(FLOOR_MM / 10.0, 10.0 * top_mm);
+    let agreement = LineChart::new("Agreement between the agents", time_axis(history), y)
+        .half()
+        .series(Series::line("from a published clock", spread))
+        .series(Series::line("in the last round", step).dashed())
+        .level(1.0, "1 mm");
+    let per_epoch = |count: fn(&Slot) -> u64| {
+        curve(history, |slot| Some(count(slot) as f64 / slot.epochs as f64))
+    };
+    let messages = vec![
+        ("received".to_owned(), 0, per_epoch(|slot| slot.received)),
+        ("lost".to_owned(), 1, per_epoch(|slot| slot.lost)),
+    ];
+    [agreement, from_zero("Messages between the agents", "per epoch", history, messages)]
 }

@@ -104,15 +104,18 @@ fn convergence(page: &mut Page, summary: &Summary, history: &History) {
         page.paragraph("No agents exchanged messages: the equations were solved in one place.");
         return;
     }
-    let rounds = totals.mean_rounds.unwrap_or(0.0);
+    let (rounds, spread_mm) = (totals.mean_rounds.unwrap_or(0.0), totals.largest_spread_m * 1e3);
+    let agreement = match spread_mm <= charts::FLOOR_MM {
+        true => {
+            "Every agent reached the published clocks to a nanometre, the chart's floor.".into()
+        }
+        false => format!("No agent's clock was more than {spread_mm:.6} mm from a published one."),
+    };
     page.paragraph(&format!(
-        "Rounds of diffusion per epoch: {rounds:.1}. Messages: {} received, {} lost. No agent's \
-         clock was more than {:.3} mm from a published one.",
-        totals.messages_received,
-        totals.messages_lost,
-        totals.largest_spread_m * 1e3
+        "Rounds of diffusion per epoch: {rounds:.1}. Messages: {} received, {} lost. {agreement}",
+        totals.messages_received, totals.messages_lost
     ));
-    page.add(charts::convergence(history));
+    page.columns(charts::convergence(history));
 }
 
 fn findings(page: &mut Page, summary: &Summary) {
@@ -122,9 +125,7 @@ fn findings(page: &mut Page, summary: &Summary) {
         None => page.paragraph("No station, satellite or agent failed a check."),
     };
     if summary.findings_by_kind(false).next().is_some() {
-        page.paragraph(
-            "Every network meets faults such as these, which were handled as they came.",
-        );
+        page.paragraph("The everyday faults below were handled as they came.");
         page.add(tables::routine(summary));
     }
 }

@@ -12,6 +12,7 @@ mod biases;
 mod central;
 mod checkpoint;
 mod code_offset;
+mod dense;
 pub mod diffusion;
 mod estimator;
 mod filter;
@@ -24,7 +25,6 @@ mod pair;
 mod roster;
 mod screening;
 mod summary;
-mod triangular;
 mod tuning;
 
 pub use agent::{Action, Agent, AgentSettings, Rule};

@@ -93,7 +93,7 @@ impl Network {
             orbit_id: summary.orbit_id,
             founded: summary.founded,
             clocks,
-            covariance: minimum.covariance(),
+            covariance: minimum.covariance,
             slow: summary.slow.clone().zip(Some(factor)),
         };
         network.screen(tuning);

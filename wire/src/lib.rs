@@ -14,6 +14,7 @@ pub mod port;
 pub mod round;
 pub mod slow;
 pub mod solution;
+mod sparse;
 pub mod subject;
 pub mod term;
 mod validate;

@@ -40,6 +40,7 @@ pub enum Body {
 
 /// A weighted average of what some stations contribute to an epoch.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(bound = "E: Entry")]
 pub struct Summary<E = f32> {
     /// The sum of the weights.
     pub weight: f64,

@@ -4,6 +4,7 @@ use std::ops::{AddAssign, Mul};
 
 use gratdiff_gnss::{Sat, System};
 use nalgebra::DMatrix;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 /// The most unknowns that a term may have.
@@ -28,7 +29,9 @@ impl From<Sat> for Unknown {
 }
 
 /// The precision in which a curvature's entries are held.
-pub trait Entry: Copy + Default + Into<f64> + AddAssign + Mul<Output = Self> {
+pub trait Entry:
+    Copy + Default + Into<f64> + AddAssign + Mul<Output = Self> + Serialize + DeserializeOwned
+{
     /// The nearest value.
     fn nearest(value: f64) -> Self;
 }
@@ -50,6 +53,7 @@ impl Entry for f64 {
 /// H is held as its entries below the diagonal and its row sums. A shift of all clocks costs almost
 /// nothing, and in this form rounding the entries to `f32` leaves that weakest direction exact.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(bound = "E: Entry")]
 pub struct Term<E = f32> {
     /// The unknowns, in rising order.
     pub unknowns: Vec<Unknown>,
@@ -60,6 +64,7 @@ pub struct Term<E = f32> {
     /// The sum of each row of H.
     pub row_sums: Vec<f64>,
     /// The entries of H below the diagonal, row after row.
+    #[serde(with = "crate::sparse")]
     pub couplings: Vec<E>,
 }
 

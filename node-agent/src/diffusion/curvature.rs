@@ -1,7 +1,7 @@
 //! The curvature rule: H travels with z and the tracker g, and its inverse replaces the step size.
 
 use gratdiff_wire::term::{Entry, Term, Unknown, row_start};
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+use nalgebra::{DMatrix, DVector};
 
 /// Where each of `part` stands in `whole`. Both are sorted, and `whole` holds all of `part`.
 pub fn places(part: &[Unknown], whole: &[Unknown]) -> Vec<usize> {
@@ -75,29 +75,30 @@ pub struct Minimum {
     pub unknowns: Vec<Unknown>,
     /// Their values.
     pub values: Vec<f64>,
-    factor: Cholesky<f64, Dyn>,
-    weight: f64,
+    /// Their covariance.
+    pub covariance: DMatrix<f64>,
 }
 
 impl Minimum {
     /// Minimises `weight` times the term; `None` unless its curvature is positive definite.
     pub fn of<E: Entry>(term: &Term<E>, weight: f64) -> Option<Self> {
-        let factor = term.curvature().cholesky()?;
-        let step = factor.solve(&DVector::from_column_slice(&term.gradient));
+        let inverse = crate::dense::inverse(term.curvature())?;
+        let mut step = -(&inverse * DVector::from_column_slice(&term.gradient));
+        // A second step wins back the digits that an explicit inverse loses.
+        step -= &inverse * DVector::from_vec(term.gradient_at(step.as_slice()));
         let values: Vec<f64> =
-            term.point.iter().zip(&step).map(|(from, step)| from - step).collect();
+            term.point.iter().zip(&step).map(|(from, step)| from + step).collect();
         let finite = values.iter().all(|value| value.is_finite());
-        finite.then(|| Self { unknowns: term.unknowns.clone(), values, factor, weight })
+        finite.then(|| Self {
+            unknowns: term.unknowns.clone(),
+            values,
+            covariance: inverse * weight.recip(),
+        })
     }
 
     /// Where an unknown stands.
     pub fn place(&self, unknown: Unknown) -> Option<usize> {
         self.unknowns.binary_search(&unknown).ok()
-    }
-
-    /// The covariance of the values.
-    pub fn covariance(&self) -> DMatrix<f64> {
-        crate::triangular::inverse(&self.factor) / self.weight
     }
 }
 

@@ -9,8 +9,8 @@ use gratdiff_wire::model::Track;
 use nalgebra::{DMatrix, DVector};
 
 use super::states::{State, States};
+use crate::dense;
 use crate::median::median;
-use crate::triangular;
 
 /// The row of a track's code.
 pub(crate) fn code_row(track: usize) -> usize {
@@ -96,7 +96,7 @@ impl Fit {
         {
             covariance[(row, row)] += sigma_m * sigma_m;
         }
-        let mut precision = triangular::inverse(&covariance.cholesky()?);
+        let mut precision = dense::inverse(covariance)?;
         for first in [code_row(0), phase_row(0)] {
             // M ignores the clock, but taking its bulk out keeps the digits.
             let clock_m = median(innovation_m.iter().skip(first).step_by(2).copied())?;

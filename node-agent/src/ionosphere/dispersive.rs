@@ -10,8 +10,8 @@ use super::local::LocalSky;
 use super::map::Content;
 use super::{Codes, Slant, minimum};
 use crate::biases::{dispersive_guess_m, remainder_m};
+use crate::dense;
 use crate::pair::Bands;
-use crate::triangular;
 
 /// How far a bias may be from a published first guess, and from zero without one.
 const GUESSED_SIGMA_M: f64 = 0.15;
@@ -62,7 +62,7 @@ pub(super) fn term(sky: &LocalSky, ledger: &Ledger) -> Option<(Term, Vec<Receive
     for members in groups.iter().copied().map(members) {
         covariance.ger(receiver_m2, &members, &members, 1.0);
     }
-    let precision = triangular::inverse(&covariance.cholesky().filter(|_| paths.len() > 1)?);
+    let precision = dense::inverse(covariance).filter(|_| paths.len() > 1)?;
     let observed_m = DVector::from_fn(paths.len(), |row, _| {
         values_m[row] - stand_in_m(ledger, paths[row].sat, paths[row].codes)
     });

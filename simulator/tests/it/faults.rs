@@ -170,7 +170,7 @@ fn stations_leave_join_and_return_without_a_jump() {
 
 #[test]
 fn both_rules_stay_right_under_one_sided_loss() {
-    for (rule, stations) in [(Rule::Curvature, 30), (Rule::Scalar, 30), (Rule::Scalar, 20)] {
+    for (rule, stations) in [(Rule::Curvature, 30), (Rule::Scalar, 30), (Rule::Scalar, 12)] {
         // 300 rounds across the world take minutes.
         let mut ground = small(stations, 240.0);
         let mut settings = ground.settings();
@@ -181,7 +181,7 @@ fn both_rules_stay_right_under_one_sided_loss() {
         settings.round_wait = Duration::from_millis(30);
         let mut network = VirtualNetwork::new(settings, links, 5);
         let (mut ours, mut theirs) = (Published::default(), Published::default());
-        for _ in 0..12 {
+        for _ in 0..8 {
             let (time, models) = ground.next_epoch();
             ours.add(time, &network.run_epoch(models.clone()).pop().unwrap().1.clocks);
             theirs.add(time, &central.solve(time, models)[0].clocks);

@@ -2,4 +2,5 @@
 
 mod faults;
 mod ground;
+mod refusals;
 mod week;

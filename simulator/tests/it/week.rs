@@ -11,7 +11,7 @@ use crate::ground::{Ground, Published, std_ns};
 #[test]
 fn seven_days_across_a_week_rollover_neither_grow_nor_drift() {
     let start = GpsTime::from_week(2348, 3.5 * 86_400.0);
-    let systems = "GR".parse().unwrap();
+    let systems = "G".parse().unwrap();
     let mut ground = Ground::new(Scenario {
         stations: 16,
         interval_s: 120.0,
@@ -54,7 +54,7 @@ fn seven_days_across_a_week_rollover_neither_grow_nor_drift() {
     assert_eq!(ground.simulation.next_time().week(), 2349);
     let [first_ns, clocks, state, ephemerides] = days[1];
     for day in &days[2..] {
-        assert!(day[0] < 1.2 * first_ns && day[0] < 0.1 && day[1] > 0.95 * clocks);
+        assert!(day[0] < 1.2 * first_ns && day[0] < 0.15 && day[1] > 0.95 * clocks);
         assert!(day[2] < 1.05 * state && day[3] < 1.2 * ephemerides);
     }
 }

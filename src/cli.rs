@@ -19,12 +19,12 @@ pub struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Demo(crate::demo::Args),
+    Replay(crate::replay::Args),
     Rover(crate::rover::Args),
     Compare(crate::compare::Args),
     Simulate(crate::simulate::Args),
     Schedule(crate::schedule::Args),
     Reproduce(crate::reproduce::Args),
-    Replay(crate::replay::Args),
     Fetch(crate::fetch::Args),
     Inspect(crate::inspect::Args),
     Serve(crate::serve::Args),
@@ -33,6 +33,7 @@ enum Command {
     Passwd(crate::config::passwd::Args),
     #[command(flatten)]
     Live(crate::live::command::Command),
+    Bench(crate::bench::Args),
     /// Print the completion script for a shell
     Completions {
         /// The shell
@@ -56,6 +57,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Validate(args) => crate::config::validate::run(&args),
         Command::Passwd(args) => crate::config::passwd::run(&args),
         Command::Live(command) => crate::live::command::run(command),
+        Command::Bench(args) => crate::bench::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gratdiff", &mut script);

@@ -1,18 +1,16 @@
 //! `gratdiff demo`: a simulated network through the whole pipeline, scored against its truth.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use anyhow::Context;
 use gratdiff_broadcaster::SsrSettings;
-use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, StationName};
-use gratdiff_ingest::model::ModelSettings;
+use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat};
 use gratdiff_monitor::compare::{self, ClockSeries, compare};
-use gratdiff_node_agent::{AgentSettings, Lockstep, Roster};
-use gratdiff_simulator::{Scenario, Simulation};
+use gratdiff_node_agent::Lockstep;
+use gratdiff_simulator::Scenario;
 
 use crate::replay::outputs::Outputs;
-use crate::replay::pipeline::{Ingest, Observed, Service, StationEpoch, stream};
+use crate::replay::pipeline::{Service, stream};
+use crate::replay::simulated::SimulatedNetwork;
 
 const EXAMPLES: &str = "Examples:
   gratdiff demo
@@ -50,33 +48,6 @@ fn add_clocks(series: &mut ClockSeries, time: GpsTime, clocks_m: impl Iterator<I
     });
 }
 
-/// The simulation's epochs as the network sees them. The true clocks go into `truth` alone.
-fn observe(
-    mut simulation: Simulation,
-    truth: &mut ClockSeries,
-) -> impl Iterator<Item = Observed> + Send {
-    let infos: Vec<_> =
-        simulation.stations().iter().map(|station| Arc::new(station.info.clone())).collect();
-    std::iter::repeat_with(move || {
-        let step = simulation.next_epoch();
-        add_clocks(
-            truth,
-            step.time,
-            step.truth.satellites.iter().map(|one| (one.sat, one.clock_m)),
-        );
-        let stations = step.epochs.into_iter().zip(&infos).map(|(epoch, info)| StationEpoch {
-            epoch: Some(epoch),
-            info: info.clone(),
-            ..StationEpoch::default()
-        });
-        Observed {
-            time: step.time,
-            products: Arc::new(simulation.products().clone()),
-            stations: stations.collect(),
-        }
-    })
-}
-
 /// Runs the command.
 pub fn run(args: &Args) -> anyhow::Result<()> {
     if args.live.is_wanted() {
@@ -85,17 +56,22 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let scenario =
         Scenario { stations: args.stations.into(), seed: args.seed, ..Scenario::default() };
     let (start, interval_s, length_s) = (scenario.start, scenario.interval_s, args.hours * 3600.0);
-    let simulation = Simulation::new(scenario).context("cannot simulate this")?;
-    let names: Vec<StationName> =
-        simulation.stations().iter().map(|station| station.name.clone()).collect();
-    let roster = Arc::new(Roster::new(names.clone())?);
-    let ingest = Ingest::new(&names, &roster, &ModelSettings::default());
-    let agents = Lockstep::new(&AgentSettings::new(names[0].clone(), roster, interval_s));
+    let mut network = SimulatedNetwork::new(scenario)?;
+    let (ingest, agents) = (network.ingest(), Lockstep::new(&network.agents));
     let service = Service::new(Box::new(agents), SsrSettings::new(interval_s));
     let mut outputs =
         Outputs::create(&args.out, interval_s, (start, start.plus_seconds(length_s)))?;
     let (mut truth, mut published) = (ClockSeries::new(), ClockSeries::new());
-    let epochs = observe(simulation, &mut truth).take((length_s / interval_s).round() as usize);
+    let observe = |_| {
+        let (observed, known) = network.next_epoch();
+        add_clocks(
+            &mut truth,
+            known.time,
+            known.satellites.iter().map(|one| (one.sat, one.clock_m)),
+        );
+        observed
+    };
+    let epochs = (0..(length_s / interval_s).round() as usize).map(observe);
     stream(epochs, ingest, service, |step| {
         let clocks = step.agreed.clocks.iter().filter(|clock| clock.withheld.is_none());
         add_clocks(

@@ -1,5 +1,6 @@
 //! The command line, configuration and wiring of `gratdiff`.
 
+pub mod bench;
 pub mod cli;
 pub mod compare;
 pub mod config;

@@ -38,6 +38,7 @@ mod throttle;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use clock::host_time;
 pub use context::{Context, Plan, Role};
 pub use service::{Service, block_on};
 

@@ -6,6 +6,7 @@ pub mod outputs;
 mod over_nats;
 pub mod pipeline;
 pub mod plan;
+pub mod simulated;
 pub mod timeline;
 
 use gratdiff_broadcaster::SsrSettings;

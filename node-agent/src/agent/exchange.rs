@@ -18,6 +18,8 @@ use crate::{Roster, Tuning};
 
 /// μ, once each clock is rescaled so that no station's curvature exceeds 1.
 const STEP_SIZE: f64 = 0.5;
+/// μ on a schedule that is not exact. Learned ones that are not lazy diverge from about 0.1.
+const CAUTIOUS_STEP_SIZE: f64 = 0.04;
 
 #[derive(Debug)]
 pub(super) struct Exchange {
@@ -120,7 +122,7 @@ impl Exchange {
     }
 
     /// Starts the scalar rule from the common warm start. `false` if there is nothing to solve.
-    pub fn begin_scalar(&mut self, summary: &Summary) -> bool {
+    pub fn begin_scalar(&mut self, summary: &Summary, exact: bool) -> bool {
         let own = &self.opened.summary.clocks;
         let unknowns = &summary.clocks.unknowns;
         if self.network.clocks.is_empty()
@@ -128,7 +130,8 @@ impl Exchange {
         {
             return false;
         }
-        let step_size = |tally: &Tally| STEP_SIZE / f64::from(tally.stiffness).max(1e-30);
+        let scaled = if exact { STEP_SIZE } else { CAUTIOUS_STEP_SIZE };
+        let step_size = |tally: &Tally| scaled / f64::from(tally.stiffness).max(1e-30);
         let step_sizes = summary.tallies.iter().map(step_size).collect();
         self.scalar = Some(ScalarNode::new(
             own,

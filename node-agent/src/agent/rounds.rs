@@ -216,7 +216,9 @@ impl Agent {
                 return true;
             }
             exchange.solve(&summary, &self.settings.tuning);
-            if self.settings.rule == Rule::Curvature || !exchange.begin_scalar(&summary) {
+            if self.settings.rule == Rule::Curvature
+                || !exchange.begin_scalar(&summary, roster.is_exact())
+            {
                 return false;
             }
             open.left_out = (0..roster.len()).filter(|&peer| self.peers.is_silent(peer)).collect();

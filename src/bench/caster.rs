@@ -1,12 +1,10 @@
 //! Measures a caster under load on loopback: 5,000 clients, 100 of which never read.
-//!
-//! `ulimit -n 20000; cargo run --release -p gratdiff-ntrip --example caster_load`
 
-use std::error::Error;
 use std::io;
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
+use anyhow::Context;
 use gratdiff_ntrip::{Caster, CasterSettings, Mountpoint, StreamEntry};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpSocket, TcpStream};
@@ -42,8 +40,7 @@ async fn listen(mut socket: TcpStream, start: Instant) -> io::Result<(TcpStream,
     Ok((socket, delays))
 }
 
-#[tokio::main]
-async fn main() -> Result<(), Box<dyn Error>> {
+pub async fn measure() -> anyhow::Result<String> {
     let (stream, start) = (Mountpoint::new(StreamEntry::named("LOAD")), Instant::now());
     let streams = [stream.clone()];
     let caster = Caster::bind("127.0.0.1:0".parse()?, &streams, CasterSettings::default())?;
@@ -51,10 +48,13 @@ async fn main() -> Result<(), Box<dyn Error>> {
     tokio::spawn(caster.run(CancellationToken::new()));
     let (mut stalled, mut listeners) = (Vec::new(), JoinSet::new());
     for index in 0..CLIENTS {
-        if index % (CLIENTS / STALLED) == 0 {
-            stalled.push(connect(address, true).await?);
+        let stalls = index % (CLIENTS / STALLED) == 0;
+        let socket =
+            connect(address, stalls).await.context("cannot connect; try `ulimit -n 20000`")?;
+        if stalls {
+            stalled.push(socket);
         } else {
-            listeners.spawn(listen(connect(address, false).await?, start));
+            listeners.spawn(listen(socket, start));
         }
     }
     let (mut ticks, mut message) = (tokio::time::interval(PERIOD), vec![0; MESSAGE_BYTES]);
@@ -64,11 +64,12 @@ async fn main() -> Result<(), Box<dyn Error>> {
         stream.send(&message);
     }
     let heard: Vec<_> = listeners.join_all().await.into_iter().collect::<Result<_, _>>()?;
-    let mut delays: Vec<_> = heard.iter().flat_map(|(_, delays)| delays).collect();
-    delays.sort();
-    let [median, p99, worst] = [50, 99, 100].map(|share| delays[(delays.len() - 1) * share / 100]);
-    println!("{} clients got all {MESSAGES} messages", heard.len());
-    println!("{} of {STALLED} stalled clients were dropped", CLIENTS - stream.clients());
-    println!("delay: median {median:.1?}, p99 {p99:.1?}, worst {worst:.1?}");
-    Ok(())
+    let mut delays: Vec<_> = heard.iter().flat_map(|(_, delays)| delays).copied().collect();
+    let [median, p99, worst] = [0.5, 0.99, 1.0].map(|share| super::percentile(&mut delays, share));
+    Ok(format!(
+        "{} clients got all {MESSAGES} messages: median {median:.0?}, p99 {p99:.0?}, worst {worst:.0?}; \
+         {} of {STALLED} stalled ones were dropped",
+        heard.len(),
+        CLIENTS - stream.clients(),
+    ))
 }

@@ -1,0 +1,54 @@
+//! A simulated network as the source of a pipeline.
+
+use std::sync::Arc;
+
+use anyhow::Context;
+use gratdiff_gnss::StationName;
+use gratdiff_gnss::station::StationInfo;
+use gratdiff_ingest::model::ModelSettings;
+use gratdiff_node_agent::{AgentSettings, Roster};
+use gratdiff_simulator::{Scenario, Simulation, Truth};
+
+use super::pipeline::{Ingest, Observed, StationEpoch};
+
+/// A simulation, and what its stations need to run.
+pub struct SimulatedNetwork {
+    /// The settings of its agents.
+    pub agents: AgentSettings,
+    simulation: Simulation,
+    names: Vec<StationName>,
+    infos: Vec<Arc<StationInfo>>,
+}
+
+impl SimulatedNetwork {
+    /// Sets the scenario up.
+    pub fn new(scenario: Scenario) -> anyhow::Result<Self> {
+        let interval_s = scenario.interval_s;
+        let simulation = Simulation::new(scenario).context("cannot simulate this")?;
+        let stations = simulation.stations().iter();
+        let (names, infos): (Vec<_>, _) =
+            stations.map(|station| (station.name.clone(), Arc::new(station.info.clone()))).unzip();
+        let roster = Arc::new(Roster::new(names.clone())?);
+        let agents = AgentSettings::new(names[0].clone(), roster, interval_s);
+        Ok(Self { agents, simulation, names, infos })
+    }
+
+    /// Ingest for its stations.
+    pub fn ingest(&self) -> Ingest {
+        let settings =
+            ModelSettings { systems: self.simulation.systems(), ..ModelSettings::default() };
+        Ingest::new(&self.names, &self.agents.roster, &settings)
+    }
+
+    /// The next epoch as the network sees it, and its truth.
+    pub fn next_epoch(&mut self) -> (Observed, Truth) {
+        let step = self.simulation.next_epoch();
+        let stations = step.epochs.into_iter().zip(&self.infos).map(|(epoch, info)| StationEpoch {
+            epoch: Some(epoch),
+            info: info.clone(),
+            ..StationEpoch::default()
+        });
+        let products = Arc::new(self.simulation.products().clone());
+        (Observed { time: step.time, products, stations: stations.collect() }, step.truth)
+    }
+}

@@ -86,6 +86,11 @@ impl Broadcaster {
         Self { settings, open, held: 0, late, last: None, leap: None, counts: Counts::default() }
     }
 
+    /// Changes the settings, as when a station joins. Open epochs stay open.
+    pub fn set_settings(&mut self, settings: BroadcasterSettings) {
+        self.settings = Self::new(settings).settings;
+    }
+
     /// Takes a solution whose sender has been checked. Gives the epochs that it closes.
     #[must_use]
     pub fn on_solution(&mut self, solution: Arc<Solution>, now: Duration) -> Vec<Agreed> {

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 
 use gratdiff_broadcaster::{Agreed, Broadcaster, Counts, SsrGenerator};
 use gratdiff_gnss::GpsTime;
-use gratdiff_node_agent::Roster;
 use gratdiff_wire::Solution;
 use gratdiff_wire::port::{Inbox, Port, Received};
 use metrics::{counter, histogram};
@@ -29,8 +28,6 @@ pub struct BroadcastShell {
     solutions: Inbox<Solution>,
     core: Broadcaster,
     counted: Counts,
-    /// The last epoch that an earlier core closed.
-    closed_before: Option<GpsTime>,
     generator: SsrGenerator,
     outlets: Outlets,
     ephemerides: EphemerisFeed,
@@ -49,7 +46,6 @@ impl BroadcastShell {
             solutions: port.inbox().await?,
             core: Broadcaster::new(settings),
             counted: Counts::default(),
-            closed_before: None,
             generator: SsrGenerator::new(config.ssr_settings()),
             ephemerides: EphemerisFeed::new(outlets.ephemerides.clone(), config.network.systems),
             archive: config.broadcast.archive.as_deref().map(open_archive).transpose()?,
@@ -69,6 +65,11 @@ impl BroadcastShell {
             let closed = tokio::select! {
                 biased;
                 () = &mut stopped => break,
+                Ok(()) = roster.changed() => {
+                    let settings = context.plan.config.broadcaster_settings(&roster.borrow());
+                    self.core.set_settings(settings);
+                    continue;
+                }
                 Some(received) = self.solutions.next() => self.take(received),
                 () = clock.until(self.core.next_deadline()) => self.core.on_timer(clock.elapsed()),
                 _ = idle.tick() => {
@@ -77,29 +78,18 @@ impl BroadcastShell {
                 }
             };
             closed.into_iter().for_each(|agreed| self.publish(agreed));
-            if self.core.next_deadline().is_none() && roster.has_changed().unwrap_or(false) {
-                self.start_again(&roster.borrow_and_update().clone());
-            }
         }
         if let Some(archive) = self.archive {
             archive.finish().await;
         }
     }
 
-    /// Takes a new roster, at a moment when no epoch is open.
-    fn start_again(&mut self, roster: &Arc<Roster>) {
-        self.count_epochs();
-        self.core = Broadcaster::new(self.context.plan.config.broadcaster_settings(roster));
-        self.counted = Counts::default();
-        self.closed_before = self.context.status.published().map(|last| last.agreed.time);
-    }
-
     fn take(&mut self, received: Received<Solution>) -> Vec<Agreed> {
         let Context { status, clock, plan, .. } = &*self.context;
         if !self.context.is_member(received.from.name()) {
-            counter!("gratdiff_messages_refused_total", "kind" => "solution", "reason" => "stranger").increment(1);
+            count_refused("stranger", 1);
             if self.complaints.admit(Instant::now()).is_some() {
-                warn!(from = %received.from, "ignored a solution: the station is not in this broadcaster's file");
+                warn!(from = %received.from, "ignored a station that is not in the file");
             }
             return Vec::new();
         }
@@ -108,9 +98,6 @@ impl BroadcastShell {
         };
         if !(plan.has(Role::Agent) && plan.covers(&solution.station)) {
             status.solution(&solution);
-        }
-        if Some(solution.time) <= self.closed_before {
-            return Vec::new();
         }
         if !self.first_came.iter().any(|came| came.0 == solution.time) {
             self.first_came.truncate(TIMED_EPOCHS - 1);
@@ -194,8 +181,12 @@ impl BroadcastShell {
                 warn!(reason = outcome, "the agents did not agree on an epoch");
             }
         }
-        counter!("gratdiff_messages_refused_total", "kind" => "solution", "reason" => "repeated")
-            .increment(now.refused - before.refused);
+        count_refused("repeated", now.refused - before.refused);
         self.counted = now;
     }
+}
+
+fn count_refused(reason: &'static str, solutions: u64) {
+    counter!("gratdiff_messages_refused_total", "kind" => "solution", "reason" => reason)
+        .increment(solutions);
 }

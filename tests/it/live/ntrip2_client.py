@@ -22,4 +22,5 @@ with GNSSNTRIPClient(timeout=PATIENCE_S) as client:
         version="2.0",
         output=received,
     )
-    print(sorted({received.get(timeout=PATIENCE_S)[1].identity for _ in range(MESSAGES)}))
+    messages = [received.get(timeout=PATIENCE_S)[1] for _ in range(MESSAGES)]
+    print(sorted({message.identity for message in messages}))

@@ -32,7 +32,13 @@ impl Stored {
             if let Some(index) = weights.iter().map(|w| w.0.max(w.1)).find(|&index| index >= size) {
                 return Err(ScheduleError::Index { layer, index, last: size - 1 });
             }
+            // A layer takes memory for every node, so a small file of empty ones could take 500 MB.
+            // Validation refuses the first.
+            let lacks_nodes = weights.len() < size;
             layers.push(Layer::new(size, weights));
+            if lacks_nodes {
+                break;
+            }
         }
         let schedule = Schedule { nodes: self.nodes, layers };
         schedule.validate()?;
@@ -107,5 +113,11 @@ mod tests {
         assert!(refusal(r#"["A","a"]"#, "[[]]").contains("twice"));
         assert!(refusal("[]", "[[]]").contains("0 nodes"));
         assert!(Schedule::from_json(r#"{"version":2}"#).unwrap_err().contains("version 2"));
+    }
+
+    #[test]
+    fn reading_stops_at_the_first_layer_that_lacks_nodes() {
+        let text = r#"{"version":1,"nodes":["A","B"],"layers":[[],[[0,2,1]]]}"#;
+        assert!(Schedule::from_json(text).unwrap_err().contains("layer 0 is not doubly"));
     }
 }

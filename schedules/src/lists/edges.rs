@@ -11,6 +11,9 @@ const SECOND_END: [&str; 11] =
     ["b", "to", "target", "dst", "dest", "destination", "end", "receiver", "2", "v", "j"];
 /// Words that may stand beside those in a title, as in `from_station` or `Node 1`.
 const NOUNS: [&str; 6] = ["station", "node", "site", "vertex", "name", "id"];
+/// Every layer holds every station, and each link that names no layer. Unbounded, a list of some
+/// megabytes could fill the memory.
+const MAX_ENTRIES: usize = 2_000_000;
 
 /// The graphs of one or more edge lists.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,12 +49,13 @@ pub fn read_edges(paths: &[impl AsRef<Path>]) -> Result<EdgeList, FileError> {
         if names.len() > MAX_NODES {
             return Err(FileError::new(path, None, format!("more than {MAX_NODES} stations")));
         }
-        files.push(links);
+        files.push((path, links));
     }
     let (keys, nodes): (Vec<String>, Vec<String>) = names.into_iter().unzip();
     let index = |name: &String| keys.binary_search(&name.to_ascii_uppercase()).unwrap_or_default();
     let mut list = EdgeList { masks: Vec::new(), redundant_rows: 0 };
-    for links in files {
+    let mut entries = 0;
+    for (path, links) in files {
         let indexed = links
             .iter()
             .map(|([a, b], layer)| (index(a).min(index(b)), index(a).max(index(b)), *layer));
@@ -62,7 +66,15 @@ pub fn read_edges(paths: &[impl AsRef<Path>]) -> Result<EdgeList, FileError> {
         let numbers = || links.iter().filter_map(|link| link.1);
         // People count layers from 0 or from 1.
         let first = numbers().min().unwrap_or(0).min(1);
-        for layer in first..=numbers().max().unwrap_or(0) {
+        let last = numbers().max().unwrap_or(0);
+        let everywhere = distinct.iter().filter(|link| link.2.is_none()).count();
+        entries += (last + 1 - first) * (nodes.len() + everywhere) + distinct.len() - everywhere;
+        if entries > MAX_ENTRIES {
+            let cause =
+                format!("the layers hold more than {MAX_ENTRIES} stations and links in all");
+            return Err(FileError::new(path, None, cause));
+        }
+        for layer in first..=last {
             let used = distinct.iter().filter(|link| link.2.is_none_or(|own| own == layer));
             list.masks.push(Graph::new(nodes.clone(), used.map(|link| (link.0, link.1))));
         }
@@ -201,5 +213,12 @@ mod tests {
             Graph::new(["=1+1", "A \"B\"", "C;D,E"].map(String::from).into(), [(0, 1), (1, 2)]);
         assert!(!write_edges(&graph).contains("\"="));
         assert_eq!(read(write_edges(&graph)).unwrap().masks, [graph]);
+    }
+
+    #[test]
+    fn a_small_list_cannot_ask_for_huge_layers() {
+        let rows: String = (0..2000).map(|node| format!("HUB,N{node},\n")).collect();
+        let refusal = read(format!("a,b,layer\nP,Q,999\n{rows}")).unwrap_err();
+        assert!(refusal.cause.contains("stations and links in all"), "{refusal}");
     }
 }

@@ -93,7 +93,12 @@ fn split_row(text: &str, separator: Option<char>) -> (Vec<String>, usize) {
     while let Some((at, character)) = characters.next() {
         match character {
             '"' if quoted && characters.next_if(|next| next.1 == '"').is_some() => cell.push('"'),
-            '"' if quoted || (!is_comment && cell.trim().is_empty()) => quoted = !quoted,
+            '"' if quoted => quoted = false,
+            // Looking from the end, and dropping the blanks, keeps a row of many quotes linear.
+            '"' if !is_comment && cell.trim_end().is_empty() => {
+                cell.clear();
+                quoted = true;
+            }
             _ if quoted => cell.push(character),
             '\n' => {
                 length = at + 1;
@@ -108,4 +113,15 @@ fn split_row(text: &str, separator: Option<char>) -> (Vec<String>, usize) {
     cells.push(cell.trim().to_owned());
     cells.retain(|cell| separator.is_some() || !(cell.is_empty() || cell == "#"));
     (cells, length)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_row_of_blank_quotes_is_one_cell() {
+        let (cells, _) = split_row(&("\" \" ".repeat(500_000) + "A,B"), Some(','));
+        assert_eq!(cells, ["A", "B"]);
+    }
 }

@@ -16,6 +16,11 @@ use crate::diffusion::Minimum;
 const SIGMA_FLOOR_M: f64 = 0.01;
 /// Shrinks the code offsets a little each epoch, which keeps their free mean at zero.
 const CODE_OFFSET_DECAY: f64 = 0.999;
+/// The scalar rule starts at the prediction. It ends this far from the minimum only if it diverged,
+/// or was told nonsense.
+const MAX_STRAY_M: f64 = 1e3;
+/// A third of a light second; no navigation message can state so large a clock.
+const MAX_CLOCK_M: f64 = 1e8;
 
 /// One satellite in the network's solution.
 #[derive(Clone, Debug)]
@@ -159,8 +164,22 @@ impl Network {
             crate::median::median(errors.map(|(clock, value_m)| value_m - clock.value_m))
                 .unwrap_or(0.0);
         for (clock, &value_m) in self.clocks.iter_mut().zip(values_m) {
-            clock.variance_m2 += (value_m - clock.value_m - shared_m).powi(2);
-            clock.value_m = value_m;
+            if (value_m - clock.value_m).abs() < MAX_STRAY_M {
+                clock.variance_m2 += (value_m - clock.value_m - shared_m).powi(2);
+                clock.value_m = value_m;
+            } else {
+                clock.withheld = clock.withheld.or(Some(Withheld::Disagreement));
+            }
         }
+    }
+
+    /// Whether the clocks are fit to be remembered and sent on. Messages that are each valid can
+    /// still have an absurd minimum.
+    pub fn is_possible(&self) -> bool {
+        self.clocks.iter().all(|clock| {
+            let code_offset_m = clock.code_offset_m().unwrap_or(0.0);
+            let sizes_m = [clock.value_m, clock.fold_m(), code_offset_m, clock.sigma_m()];
+            sizes_m.iter().all(|size_m| size_m.abs() < MAX_CLOCK_M)
+        })
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::round::Body;
-use gratdiff_wire::{FaultKind, Round};
+use gratdiff_wire::{Fault, FaultKind, Round};
 
 use super::exchange::Exchange;
 use super::gathering::{Gathering, Input, Peers, View};
@@ -241,6 +241,13 @@ impl Agent {
     fn finish(&mut self, open: Open, actions: &mut Vec<Action>) {
         let Exchange { mut opened, sent, convergence, network, .. } = open.exchange;
         opened.faults.append(&mut self.faults);
+        let network = if network.is_possible() {
+            network
+        } else {
+            let kind = FaultKind::InvalidMessage;
+            opened.faults.push(Fault { kind, station: None, sat: None, size_m: None });
+            Default::default()
+        };
         self.mailbox.close(
             open.time,
             self.estimator.has_quorum(network.agents, self.settings.roster.len()),

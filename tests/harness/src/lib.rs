@@ -1,0 +1,24 @@
+//! The bodies of the fuzz targets in `fuzz/`. They live in the workspace so that every test run
+//! compiles and tries them.
+//!
+//! Each target is a module with two functions. `run` hands bytes to a parser, uses what was read as
+//! the service would, and panics if anything is amiss; it says whether the parser accepted them.
+//! `seeds` gives the inputs to start from.
+
+pub mod archives;
+pub mod checkpoints;
+pub mod lists;
+pub mod messages;
+pub mod ntrip;
+pub mod observations;
+pub mod products;
+pub mod rtcm;
+
+mod campaign;
+mod network;
+mod samples;
+mod scene;
+#[cfg(test)]
+mod tests;
+
+pub use campaign::{attempt, begin};

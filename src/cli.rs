@@ -31,13 +31,21 @@ enum Command {
     Init(crate::config::init::Args),
     Validate(crate::config::validate::Args),
     Passwd(crate::config::passwd::Args),
+    NatsUsers(crate::config::nats_users::Args),
     #[command(flatten)]
     Live(crate::live::command::Command),
     Bench(crate::bench::Args),
+    Status(crate::status::command::Args),
     /// Print the completion script for a shell
     Completions {
         /// The shell
         shell: clap_complete::Shell,
+    },
+    /// Write the man pages, for a package
+    #[command(hide = true)]
+    ManPages {
+        /// The folder for them
+        dir: std::path::PathBuf,
     },
 }
 
@@ -58,6 +66,12 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Passwd(args) => crate::config::passwd::run(&args),
         Command::Live(command) => crate::live::command::run(command),
         Command::Bench(args) => crate::bench::run(&args),
+        Command::NatsUsers(args) => crate::config::nats_users::run(&args),
+        Command::Status(args) => crate::status::command::run(&args),
+        Command::ManPages { dir } => {
+            std::fs::create_dir_all(&dir)?;
+            Ok(clap_mangen::generate_to(Cli::command(), dir)?)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gratdiff", &mut script);

@@ -16,3 +16,5 @@ pub mod rover;
 pub mod schedule;
 pub mod serve;
 pub mod simulate;
+pub mod status;
+mod tls;

@@ -6,6 +6,7 @@ mod check;
 mod host;
 pub mod init;
 mod load;
+pub mod nats_users;
 pub mod passwd;
 mod secret;
 mod sections;

@@ -5,11 +5,10 @@ use std::fs::{self, OpenOptions};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use ureq::http::Response;
-use ureq::tls::TlsConfig;
 use ureq::{Agent, Body};
 
 /// A day of one station at 1 Hz is about a quarter of this, compressed.
@@ -73,10 +72,8 @@ fn header<'a>(response: &'a Response<Body>, name: &str) -> Option<&'a str> {
 impl Downloader {
     /// Unfinished files are kept in `partial_folder`.
     pub fn new(patience: Patience, partial_folder: PathBuf) -> Self {
-        #[allow(deprecated, reason = "ring is the one provider that the binary links")]
-        let ring = Arc::new(tokio_rustls::rustls::crypto::ring::default_provider());
         let config = Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(ring).build())
+            .tls_config(crate::tls::for_https())
             .user_agent(concat!("gratdiff/", env!("CARGO_PKG_VERSION")))
             .http_status_as_error(false)
             .timeout_resolve(Some(patience.timeout))

@@ -23,7 +23,7 @@ struct Process {
     /// NATS servers with commas between them, in place of the file's
     #[arg(long, env = "GRATDIFF_NATS", hide_env_values = true, value_name = "URL")]
     nats: Option<String>,
-    /// Where to serve /metrics, /healthz and /readyz, in place of the file's address
+    /// Where to serve the status page, /metrics, /healthz and /readyz, in place of the file's address
     #[arg(long, value_name = "ADDR", value_parser = listen_address)]
     http: Option<SocketAddr>,
 }

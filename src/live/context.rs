@@ -64,7 +64,7 @@ impl Plan {
         self.roles.contains(&role)
     }
 
-    pub(super) fn covers(&self, station: &StationName) -> bool {
+    pub(crate) fn covers(&self, station: &StationName) -> bool {
         self.stations.is_empty() || self.stations.contains(station)
     }
 }
@@ -77,8 +77,8 @@ pub struct Context {
     pub status: Status,
     /// The network's stations, which a reload changes.
     pub roster: watch::Sender<Arc<Roster>>,
-    pub(super) clock: Clock,
-    pub(super) shelf: Shelf,
+    pub(crate) clock: Clock,
+    pub(crate) shelf: Shelf,
     pub(super) library: Library,
     subjects: Subjects,
     in_process: Bus,

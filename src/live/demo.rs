@@ -39,7 +39,7 @@ pub struct Options {
     /// Where the caster listens [default: 127.0.0.1:2101]
     #[arg(long, requires = "live", value_name = "ADDR", value_parser = listen_address)]
     caster: Option<SocketAddr>,
-    /// Where metrics and health are served [default: 127.0.0.1:9190]
+    /// Where the status page and the metrics are served [default: 127.0.0.1:9190]
     #[arg(long, requires = "live", value_name = "ADDR", value_parser = listen_address)]
     http: Option<SocketAddr>,
 }

@@ -1,4 +1,4 @@
-//! `/metrics`, `/healthz` and `/readyz`.
+//! `/metrics`, `/healthz` and `/readyz`, beside the status page.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -29,7 +29,8 @@ pub async fn serve(listener: TcpListener, context: Arc<Context>, counters: Prome
         .route("/metrics", get(metrics))
         .route("/healthz", get(health))
         .route("/readyz", get(readiness))
-        .with_state(context);
+        .with_state(context.clone())
+        .merge(crate::status::routes(context));
     // It never ends: errors of single connections are survived.
     let _ = axum::serve(listener, router).await;
 }

@@ -40,6 +40,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use clock::host_time;
 pub use context::{Context, Plan, Role};
+pub use http::{is_fresh, not_ready};
 pub use service::{Service, block_on};
 
 /// A task that panics is started again, and must not take the shared state with it.

@@ -22,7 +22,7 @@ const LINK_SEGMENTS: u32 = 12;
 pub struct Map {
     title: String,
     stations: Vec<(String, (f64, f64), Tone)>,
-    links: Vec<(Vec3, Vec3)>,
+    links: Vec<(Vec3, Vec3, Tone)>,
     legend: Vec<(Tone, String)>,
 }
 
@@ -130,8 +130,13 @@ impl Map {
 
     /// Adds a link between two Earth-fixed positions.
     pub fn link(&mut self, from_m: &Vec3, to_m: &Vec3) {
+        self.toned_link(from_m, to_m, Tone::Plain);
+    }
+
+    /// Adds a link that stands out in a colour.
+    pub fn toned_link(&mut self, from_m: &Vec3, to_m: &Vec3, tone: Tone) {
         if is_a_place(from_m) && is_a_place(to_m) {
-            self.links.push((*from_m, *to_m));
+            self.links.push((*from_m, *to_m, tone));
         }
     }
 
@@ -162,8 +167,10 @@ impl fmt::Display for Map {
         let view = View::around(&self.stations.iter().map(|site| site.1).collect::<Vec<_>>());
         open_figure(out, &self.title, WIDTH, HEIGHT)?;
         view.draw_land(out)?;
-        let arcs: String = self.links.iter().map(|(from, to)| view.arc(from, to)).collect();
-        write!(out, "<path class=\"link\" d=\"{arcs}\"/>")?;
+        for alike in self.links.chunk_by(|a, b| a.2 == b.2) {
+            let arcs: String = alike.iter().map(|(from, to, _)| view.arc(from, to)).collect();
+            write!(out, "<path class=\"link {}\" d=\"{arcs}\"/>", alike[0].2.class())?;
+        }
         let radius = if self.stations.len() > 300 { 2.5 } else { 4.0 };
         for (name, site_deg, tone) in &self.stations {
             let ((x, y), class, name) = (view.place(*site_deg), tone.class(), escape(name));

@@ -49,7 +49,8 @@ pub enum Tone {
 }
 
 impl Tone {
-    fn class(self) -> &'static str {
+    /// The class that sets `--tone` in the style sheet.
+    pub fn class(self) -> &'static str {
         match self {
             Self::Plain => "plain",
             Self::Good => "good",

@@ -63,7 +63,8 @@ fn is_satellites_routine(kind: FaultKind) -> bool {
     matches!(kind, NoOrbit | Unhealthy | Geostationary | UnknownChannel | UncertainAttitude)
 }
 
-pub(super) fn is_notable(kind: FaultKind) -> bool {
+/// Whether a kind of fault calls for a look, unlike what every network meets every day.
+pub fn is_notable(kind: FaultKind) -> bool {
     !(is_stations_routine(kind) || is_satellites_routine(kind))
 }
 

@@ -18,8 +18,8 @@ use gratdiff_broadcaster::{Agreed, Batch};
 use gratdiff_gnss::file::FileError;
 use gratdiff_gnss::{Sat, StationName, Vec3};
 
-pub use self::findings::Finding;
 use self::findings::Findings;
+pub use self::findings::{Finding, is_notable};
 use self::history::History;
 use self::members::{SatelliteTotals, StationTotals};
 pub use self::summary::{

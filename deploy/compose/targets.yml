@@ -1,0 +1,1 @@
+- targets: ["ingest:9190", "agent:9190", "broadcast:9190"]

@@ -9,6 +9,7 @@ mod demo;
 mod fetch;
 mod inspect;
 mod live;
+mod ops;
 mod real_day;
 mod replay;
 mod reproduce;

@@ -6,7 +6,7 @@ mod failures;
 mod listener;
 mod nats;
 mod operation;
-mod process;
+pub mod process;
 mod streamed_day;
 
 use std::fs;
@@ -20,7 +20,7 @@ use crate::real_day::DAY;
 const PATIENCE: Duration = Duration::from_secs(240);
 
 #[track_caller]
-fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
     let start = Instant::now();
     loop {
         if let Some(found) = look() {
@@ -32,7 +32,7 @@ fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
 }
 
 /// A fresh folder, which is kept with its logs for a look after a failure.
-fn scratch(name: &str) -> PathBuf {
+pub fn scratch(name: &str) -> PathBuf {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder).unwrap();

@@ -132,16 +132,19 @@ impl Entry {
     }
 
     /// One of its codes.
+    #[inline]
     pub fn code(&self, signal: Signal) -> Option<&Code> {
         self.codes.iter().find(|code| code.signal == signal)
     }
 
     /// Its bias in a lane.
+    #[inline]
     pub fn lane(&self, lane: Lane) -> Option<&LaneBias> {
         self.lanes.iter().find(|bias| bias.lane == lane)
     }
 
     /// Its bias in a lane, if that is published.
+    #[inline]
     pub fn established(&self, lane: Lane) -> Option<&LaneBias> {
         self.lane(lane).filter(|bias| bias.established)
     }
@@ -158,6 +161,7 @@ impl Entry {
 
 impl Ledger {
     /// A satellite's entry.
+    #[inline]
     pub fn entry(&self, sat: Sat) -> Option<&Entry> {
         let place = self.entries.binary_search_by_key(&sat, |entry| entry.sat).ok()?;
         Some(&self.entries[place])

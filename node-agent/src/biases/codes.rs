@@ -22,6 +22,8 @@ const MAX_IDLE: u16 = 720;
 /// The most that the offset and the dispersive bias move at a time while phase biases go with
 /// them. Users see half of it in their geometry-free phase, far below what they take for a slip.
 const STEP_M: f32 = 0.01;
+/// Nor do they then follow their estimates' noise, which would only shake the phase biases.
+const SLACK_M: f32 = 0.05;
 
 /// The part of a code's bias that the clock's two codes do not explain.
 pub(crate) fn remainder_m(entry: &Entry, signal: Signal) -> f64 {
@@ -129,12 +131,15 @@ pub(super) fn follow(ledger: &mut Ledger, clocks: &[Clock]) {
         let dispersive_m = estimate_m.or_else(|| dispersive_guess_m(entry, time));
         let offset_m = clock.code_offset_m().map(|offset_m| clock.fold_m() - offset_m);
         let bound = entry.published.is_some() && entry.established(Lane::Wide).is_some();
-        let reach_m = if bound { STEP_M } else { 1e3 };
-        for (value_m, target_m) in
+                for (value_m, target_m) in
             [(&mut entry.offset_m, offset_m), (&mut entry.dispersive_m, dispersive_m)]
         {
             let target_m = target_m.map_or(*value_m, |target_m| target_m.clamp(-1e3, 1e3) as f32);
-            *value_m += (target_m - *value_m).clamp(-reach_m, reach_m);
+            if !bound {
+                *value_m = target_m;
+            } else if (target_m - *value_m).abs() > SLACK_M {
+                *value_m += STEP_M.copysign(target_m - *value_m);
+            }
         }
     }
 }

@@ -23,6 +23,8 @@ const WIDE_MEMORY_S: f64 = 4.0 * 3600.0;
 /// Short, because L5 of GPS IIF moves by a decimetre against the clock in a few hours.
 const BAND_MEMORY_S: f64 = 300.0;
 const ARC_MEMORY_S: f64 = 900.0;
+/// Values older than this are not reported.
+const MAX_AGE_S: f64 = 90.0;
 /// What no averaging removes.
 const WIDE_LASTING_CYCLES: f64 = 0.07;
 const BAND_LASTING_CYCLES: f64 = 0.04;
@@ -203,7 +205,7 @@ impl LaneMeans {
 
     pub fn report(&self, time: GpsTime, seat: Seat, ledger: &Ledger) -> Vec<LaneTally> {
         let mut report = Report { ledger, place: seat.place, tallies: Vec::with_capacity(64) };
-        if time.seconds_since(self.time) <= 2.5 * seat.interval_s.max(30.0) {
+        if time.seconds_since(self.time) <= MAX_AGE_S.max(1.5 * seat.interval_s) {
             for group in &self.wide.groups {
                 self.report_group(group, &mut report);
             }

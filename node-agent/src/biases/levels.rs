@@ -5,8 +5,10 @@
 use gratdiff_gnss::{GpsTime, Sat};
 use serde::{Deserialize, Serialize};
 
-/// Samples closer than this share their multipath, and count for less.
+/// A sample counts once for each such time since the last: closer ones share their multipath.
 const CORRELATION_S: f64 = 30.0;
+/// The stations' standard deviations are cautious, so a sample a minute may count as two.
+const MAX_COUNT: f64 = 2.0;
 /// A sample pulls no harder than one that lies this many standard deviations off.
 const CLIP_SIGMAS: f64 = 4.0;
 /// No receiver has this many sets of signals.
@@ -69,7 +71,7 @@ impl<K> Group<K> {
             Ok(place) => {
                 let level = &mut self.levels[place];
                 let elapsed_s = time.seconds_since(level.updated).max(0.0);
-                let weight = first.weight * (elapsed_s / CORRELATION_S).min(1.0);
+                let weight = first.weight * (elapsed_s / CORRELATION_S).min(MAX_COUNT);
                 let limit = CLIP_SIGMAS * (sigma * sigma + 1.0 / level.weight).sqrt();
                 level.weight = level.weight / (1.0 + elapsed_s / memory_s) + weight;
                 level.mean +=

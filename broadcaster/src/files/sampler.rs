@@ -14,9 +14,10 @@ use super::journal::{BiasKey, Delay, Entry, Estimate, Position};
 use crate::Agreed;
 use crate::held::HeldProducts;
 
-/// A bias keeps its record until it has moved this far, which keeps the file small.
-const CODE_STEP_M: f64 = 0.01;
-const PHASE_STEP_M: f64 = 0.001;
+/// A satellite's biases keep their records until one has moved this far, which keeps the file
+/// small. Its codes, and its phases, are renewed together: they are right only as a set.
+const CODE_STEP_M: f64 = 0.02;
+const PHASE_STEP_M: f64 = 0.005;
 /// No bias is taken to hold across a longer outage.
 const MAX_GAP_S: f64 = 1800.0;
 
@@ -96,13 +97,18 @@ impl Sampler {
             changes.extend((!goes_on).then_some((*key, None)));
             goes_on
         });
-        for (key, estimate, counter) in current {
-            let step_m =
-                if matches!(key.1, Observable::Code(_)) { CODE_STEP_M } else { PHASE_STEP_M };
-            let holds = |old: &(f64, u8)| (old.0 - estimate.0).abs() <= step_m && old.1 == counter;
-            if !self.biases.get(&key).is_some_and(holds) {
-                self.biases.insert(key, (estimate.0, counter));
-                changes.push((key, Some(estimate)));
+        let kind = |bias: &Written| (bias.0.0, matches!(bias.0.1, Observable::Code(_)));
+        for set in current.chunk_by(|first, second| kind(first) == kind(second)) {
+            let step_m = if kind(&set[0]).1 { CODE_STEP_M } else { PHASE_STEP_M };
+            let holds = |(key, estimate, counter): &Written| {
+                let old = self.biases.get(key);
+                old.is_some_and(|old| (old.0 - estimate.0).abs() <= step_m && old.1 == *counter)
+            };
+            if !set.iter().all(holds) {
+                for &(key, estimate, counter) in set {
+                    self.biases.insert(key, (estimate.0, counter));
+                    changes.push((key, Some(estimate)));
+                }
             }
         }
         changes

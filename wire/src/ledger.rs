@@ -39,6 +39,8 @@ pub struct Entry {
     pub published: Option<GpsTime>,
     /// Counts the breaks of all its phase biases.
     pub breaks: u8,
+    /// Counts those of its further bands alone.
+    pub further_breaks: u8,
     /// The published clock less the one that the ionosphere-free code gives.
     pub offset_m: f32,
     /// The part of its code biases that looks like ionosphere, on the first clock signal.
@@ -123,6 +125,7 @@ impl Entry {
             seen,
             published: None,
             breaks: 0,
+            further_breaks: 0,
             offset_m: 0.0,
             dispersive_m: 0.0,
             dispersive_estimate_m: None,

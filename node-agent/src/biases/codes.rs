@@ -131,7 +131,7 @@ pub(super) fn follow(ledger: &mut Ledger, clocks: &[Clock]) {
         let dispersive_m = estimate_m.or_else(|| dispersive_guess_m(entry, time));
         let offset_m = clock.code_offset_m().map(|offset_m| clock.fold_m() - offset_m);
         let bound = entry.published.is_some() && entry.established(Lane::Wide).is_some();
-                for (value_m, target_m) in
+        for (value_m, target_m) in
             [(&mut entry.offset_m, offset_m), (&mut entry.dispersive_m, dispersive_m)]
         {
             let target_m = target_m.map_or(*value_m, |target_m| target_m.clamp(-1e3, 1e3) as f32);

@@ -129,7 +129,6 @@ fn start(entry: &mut Entry, tallies: &[LaneTally], all: &[LaneTally], factor: f6
             rivals().all(|one| one.weight == 0.0 && one.seed.is_none_or(|rival| rival.0 <= seed.0))
         };
         let cycles = match (entry.lane(tally.lane), tally.seed.filter(wins)) {
-            (Some(bias), _) if bias.established => continue,
             (_, Some((_, cycles))) => cycles,
             (Some(_), None) => continue,
             (None, None) => match Evidence::of(tally, factor) {
@@ -138,6 +137,8 @@ fn start(entry: &mut Entry, tallies: &[LaneTally], all: &[LaneTally], factor: f6
             },
         };
         let (lane, sigma_cycles) = (tally.lane, SEED_SIGMA_CYCLES);
+        // Only a new datum replaces an established bias: the old one has had no support for long.
+        entry.breaks = entry.breaks.wrapping_add(entry.established(lane).is_some().into());
         entry.lanes.retain(|bias| bias.lane != lane);
         if entry.lanes.len() < MAX_SIGNALS {
             let place = entry.lanes.partition_point(|bias| bias.lane < lane);
@@ -182,10 +183,13 @@ fn update_entry(
         match bias.lane {
             Lane::Wide => ready = bias.established && entry.published == Some(time),
             Lane::Narrow => ready &= bias.established,
-            Lane::Band(_) => {}
+            Lane::Band(_) => entry.further_breaks = entry.further_breaks.wrapping_add(lost.into()),
         }
-        // A further band that comes for the first time breaks nothing.
-        broke |= lost || (bias.lane == Lane::Narrow && before.established != bias.established);
+        broke |= match bias.lane {
+            Lane::Wide => lost,
+            Lane::Narrow => before.established != bias.established,
+            Lane::Band(_) => false,
+        };
         bias.established || tally.is_some()
     });
     entry.breaks = entry.breaks.wrapping_add(broke.into());

@@ -81,19 +81,18 @@ fn phases(
     let sigma_cycles = narrow.map_or(0.3, |bias| bias.sigma_cycles);
     let bias = |&CodeBias { signal, .. }: &CodeBias| {
         let hz = nominal_hz(entry.sat.system, signal.band)?;
-        let (cycles, own_sigma_cycles, holds) = if pair.iter().any(|one| one.band == signal.band) {
-            (0.0, 0.0, true)
-        } else {
-            let own = entry.established(Lane::Band(signal.band))?;
-            (own.cycles, own.sigma_cycles, own.integer)
-        };
+        let further = pair.iter().all(|one| one.band != signal.band);
+        let own = if further { Some(entry.established(Lane::Band(signal.band))?) } else { None };
+        let (cycles, own_sigma_cycles, holds) =
+            own.map_or((0.0, 0.0, true), |own| (own.cycles, own.sigma_cycles, own.integer));
+        let breaks = entry.breaks.wrapping_add(u8::from(further) * entry.further_breaks);
         Some(PhaseBias {
             signal,
             bias_m: bands.predict(pair_m, hz) + f64::from(cycles) * LIGHT_M_S / hz,
             sigma_m: f64::from(sigma_cycles + own_sigma_cycles) * LIGHT_M_S / hz,
             integer: integer && holds,
             wide_lane_integer: wide.integer && holds,
-            discontinuities: entry.breaks % 16,
+            discontinuities: breaks % 16,
         })
     };
     let mut biases = Vec::with_capacity(codes.len());

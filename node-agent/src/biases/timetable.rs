@@ -24,7 +24,7 @@ impl Due {
             lanes: begins(if interval_s < 20.0 { 30 } else { 60 }, 0),
             ledger: begins(120, 0),
             codes: begins(240, 40),
-            dispersive: begins(600, 80),
+            dispersive: begins(900, 80),
             map: begins(300, 15),
         }
     }
@@ -42,7 +42,7 @@ mod tests {
             let at = |epoch| Due::at(start.plus_seconds(epoch as f64 * interval_s), interval_s);
             let count = |is: fn(&Due) -> bool| (0..epochs).map(at).filter(is).count();
             assert_eq!(count(|due| due.ledger && due.lanes), epochs.min(210), "{interval_s}");
-            assert_eq!(count(|due| due.dispersive), epochs.min(42), "{interval_s}");
+            assert_eq!(count(|due| due.dispersive), epochs.min(28), "{interval_s}");
             assert_eq!(count(|due| due.map), epochs.min(84), "{interval_s}");
         }
     }

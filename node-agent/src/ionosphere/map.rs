@@ -70,7 +70,10 @@ impl Content {
 pub(super) struct History(VecDeque<Content>);
 
 impl History {
-    pub fn note(&mut self, contents: &[Content]) {
+    pub fn note(&mut self, contents: &[Content], shared_tecu2: f64) {
+        if shared_tecu2 > AGED_TECU * AGED_TECU {
+            return;
+        }
         let highest = contents.iter().min_by(|a, b| a.mapping.total_cmp(&b.mapping));
         let Some(&new) = highest.filter(|one| POSSIBLE_TECU.contains(&one.vertical_tecu)) else {
             return;

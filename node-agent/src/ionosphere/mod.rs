@@ -135,7 +135,7 @@ impl Sounder {
         }
         let (contents, shared_tecu2) =
             dispersive::calibrate(self.time, &self.slants, &self.receiver, ledger);
-        self.history.note(&contents);
+        self.history.note(&contents, shared_tecu2);
         let term = map::term(map::degree(agents), &contents, shared_tecu2, &self.history, ledger);
         (term.unwrap_or_default(), map::misfit(&contents, ledger))
     }

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+mod biases;
 mod command_line;
 mod compare;
 mod config;

@@ -8,7 +8,7 @@ use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, StationName};
 use gratdiff_ingest::model::{ModelSettings, Modeller};
 use gratdiff_monitor::compare::{ClockSeries, Comparison, Settings, compare};
 use gratdiff_node_agent::{AgentSettings, Roster};
-use gratdiff_simulator::{Scenario, Simulation};
+use gratdiff_simulator::{Scenario, Simulation, Truth};
 use gratdiff_wire::StationModel;
 use gratdiff_wire::solution::SatClock;
 
@@ -17,6 +17,8 @@ pub struct Ground {
     pub modellers: Vec<Modeller>,
     /// The clocks that give true ranges with the network's orbits, whose radial error they absorb.
     pub truth: ClockSeries,
+    /// All that was true at the last epoch.
+    pub last: Option<Truth>,
 }
 
 impl Ground {
@@ -25,7 +27,7 @@ impl Ground {
         let modeller = |name: &StationName| Modeller::new(name.clone(), ModelSettings::default());
         let modellers =
             simulation.stations().iter().map(|station| modeller(&station.name)).collect();
-        Self { simulation, modellers, truth: ClockSeries::new() }
+        Self { simulation, modellers, truth: ClockSeries::new(), last: None }
     }
 
     pub fn settings(&self) -> AgentSettings {
@@ -50,6 +52,7 @@ impl Ground {
         let models = stations.map(|((modeller, station), epoch)| {
             Some(modeller.model(epoch, &station.info, &sky, products))
         });
+        self.last = Some(step.truth);
         (step.time, models.collect())
     }
 }

@@ -1,14 +1,15 @@
-use std::collections::BTreeMap;
+#[path = "../../tests/ssr/outside.rs"]
+mod outside;
+
 use std::f64::consts::PI;
 
 use gratdiff_gnss::vtec::{self, PiercePoint};
 use gratdiff_gnss::{GpsTime, Sat, System, Vec3};
-use gratdiff_testkit::{data, python, stdout_of};
+use gratdiff_testkit::data;
 
+use self::outside::{assert_read_alike, fields};
 use super::*;
 use crate::frame;
-
-type Fields = BTreeMap<String, Vec<f64>>;
 
 fn near() -> GpsTime {
     GpsTime::from_week(2300, 302_400.0)
@@ -23,86 +24,6 @@ fn payloads(bytes: &[u8]) -> Vec<Vec<u8>> {
 fn encoded(message: &Message) -> Result<Vec<u8>, SsrError> {
     let mut bytes = Vec::new();
     message.clone().encode(&mut bytes).map(|()| bytes)
-}
-
-/// A message's values under the names of `ssr_fields.py`.
-fn fields(message: &Message) -> Fields {
-    let mut all = Fields::new();
-    let mut put = |names: &str, values: &[f64]| {
-        names
-            .split(' ')
-            .zip(values)
-            .for_each(|(name, &x)| all.entry(name.into()).or_default().push(x));
-    };
-    let Header { interval, more, iod_ssr, provider, solution, .. } = message.header;
-    put(
-        "interval more iod_ssr solution",
-        &[interval.0, more.into(), iod_ssr, solution].map(f64::from),
-    );
-    put("provider", &[provider.into()]);
-    const ORBIT: &str = "sat iod radial along cross radial_rate along_rate cross_rate";
-    let orbit = |sat: &Sat, orbit: &Orbit| {
-        [&[sat.prn.into(), orbit.iod.into()], orbit.offset_m.as_slice(), orbit.rate_m_s.as_slice()]
-            .concat()
-    };
-    match &message.body {
-        Body::Orbit(sats) => sats.iter().for_each(|(sat, o)| put(ORBIT, &orbit(sat, o))),
-        Body::Clock(sats) => sats.iter().for_each(|(sat, c)| {
-            put("sat c0 c1 c2", &[sat.prn.into(), c.c0_m, c.c1_m_s, c.c2_m_s2]);
-        }),
-        Body::Combined(sats) => sats.iter().for_each(|(sat, (o, c))| {
-            put(ORBIT, &orbit(sat, o));
-            put("c0 c1 c2", &[c.c0_m, c.c1_m_s, c.c2_m_s2]);
-        }),
-        Body::HighRateClock(sats) => {
-            sats.iter().for_each(|(sat, x)| put("sat high_rate", &[sat.prn.into(), *x]))
-        }
-        Body::Ura(sats) => {
-            sats.iter().for_each(|(sat, ura)| put("sat ura", &[sat.prn.into(), ura.0.into()]))
-        }
-        Body::CodeBias(sats) => sats.iter().for_each(|(sat, biases)| {
-            put("sat", &[sat.prn.into()]);
-            biases.iter().for_each(|b| put("signal code_bias", &[b.signal_id.into(), b.bias_m]));
-        }),
-        Body::PhaseBias(sats) => sats.iter().for_each(|(sat, set)| {
-            put("sat yaw yaw_rate", &[sat.prn.into(), set.yaw_rad / PI, set.yaw_rate_rad_s / PI]);
-            for b in &set.biases {
-                let flags = [b.signal_id, b.integer.into(), b.wide_lane_groups, b.discontinuities];
-                put("signal integer wide_lane discontinuities", &flags.map(f64::from));
-                put("phase_bias", &[b.bias_m]);
-            }
-        }),
-        Body::Vtec(model) => model.layers.iter().for_each(|layer| {
-            put("quality height", &[model.quality_tecu, layer.height_m]);
-            layer.coefficients_tecu.iter().for_each(|&x| put("coefficient", &[x]));
-        }),
-    }
-    all
-}
-
-/// Compares each message with pyrtcm's reading of its payload. Gives the epoch fields it compared.
-fn assert_pyrtcm_reads(cases: &[(Vec<u8>, Message)]) -> Vec<f64> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    let frames = cases.iter().flat_map(|(payload, _)| frame::wrap(payload).unwrap());
-    std::fs::write(&file, frames.collect::<Vec<u8>>()).unwrap();
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/ssr_fields.py");
-    let lines = stdout_of(python().arg(script).arg(file.path()));
-    assert_eq!(lines.lines().count(), cases.len());
-    let mut epochs = Vec::new();
-    for (line, (_, message)) in lines.lines().zip(cases) {
-        let Some(mut theirs) = serde_json::from_str::<Option<Fields>>(line).unwrap() else {
-            continue;
-        };
-        epochs.extend(theirs.remove("epoch").unwrap());
-        let ours = fields(message);
-        assert!(ours.keys().eq(theirs.keys()), "{message:?}\n{line}");
-        for (name, values) in ours {
-            assert_eq!(values.len(), theirs[&name].len(), "{name}");
-            let close = values.iter().zip(&theirs[&name]).all(|(a, b)| (a - b).abs() < 1e-10);
-            assert!(close, "{name} of {message:?}\n{line}");
-        }
-    }
-    epochs
 }
 
 const CAPTURES: [&str; 9] = [
@@ -126,13 +47,13 @@ fn capture(path: std::path::PathBuf) -> Vec<(Vec<u8>, Message)> {
 }
 
 #[test]
-fn real_captures_read_as_in_pyrtcm() {
+fn real_captures_read_as_in_pyrtcm_and_cssrlib() {
     let folder = data!("formats/rtcm/ssr");
     let mut cases: Vec<_> =
         CAPTURES.iter().flat_map(|name| capture(folder.join(name)).into_iter().take(40)).collect();
     // pyrtcm gives QZSS a satellite count of 6 bits; the one real capture has 4.
     cases.retain(|(_, message)| message.system != System::Qzss);
-    assert!(assert_pyrtcm_reads(&cases).len() > 200);
+    assert!(assert_read_alike(&cases).len() > 200);
 }
 
 #[test]
@@ -216,6 +137,7 @@ fn message(format: Format, system: System, body: Body) -> Message {
         iod_ssr: 9,
         provider: 65_535,
         solution: 3,
+        wide_lane_consistent: matches!(body, Body::PhaseBias(_)),
         ..Header::default()
     };
     Message { format, system, header, body }
@@ -242,7 +164,7 @@ fn bodies(system: System) -> Vec<Body> {
     let phases = PhaseBiases {
         yaw_rad: 1.5 * PI,
         yaw_rate_rad_s: -PhaseBiases::MAX_YAW_RATE_RAD_S,
-        biases: vec![phase; 2],
+        biases: vec![phase, PhaseBias { signal_id: 1, bias_m: 0.0123, ..PhaseBias::default() }],
     };
     vec![
         Body::Orbit(two(system, orbit)),
@@ -256,7 +178,7 @@ fn bodies(system: System) -> Vec<Body> {
 }
 
 #[test]
-fn pyrtcm_reads_what_we_encode() {
+fn pyrtcm_and_cssrlib_read_what_we_encode() {
     let mut messages = Vec::new();
     for format in [Format::Rtcm, Format::Igs] {
         for system in gratdiff_gnss::Systems::GREC.iter() {
@@ -273,10 +195,10 @@ fn pyrtcm_reads_what_we_encode() {
         assert_eq!((read.header, encoded(&read)), (message.header, encoded(message)));
         assert!((0..payload.len()).all(|cut| Message::decode(&payload[..cut], near()).is_err()));
     }
-    let mut epochs = assert_pyrtcm_reads(&cases);
-    assert_eq!(epochs.len(), 2 * 4 * 6 + 1);
+    let mut epochs = assert_read_alike(&cases);
+    assert_eq!(epochs.len(), 2 * (4 * 7 + 1) - 4, "all but the four IGS orbit messages");
     epochs.dedup();
-    // Wednesday noon: GPS, GLONASS (Moscow, 18 leap seconds), Galileo, BeiDou, then all of IGS SSR.
+    // Wednesday noon: GPS, GLONASS (Moscow, 18 leap seconds), Galileo, BeiDou, then all the rest.
     assert_eq!(epochs, [302_400.0, 53_982.0, 302_400.0, 302_386.0, 302_400.0]);
 }
 
@@ -323,4 +245,18 @@ fn signal_numbers_differ_between_the_formats() {
     assert_eq!([Format::Rtcm, Format::Igs].map(|f| id(f, System::Galileo, "5X")), [Some(7), None]);
     assert_eq!(Format::Igs.signal(System::Beidou, 18), "6A".parse().ok());
     assert_eq!(Format::Rtcm.signal(System::Gps, 12), None);
+}
+
+#[test]
+fn cssrlib_names_every_signal_of_a_phase_bias_as_we_do() {
+    let case = |system| {
+        let known = (0..32).filter(|&id| Format::Rtcm.signal(system, id).is_some());
+        let bias = |signal_id| PhaseBias { signal_id, ..PhaseBias::default() };
+        let set = PhaseBiases { biases: known.map(bias).collect(), ..PhaseBiases::default() };
+        let sent =
+            message(Format::Rtcm, system, Body::PhaseBias(vec![(Sat::new(system, 30), set)]));
+        (payloads(&encoded(&sent).unwrap()).remove(0), sent)
+    };
+    let cases = [System::Gps, System::Galileo, System::Beidou].map(case);
+    assert_eq!(assert_read_alike(&cases).len(), 3);
 }

@@ -46,9 +46,9 @@ pub struct Args {
     /// A mixing schedule from `gratdiff schedule` [default: an overlay that averages exactly]
     #[arg(long, value_name = "FILE")]
     pub schedule: Option<PathBuf>,
-    /// Put phase biases into IGS SSR too. RTKLIB 2.4.3 applies those with the wrong sign
+    /// Leave phase biases out of IGS SSR, for RTKLIB 2.4.3, which applies them with the wrong sign
     #[arg(long)]
-    pub igs_phase_biases: bool,
+    pub no_igs_phase_biases: bool,
     /// Send every message through this NATS server. The result is the same
     #[arg(long, value_name = "URL")]
     pub nats: Option<String>,

@@ -56,7 +56,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let settings = ModelSettings { systems: args.systems, ..ModelSettings::default() };
     let ingest = Ingest::new(&plan.names(), &plan.roster, &settings);
     let streams =
-        SsrSettings { igs_phase_biases: args.igs_phase_biases, ..SsrSettings::new(interval_s) };
+        SsrSettings { igs_phase_biases: !args.no_igs_phase_biases, ..SsrSettings::new(interval_s) };
     let service = Service::new(exchange(args, &plan)?, streams);
     let mut outputs = Outputs::create(&args.out, interval_s, plan.span().unwrap_or_default())?;
     describe(&plan, &mut outputs.recorder);

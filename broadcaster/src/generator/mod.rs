@@ -52,7 +52,7 @@ impl SsrSettings {
             interval_s,
             bias_interval_s: (2.0 * interval_s).max(30.0),
             vtec_interval_s: (2.0 * interval_s).max(60.0),
-            igs_phase_biases: false,
+            igs_phase_biases: true,
             provider: 0,
             solution: 0,
         }

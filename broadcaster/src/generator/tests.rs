@@ -175,7 +175,7 @@ fn biases_go_out_negated_at_their_interval_and_at_a_discontinuity() {
         (code[0].1[0].bias_m + 1.5).abs() < 1e-9
             && (phase[0].1.biases[0].bias_m + 0.06).abs() < 1e-9
     );
-    assert!(!igs.iter().any(|message| matches!(message.body, Body::PhaseBias(_))));
+    assert!(igs.iter().any(|message| matches!(message.body, Body::PhaseBias(_))));
     assert_eq!(numbers(&batch(&mut generator, epoch(1), products))[..3], [1058, 1061, 1060]);
     let (mut agreed, sky) = agreed(epoch(2), products);
     let slow = agreed.slow.take();

@@ -69,8 +69,7 @@ impl Trial {
         let mut simulation = Simulation::new(scenario).unwrap();
         let name = simulation.stations()[0].name.clone();
         let mut rover = Rover::new(name, RoverSettings::default(), simulation.products());
-        let mut generator =
-            SsrGenerator::new(SsrSettings { igs_phase_biases: true, ..SsrSettings::new(30.0) });
+        let mut generator = SsrGenerator::new(SsrSettings::new(30.0));
         let solve = |epoch| {
             simulation.move_station(0, self.step_m).unwrap();
             let step = simulation.next_epoch();

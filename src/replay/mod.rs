@@ -1,6 +1,7 @@
 //! `gratdiff replay`: archived observations through the same cores that run live.
 
 mod args;
+mod earlier;
 pub mod exchange;
 pub mod outputs;
 mod over_nats;
@@ -10,9 +11,11 @@ pub mod simulated;
 pub mod timeline;
 
 use gratdiff_broadcaster::SsrSettings;
+use gratdiff_gnss::file::FileKind;
 use gratdiff_ingest::model::ModelSettings;
 use gratdiff_monitor::record::Recorder;
 use gratdiff_node_agent::{AgentSettings, Central, Lockstep, Rule};
+use gratdiff_wire::FaultKind;
 
 pub use args::{Args, Solver};
 
@@ -60,6 +63,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let service = Service::new(exchange(args, &plan)?, streams);
     let mut outputs = Outputs::create(&args.out, interval_s, plan.span().unwrap_or_default())?;
     describe(&plan, &mut outputs.recorder);
+    if !plan.loaded.contains(&FileKind::Antex) {
+        outputs.announced.push(FaultKind::UnknownAntenna);
+    }
     let mut timeline = Timeline::new(&plan.stations, plan.products.clone(), plan.grid);
     stream(timeline.by_ref(), ingest, service, |step| outputs.write(step))?;
     timeline.take_problems().into_iter().for_each(|problem| outputs.recorder.problem(problem));

@@ -7,14 +7,22 @@ use anyhow::ensure;
 use gratdiff_broadcaster::{FileSettings, ProductFiles};
 use gratdiff_gnss::GpsTime;
 use gratdiff_monitor::record::Recorder;
+use gratdiff_wire::FaultKind;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::pipeline::Step;
+
+/// The summary's file.
+pub const SUMMARY: &str = "summary.json";
+/// The report's file.
+pub const REPORT: &str = "report.html";
 
 /// The outputs of one run. Dropped unfinished, it leaves the folder as it was.
 pub struct Outputs {
     /// Takes what the caller knows about the inputs.
     pub recorder: Recorder,
+    /// The findings that a warning has announced, so that the log need not name each.
+    pub announced: Vec<FaultKind>,
     folder: PathBuf,
     files: ProductFiles,
     first: GpsTime,
@@ -34,6 +42,7 @@ impl Outputs {
             .with_finish(ProgressFinish::AndClear);
         Ok(Self {
             recorder: Recorder::new(interval_s),
+            announced: Vec::new(),
             folder: folder.to_owned(),
             files,
             first,
@@ -46,7 +55,8 @@ impl Outputs {
         let epoch = agreed.time;
         self.bar.set_message(epoch.to_string());
         self.bar.set_position(epoch.seconds_since(self.first).max(0.0) as u64);
-        for fault in self.recorder.epoch(agreed, batch) {
+        let findings = self.recorder.epoch(agreed, batch);
+        for fault in findings.iter().filter(|fault| !self.announced.contains(&fault.kind)) {
             self.bar.suspend(|| tracing::warn!(%epoch, kind = fault.kind.label(), "{fault}"));
         }
         for error in &batch.errors {
@@ -68,11 +78,11 @@ impl Outputs {
             }
         };
         ensure!(record.summary.epochs_published > 0, "{advice}\n{}", summary.trim_end());
-        self.files.add("summary.json", record.summary_json()?)?;
-        self.files.add("report.html", record.report_html(title))?;
+        self.files.add(SUMMARY, record.summary_json()?)?;
+        self.files.add(REPORT, record.report_html(title))?;
         let written = self.files.finish()?;
         let names: Vec<_> = written.iter().filter_map(|path| path.file_name()?.to_str()).collect();
-        let (names, report) = (names.join(", "), self.folder.join("report.html"));
+        let (names, report) = (names.join(", "), self.folder.join(REPORT));
         Ok(writeln!(
             std::io::stdout(),
             "{summary}Wrote       {names}\nOpen        {}",

@@ -10,8 +10,8 @@ use gratdiff_ingest::inputs::{StationFiles, discover_near};
 use gratdiff_node_agent::Roster;
 use gratdiff_schedules::Schedule;
 
-use super::Args;
 use super::timeline::Grid;
+use super::{Args, earlier};
 
 /// The longest interval that is chosen unasked, unless no station has a shorter one.
 const USUAL_INTERVAL_S: f64 = 30.0;
@@ -22,12 +22,14 @@ pub struct Plan {
     pub stations: Vec<StationFiles>,
     pub roster: Arc<Roster>,
     pub products: Products,
+    /// The kinds of the files in `products`.
+    pub loaded: Vec<FileKind>,
     pub grid: Grid,
     /// The stations that are not used, and why.
     pub left_out: Vec<(StationName, String)>,
     /// The files that are not used or have faults.
     pub problems: Vec<FileError>,
-    /// What the lack of a kind of file means for the result.
+    /// What a reader of the result must know about the inputs.
     pub warnings: Vec<String>,
 }
 
@@ -37,7 +39,8 @@ impl Plan {
         if let Some((from, until)) = args.from.zip(args.until) {
             ensure!(from <= until, "--from {from} lies after --until {until}");
         }
-        let inputs = discover_near(&args.paths, args.date.or(args.from))?;
+        let mut inputs = discover_near(&args.paths, args.date.or(args.from))?;
+        let mut warnings = earlier::set_aside(&mut inputs, &args.paths, &args.out)?;
         let mut problems = inputs.ignored;
         let (stations, left_out) = choose_stations(inputs.stations, &args.exclude)?;
         if stations.len() < 2 {
@@ -72,15 +75,10 @@ impl Plan {
         };
         let interval_s = args.interval.unwrap_or_else(|| usual_interval_s(&stations));
         let grid = Grid { interval_s, from: args.from, until: args.until };
-        Ok(Self {
-            stations,
-            roster: Arc::new(roster),
-            products,
-            grid,
-            left_out,
-            problems,
-            warnings: warnings(&loaded),
-        })
+        warnings.extend(lacks(&loaded));
+        warnings.extend(missed_span(&stations, &grid).or_else(|| off_grid(&stations, interval_s)));
+        let roster = Arc::new(roster);
+        Ok(Self { stations, roster, products, loaded, grid, left_out, problems, warnings })
     }
 
     /// The stations' names.
@@ -143,7 +141,38 @@ fn usual_interval_s(stations: &[StationFiles]) -> f64 {
     usual.or_else(|| intervals.reduce(f64::min)).unwrap_or(USUAL_INTERVAL_S)
 }
 
-fn warnings(loaded: &[FileKind]) -> Vec<String> {
+/// Says when the observations are, if that is wholly outside the wanted span.
+fn missed_span(stations: &[StationFiles], grid: &Grid) -> Option<String> {
+    let first = stations.iter().filter_map(|station| station.span().0).min()?;
+    if grid.until.is_some_and(|until| until < first) {
+        return Some(format!("the observations begin at {first}, after --until"));
+    }
+    let last = stations.iter().filter_map(|station| station.span().1).max();
+    let ended = |station: &StationFiles| station.span().1.is_some_and(|end| Some(end) < grid.from);
+    let last = last.filter(|_| stations.iter().all(ended))?;
+    Some(format!("the observations end at {last}, before --from"))
+}
+
+/// Names the stations that cannot have an observation at every epoch.
+fn off_grid(stations: &[StationFiles], interval_s: f64) -> Option<String> {
+    let misses = |station: &StationFiles| {
+        let own_s = station.interval_s()?;
+        let is_off = (interval_s - (interval_s / own_s).round() * own_s).abs() > 1e-3;
+        is_off.then(|| format!("{} ({own_s} s)", station.name()))
+    };
+    let mut missing = stations.iter().filter_map(misses);
+    let first = missing.next()?;
+    let others = match missing.count() {
+        0 => String::new(),
+        more => format!(" and {more} more"),
+    };
+    Some(format!(
+        "the interval of {interval_s} s is no multiple of that of {first}{others}, \
+         so some epochs lack their observations; see --interval"
+    ))
+}
+
+fn lacks(loaded: &[FileKind]) -> Vec<String> {
     let lacks = [
         (
             FileKind::Sp3,

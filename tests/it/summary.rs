@@ -35,6 +35,7 @@ fn a_replay_that_publishes_nothing_says_why_and_keeps_earlier_files() {
     for (input, until, reason) in [
         ("input/obs", "2016-01-05T00:10", "there is no orbit for the satellite"),
         ("input", "2016-01-04", "no station has an observation in this span"),
+        ("input/obs", "2016-01-04", "the observations begin at 2016-01-05T00:00:00"),
     ] {
         let mut replay = gratdiff();
         replay.arg("replay").arg(data.join(DAY).join(input)).args(["--until", until, "--out"]);

@@ -37,7 +37,8 @@ pub const BIASES: &str = "biases.bia";
 pub const IONOSPHERE: &str = "ionosphere.inx";
 /// The stations' zenith delays, as SINEX TRO.
 pub const TROPOSPHERE: &str = "troposphere.tro";
-const PRODUCTS: [&str; 7] =
+/// Every product file.
+pub const PRODUCTS: [&str; 7] =
     [RTCM_STREAM, IGS_STREAM, CLOCKS, ORBITS, BIASES, IONOSPHERE, TROPOSPHERE];
 
 /// How densely the files are sampled. Each interval is rounded up to a whole number of epochs.
@@ -89,7 +90,11 @@ pub struct ProductFiles {
 impl ProductFiles {
     /// Makes the folder if need be, and starts the files in a hidden one inside it.
     pub fn create(folder: &Path, settings: FileSettings) -> Result<Self, FileError> {
-        let staging = Folder::open(&folder.join(STAGING), settings, false)?;
+        let staging = folder.join(STAGING);
+        fs::create_dir_all(&staging).map_err(|cause| {
+            FileError::new(folder, format!("the products cannot be written here: {cause}"))
+        })?;
+        let staging = Folder::open(&staging, settings, false)?;
         Ok(Self { destination: folder.to_owned(), staging })
     }
 

@@ -127,7 +127,8 @@ impl Display for Summary {
         section(out, "Epochs", [epochs], 1)?;
         let names = listed(self.stations_used().map(|station| &station.name), MAX_NAMES);
         let (used, all) = (self.stations_used().count(), self.stations.len());
-        section(out, "Stations", [format!("{used} of {all} used: {names}")], 1)?;
+        let colon = if used == 0 { "" } else { ": " };
+        section(out, "Stations", [format!("{used} of {all} used{colon}{names}")], 1)?;
         section(out, "Estimated", self.position_lines(), MAX_LINES)?;
         section(out, "Satellites", self.system_lines(), usize::MAX)?;
         section(out, "Streams", self.stream_lines(), usize::MAX)?;

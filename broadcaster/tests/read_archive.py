@@ -31,7 +31,13 @@ delays = gn_io.trop.read_tro_solution(
     str(folder / "troposphere.tro"), trop_mode="Bernese"
 )
 g12 = biases[biases.PRN == "G12"]
+# Times count from noon of 2000-01-01.
+noon = (biases.BEGIN.min() + 43200) // 86400 * 86400
+at_noon = biases[(biases.BEGIN <= noon) & (biases.END > noon)]
 found = {
+    "bias_records": len(biases),
+    "noon_biases_ns": {f"{b.PRN} {b.OBS1}": b.VAL for b in at_noon.itertuples()},
+    "clock_records": len(clocks),
     "clock_epochs": len(clocks.index.unique("J2000")),
     "g12_clock_s": clocks.EST.xs("G12", level="CODE").iloc[0],
     "orbit_epochs": len(orbits.index.unique("J2000")),

@@ -51,6 +51,11 @@ impl Residuals {
     }
 }
 
+/// The satellites whose clocks are published, sorted.
+pub(super) fn published(agreed: &Agreed) -> Vec<Sat> {
+    agreed.clocks.iter().filter(|clock| clock.withheld.is_none()).map(|clock| clock.sat).collect()
+}
+
 /// What became of a satellite at an epoch at which the network saw it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum State {
@@ -118,8 +123,7 @@ impl Slot {
     fn add_solutions(&mut self, agreed: &Agreed) {
         let locals = || agreed.solutions.iter().filter_map(|solution| solution.local.as_ref());
         // A satellite that one station sees alone fits perfectly, so only published ones count.
-        let published: Vec<Sat> =
-            agreed.clocks.iter().filter(|c| c.withheld.is_none()).map(|c| c.sat).collect();
+        let published = published(agreed);
         for (system, slot) in &mut self.systems {
             let all =
                 locals().filter(|local| local.contributing).flat_map(|local| &local.residuals);

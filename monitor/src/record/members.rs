@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use gratdiff_broadcaster::Batch;
 use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
-use gratdiff_wire::solution::{SatClock, Withheld};
+use gratdiff_wire::solution::{Residual, SatClock, Withheld};
 use gratdiff_wire::{FaultKind, Solution};
 
 use super::findings::is_notable;
@@ -31,15 +31,17 @@ pub(super) struct StationTotals {
 }
 
 impl StationTotals {
-    /// Whether the station was used at this epoch.
-    pub fn add(&mut self, solution: &Solution) -> bool {
+    /// Whether the station was used at this epoch. Its residuals count for the `published`
+    /// satellites, which are sorted: the others' say nothing of the station.
+    pub fn add(&mut self, solution: &Solution, published: &[Sat]) -> bool {
         let Some(local) = &solution.local else { return false };
         self.epochs_observed += 1;
         (self.position_m, self.position_sigma_m) = (Some(local.position_m), local.position_sigma_m);
         if local.contributing {
             self.epochs_used += 1;
             self.used.get_or_insert((solution.time, solution.time)).1 = solution.time;
-            self.residuals.add(local.residuals.iter());
+            let counts = |one: &&Residual| published.binary_search(&one.sat).is_ok();
+            self.residuals.add(local.residuals.iter().filter(counts));
         }
         local.contributing
     }

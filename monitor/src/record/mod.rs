@@ -101,9 +101,10 @@ impl Recorder {
     /// Gives the notable findings that are new, or back after a pause, for the caller's log.
     pub fn epoch(&mut self, agreed: &Agreed, batch: &Batch) -> Vec<gratdiff_wire::Fault> {
         let mut used = Vec::with_capacity(agreed.solutions.len());
+        let published = history::published(agreed);
         for solution in &agreed.solutions {
             let totals = self.totals(&solution.station);
-            used.extend(totals.add(solution).then_some(totals.index));
+            used.extend(totals.add(solution, &published).then_some(totals.index));
         }
         self.history.add(agreed, batch, &used);
         for clock in &agreed.clocks {

@@ -39,7 +39,10 @@ fn epoch(index: u32) -> Agreed {
             contributing: !is_new || index >= 10,
             zenith_delay_m: 2.4,
             zenith_sigma_m: 0.01,
-            residuals: vec![Residual { sat: sat("G01"), code_m: -0.5, phase_m: 0.0078125 }],
+            residuals: vec![
+                Residual { sat: sat("G01"), code_m: -0.5, phase_m: 0.0078125 },
+                Residual { sat: sat("G02"), code_m: 0.0, phase_m: 0.0 },
+            ],
         };
         Arc::new(Solution {
             station: station.clone(),
@@ -101,6 +104,7 @@ fn totals_stay_exact_while_the_history_stays_bounded() {
         ("/systems/0/code_residual_m", json!(0.5)),
         ("/convergence/largest_spread_m", json!(0.25)),
         ("/stations/3/epochs_used", json!(4990)),
+        ("/stations/3/code_residual_m", json!(0.5)),
         ("/satellites/1/withheld", json!({"too_few_stations": 5000})),
         ("/findings/0/kind", json!("station_position")),
         ("/findings/0/epochs", json!(2)),

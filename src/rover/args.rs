@@ -79,7 +79,7 @@ impl Args {
             systems: self.systems,
             elevation_mask_rad: self.mask.to_radians(),
             moving: !self.stationary,
-            ..ModelSettings::default()
+            ..RoverSettings::default().model
         };
         RoverSettings {
             model,

@@ -11,6 +11,7 @@
 use gratdiff_gnss::sky::Sky;
 use gratdiff_gnss::{GpsTime, Sat, Vec3};
 
+use super::code_noise::CodeNoise;
 use super::kalman::{Estimate, Observation};
 use super::measurement::Measurement;
 use super::wide_lane::WideLane;
@@ -18,7 +19,8 @@ use super::wide_lane::WideLane;
 const CLOCK: usize = 3;
 const ZENITH: usize = 4;
 const CODE_OFFSETS: usize = 5;
-const AMBIGUITIES: usize = CODE_OFFSETS + 4;
+const SYSTEMS: usize = 4;
+const AMBIGUITIES: usize = CODE_OFFSETS + SYSTEMS;
 
 /// The prior of a state about which the codes alone have told something.
 const LOOSE_M: f64 = 100.0;
@@ -49,6 +51,7 @@ pub(super) struct Filter {
     pub estimate: Estimate,
     /// In the order of their states.
     pub ambiguities: Vec<Ambiguity>,
+    code_noise: [CodeNoise; SYSTEMS],
     time: GpsTime,
 }
 
@@ -59,13 +62,23 @@ pub(super) struct Outliers {
     pub phases: Vec<Sat>,
 }
 
+fn system_of(sat: Sat) -> usize {
+    sat.system as usize % SYSTEMS
+}
+
 impl Filter {
     pub fn new(position_m: Vec3, time: GpsTime) -> Self {
         let mut estimate = Estimate::default();
         (0..AMBIGUITIES).for_each(|index| {
             estimate.push(0.0, if index == ZENITH { ZENITH_PRIOR_M } else { LOOSE_M })
         });
-        Self { origin_m: position_m, estimate, ambiguities: Vec::new(), time }
+        Self {
+            origin_m: position_m,
+            estimate,
+            ambiguities: Vec::new(),
+            code_noise: Default::default(),
+            time,
+        }
     }
 
     /// The state that holds the ambiguity at `place`.
@@ -84,6 +97,11 @@ impl Filter {
     /// What the zenith delay is above the standard atmosphere's.
     pub fn zenith_excess_m(&self) -> f64 {
         self.estimate.state[ZENITH]
+    }
+
+    /// The variance of a satellite's codes over the model's.
+    pub fn code_noise_factor(&self, sat: Sat) -> f64 {
+        self.code_noise[system_of(sat)].factor()
     }
 
     /// Lets the time pass. A kinematic position starts anew from `moved_to_m`.
@@ -122,27 +140,41 @@ impl Filter {
         self.estimate.reset(CLOCK, clock_m, LOOSE_M);
         measurements.iter().for_each(|one| self.continue_arc(one));
 
-        let mut outliers = Outliers::default();
-        loop {
-            let observations = self.observations(modelled_at_m, &outliers);
-            let mut estimate = self.estimate.clone();
-            observations.iter().for_each(|(_, _, observation)| estimate.update(observation));
-            let judged = observations
-                .iter()
-                .map(|(place, is_phase, one)| (estimate.misfit(one), *place, *is_phase));
-            let worst = judged.max_by(|one, other| one.0.total_cmp(&other.0));
-            let Some((_, place, is_phase)) = worst.filter(|worst| worst.0 > OUTLIER_SIGMAS) else {
-                self.estimate = estimate;
-                break;
-            };
-            let list = if is_phase { &mut outliers.phases } else { &mut outliers.codes };
-            list.push(self.ambiguities[place].last.sat);
-        }
+        let outliers = self.fit(modelled_at_m);
         self.forget(|one| outliers.phases.contains(&one.last.sat));
         let sound =
             |one: &&mut Ambiguity| one.seen == self.time && !outliers.codes.contains(&one.last.sat);
         self.ambiguities.iter_mut().filter(sound).for_each(|one| one.wide_lane.add(&one.last));
         outliers
+    }
+
+    /// Updates the estimate, leaving out the worst observation until the rest fit.
+    fn fit(&mut self, modelled_at_m: Vec3) -> Outliers {
+        let mut outliers = Outliers::default();
+        loop {
+            let observations = self.observations(modelled_at_m, &outliers);
+            let mut estimate = self.estimate.clone();
+            observations.iter().for_each(|(_, _, observation)| estimate.update(observation));
+            let judge = |(place, is_phase, observation): &(usize, bool, Observation)| {
+                let one = &self.ambiguities[*place].last;
+                (estimate.misfit(observation) * one.oversampling.sqrt(), one.sat, *is_phase)
+            };
+            let misfits: Vec<_> = observations.iter().map(judge).collect();
+            match misfits.iter().max_by(|one, other| one.0.total_cmp(&other.0)) {
+                Some(&(sigmas, sat, true)) if sigmas > OUTLIER_SIGMAS => outliers.phases.push(sat),
+                Some(&(sigmas, sat, false)) if sigmas > OUTLIER_SIGMAS => outliers.codes.push(sat),
+                _ => {
+                    let used = self.code_noise;
+                    for (sigmas, sat, _) in misfits.into_iter().filter(|(_, _, is_phase)| !is_phase)
+                    {
+                        let system = system_of(sat);
+                        self.code_noise[system].add(sigmas * used[system].factor().sqrt());
+                    }
+                    self.estimate = estimate;
+                    return outliers;
+                }
+            }
+        }
     }
 
     fn continue_arc(&mut self, now: &Measurement) {
@@ -194,9 +226,11 @@ impl Filter {
                 }
                 let (own, value_m, sigma_m) = match is_phase {
                     true => (Self::state_of(place), one.phase_m, one.phase_sigma_m),
-                    false => {
-                        (CODE_OFFSETS + one.sat.system as usize % 4, one.code_m, one.code_sigma_m)
-                    }
+                    false => (
+                        CODE_OFFSETS + system_of(one.sat),
+                        one.code_m,
+                        one.code_sigma_m * self.code_noise_factor(one.sat).sqrt(),
+                    ),
                 };
                 let [x, y, z] = one.line_of_sight.into();
                 let terms = vec![
@@ -211,7 +245,7 @@ impl Filter {
                 observations.push((
                     place,
                     is_phase,
-                    Observation { terms, value, variance: sigma_m * sigma_m },
+                    Observation { terms, value, variance: sigma_m * sigma_m * one.oversampling },
                 ));
             }
         }

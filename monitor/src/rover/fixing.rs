@@ -11,7 +11,8 @@ use super::lanes::Lanes;
 
 /// Fewer differences do not determine the position and the troposphere.
 const MIN_DIFFERENCES: usize = 4;
-const MAX_FAILURE_RATE: f64 = 0.01;
+/// The bound on the chance of wrong integers, before the tests below have removed most of those.
+const MAX_FAILURE_RATE: f64 = 0.05;
 /// How much further the second best integers must be than the best.
 const MIN_RATIO: f64 = 2.5;
 /// The most that the best integers' squared distance may be, for each of them.

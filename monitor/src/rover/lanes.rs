@@ -64,7 +64,8 @@ impl<'a> Lanes<'a> {
             .filter(|(_, one)| one.seen == time && one.last.trusted);
         let raw: Vec<Self> = seen
             .filter_map(|(place, one)| {
-                let (wide_cycles, wide_variance) = one.wide_lane.corrected(&one.last)?;
+                let (wide_cycles, wide_variance) =
+                    one.wide_lane.corrected(&one.last, filter.code_noise_factor(one.last.sat))?;
                 let (measurement, state) = (&one.last, Filter::state_of(place));
                 Some(Self {
                     measurement,

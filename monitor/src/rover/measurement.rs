@@ -32,6 +32,8 @@ pub(super) struct Measurement {
     pub phase_m: f64,
     pub phase_sigma_m: f64,
     pub trusted: bool,
+    /// How many epochs it takes to make one independent measurement.
+    pub oversampling: f64,
     /// The Melbourne-Wübbena combination, without the service's biases.
     pub wide_lane_cycles: f64,
     pub wide_lane_sigma_cycles: f64,
@@ -85,7 +87,7 @@ impl Measurement {
                     integer,
                 }
             });
-        let thinning = (CORRELATION_S / elapsed_s).max(1.0).sqrt();
+
         let unknown_m = if code_biases_m.is_some() { 0.0 } else { UNKNOWN_CODE_BIAS_M };
         let one_code_sigma_m = track.code_sigma_m / weights[0].hypot(weights[1]);
         Some(Self {
@@ -97,18 +99,18 @@ impl Measurement {
             line_of_sight: track.line_of_sight,
             wet_mapping: track.wet_mapping,
             code_m: track.code_m + track.predicted_clock_m + code_biases_m.map_or(0.0, free_m),
-            code_sigma_m: thinning * track.code_sigma_m.hypot(unknown_m).hypot(track.orbit_sigma_m),
+            code_sigma_m: track.code_sigma_m.hypot(unknown_m).hypot(track.orbit_sigma_m),
             phase_m: track.phase_m
                 + track.predicted_clock_m
                 + biases.map_or(0.0, |applied| applied.phase_m),
-            phase_sigma_m: thinning
-                * track.phase_sigma_m.hypot(CHANGING_SHARE_OF_URA * track.orbit_sigma_m),
+            phase_sigma_m: track.phase_sigma_m.hypot(CHANGING_SHARE_OF_URA * track.orbit_sigma_m),
+            oversampling: (CORRELATION_S / elapsed_s).max(1.0),
             trusted: track.phase_sigma_m < TRUSTED_SIGMA_M,
             wide_lane_cycles: wide_cycles(
                 both(phases.map(|one| one.phase_m))?,
                 both(codes.map(|one| one.code_m))?,
             ),
-            wide_lane_sigma_cycles: thinning * one_code_sigma_m / 2_f64.sqrt() / wide_wavelength_m,
+            wide_lane_sigma_cycles: one_code_sigma_m / 2_f64.sqrt() / wide_wavelength_m,
             biases,
         })
     }

@@ -4,6 +4,7 @@
 //! observations against it, `filter` makes the float solution, and `lanes` and `fixing` the fixed
 //! one. [`Log`] scores the solutions.
 
+mod code_noise;
 mod corrections;
 mod filter;
 mod fixing;
@@ -57,8 +58,9 @@ pub struct RoverSettings {
 impl Default for RoverSettings {
     /// Kinematic, with fixing, and never restarted.
     fn default() -> Self {
-        Self {
-            model: ModelSettings { moving: true, ..ModelSettings::default() },
+        // The network's phase sigma allows for errors that a user's corrections and URA account for.
+        let model = ModelSettings { moving: true, phase_sigma_m: 0.005, code_ratio: 160.0, glonass_code_ratio: 640.0, ..ModelSettings::default() };
+        Self { model,
             fix: true,
             restart_s: None,
         }

@@ -14,14 +14,16 @@ pub(super) struct WideLane {
 
 impl WideLane {
     pub fn add(&mut self, one: &Measurement) {
-        let weight = one.wide_lane_sigma_cycles.powi(-2);
+        let weight = one.wide_lane_sigma_cycles.powi(-2) / one.oversampling;
         self.weight += weight;
         self.mean_cycles += (one.wide_lane_cycles - self.mean_cycles) * weight / self.weight;
     }
 
     /// The ambiguity with the receiver's bias in it, and its variance; `None` without the service's.
-    pub fn corrected(&self, latest: &Measurement) -> Option<(f64, f64)> {
+    ///
+    /// `noise_factor` is the codes' variance over the model's.
+    pub fn corrected(&self, latest: &Measurement, noise_factor: f64) -> Option<(f64, f64)> {
         let bias_cycles = latest.biases?.wide_lane_cycles.filter(|_| self.weight > 0.0)?;
-        Some((self.mean_cycles + bias_cycles, 1.0 / self.weight + FLOOR_CYCLES.powi(2)))
+        Some((self.mean_cycles + bias_cycles, noise_factor / self.weight + FLOOR_CYCLES.powi(2)))
     }
 }

@@ -14,9 +14,12 @@ const MIN_DIFFERENCES: usize = 4;
 /// The bound on the chance of wrong integers, before the tests below have removed most of those.
 const MAX_FAILURE_RATE: f64 = 0.05;
 /// How much further the second best integers must be than the best.
-const MIN_RATIO: f64 = 2.5;
+const MIN_RATIO: f64 = 3.0;
+/// Of n floats that have nothing to do with integers, a share of about r^(−n/2) reaches the ratio r.
+/// Few differences therefore need a higher ratio, to keep that share below this.
+const MAX_LUCK: f64 = 0.02;
 /// The most that the best integers' squared distance may be, for each of them.
-const MAX_MEAN_DISTANCE: f64 = 4.0;
+const MAX_MEAN_DISTANCE: f64 = 2.5;
 /// Each further try after a failed test is a further chance to pass it by luck.
 const MAX_FAILED_TESTS: usize = 3;
 /// The error of a satellite's narrow-lane bias.
@@ -61,7 +64,8 @@ pub(super) fn fix(filter: &Filter, lanes: &[Lanes]) -> Option<Fix> {
         let ratio = second.distance / best.distance.max(1e-6);
         let left = &differences.floats - DVector::from_column_slice(&best.integers);
         let weighted = differences.covariance.clone().cholesky()?.solve(&left);
-        if ratio >= MIN_RATIO && best.distance <= MAX_MEAN_DISTANCE * count as f64 {
+        let needed = MAX_LUCK.powf(-2.0 / count as f64).max(MIN_RATIO);
+        if ratio >= needed && best.distance <= MAX_MEAN_DISTANCE * count as f64 {
             let shift_m =
                 Vec3::from_column_slice((&differences.with_position * weighted).as_slice());
             return Some(Fix {

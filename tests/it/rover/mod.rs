@@ -1,5 +1,6 @@
 //! The rover: on BRUX with the real day's corrections, and on simulated data with true ones.
 
+mod network;
 mod real;
 mod streams;
 mod true_corrections;

@@ -74,3 +74,27 @@ fn another_providers_stream_gives_a_position() {
     assert!(score["solved_epochs"] == 4 && score["reference_known"] == true);
     assert!((0..3).all(|axis| number(&score, &format!("/runs/0/last_error_m/{axis}")).abs() < 2.0));
 }
+
+#[test]
+fn gps_ambiguities_lie_near_integers() {
+    let score = brux(&data!(""), "corrections.rtcm3", &["--static", "--float"]);
+    let count = |name: &str| number(&score, &format!("/integerness/Gps/{name}"));
+    // An arc without flagged biases counts as a miss.
+    assert!(count("long_arcs") >= 40.0);
+    assert!(count("wide_lanes_near") >= 0.9 * count("long_arcs"));
+    assert!(count("narrow_lanes_near") >= 0.8 * count("long_arcs"));
+}
+
+#[test]
+fn a_kinematic_rover_fixes_and_beats_its_float_solution() {
+    let score = brux(&data!(""), "corrections.rtcm3", &["--restart", "2"]);
+    let figure = |pointer| number(&score, pointer);
+    assert_eq!(score["runs"].as_array().unwrap().len(), 12);
+    assert!(figure("/fixed_runs") >= 0.8 * 12.0);
+    assert!(figure("/best_after_first_fix/horizontal_m") <= 0.03);
+    assert!(
+        figure("/best_after_first_fix/horizontal_m")
+            < figure("/float_after_first_fix/horizontal_m")
+    );
+    assert!(figure("/wrong_fixes") < 0.01 * figure("/fixed/epochs"));
+}

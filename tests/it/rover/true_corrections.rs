@@ -148,7 +148,9 @@ fn false_biases_fail_the_validation_and_show_in_the_fractions() {
         let cycles = scattered(told.truth.sat);
         told.add_cycles(|_| cycles);
     });
-    assert!(outcomes.iter().all(|(outcome, _)| outcome.as_ref().unwrap().fix.is_none()));
+    let fixes: Vec<_> =
+        outcomes.iter().filter_map(|(outcome, _)| outcome.as_ref().unwrap().fix).collect();
+    assert!(fixes.is_empty(), "{fixes:?}");
     let last = outcomes[EPOCHS - 1].0.as_ref().unwrap();
     let narrow: Vec<f64> = last.fractions.iter().filter_map(|arc| arc.narrow_lane_cycles).collect();
     let near = narrow.iter().filter(|cycles| cycles.abs() <= 0.25).count();

@@ -82,9 +82,9 @@ async fn follow(trial: &mut Trial<'_>) -> anyhow::Result<()> {
     let mut interrupt = std::pin::pin!(tokio::signal::ctrl_c());
     loop {
         let decoded = tokio::select! {
+            biased;
             _ = &mut interrupt => return Ok(()),
             () = reach(end) => return Ok(()),
-            () = reach(waiting.front().map(|first| first.0)) => Vec::new(),
             bytes = corrections.next() => {
                 match bytes {
                     Some(bytes) => trial.rover.push_corrections(&bytes, near),
@@ -98,6 +98,7 @@ async fn follow(trial: &mut Trial<'_>) -> anyhow::Result<()> {
                 decoded.retain(|one| matches!(one, Decoded::Ephemeris(_)));
                 decoded
             }
+            () = reach(waiting.front().map(|first| first.0)) => Vec::new(),
             bytes = observations.next(), if waiting.len() < MAX_WAITING => decode(&mut station, bytes),
         };
         for one in decoded {
@@ -109,10 +110,11 @@ async fn follow(trial: &mut Trial<'_>) -> anyhow::Result<()> {
                 Decoded::Station(_) => {}
             }
         }
+        // Only a later correction shows that all of an epoch's own have come.
         let corrected_until = trial.rover.latest_correction();
         while let Some((_, epoch, info)) = waiting.pop_front_if(|(deadline, epoch, _)| {
             streamed.is_none()
-                || corrected_until >= Some(Rover::nominal_time(epoch))
+                || corrected_until > Some(Rover::nominal_time(epoch))
                 || *deadline <= Instant::now()
         }) {
             near = epoch.time;

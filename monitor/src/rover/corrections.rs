@@ -98,6 +98,13 @@ impl Corrections {
         Some(self.0.get(&sat)?.clock.as_ref()?.header.iod_ssr)
     }
 
+    /// How far a satellite's clock may have wandered since its correction.
+    pub fn wander_m(&self, sat: Sat, time: GpsTime) -> f64 {
+        let clock = self.0.get(&sat).and_then(|known| known.clock.as_ref());
+        clock
+            .map_or(0.0, |clock| (CLOCK_WANDER_M2_S * time.seconds_since(clock.header.time)).sqrt())
+    }
+
     /// What to add to a code.
     pub fn code_bias_m(&self, sat: Sat, signal: Signal, time: GpsTime) -> Option<f64> {
         let set = self.biases(sat, |known| fresh(&known.code, time, CODE_BIAS_LIFE_S))?;
@@ -168,7 +175,6 @@ impl SatCorrections {
             }
             None => attitude(sat, block, position_m, velocity_m_s, sun_m),
         };
-        let wander_m2 = CLOCK_WANDER_M2_S * time.seconds_since(clock.header.time);
         let mut located = SkySat {
             sat,
             position_m,
@@ -181,7 +187,7 @@ impl SatCorrections {
             clock_source: ClockSource::Broadcast,
             clock_bands: clock_signals(sat.system, time)?.map(|signal| signal.band),
             channel: products.ephemerides.glonass_channel(sat, time),
-            orbit_sigma_m: (ura.unwrap_or(USUAL_URA_M).powi(2) + wander_m2).sqrt(),
+            orbit_sigma_m: ura.unwrap_or(USUAL_URA_M),
             precise: true,
         };
         // The corrections give the ionosphere-free phase centre; the model starts from the centre of mass.

@@ -10,6 +10,9 @@ use super::corrections::Corrections;
 const UNKNOWN_CODE_BIAS_M: f64 = 1.0;
 /// Multipath and the corrections' errors last about this long, so closer epochs add little.
 const CORRELATION_S: f64 = 30.0;
+/// The share of the model's phase sigma that is the receiver's: 5 of 8 mm. The rest allows for
+/// errors that a user knows from the URA.
+const OWN_SHARE_OF_SIGMA: f64 = 0.625;
 /// The share of the URA that changes between epochs. The ambiguity takes up the rest.
 const CHANGING_SHARE_OF_URA: f64 = 0.3;
 /// Beyond this the ingest model distrusts the phase.
@@ -103,7 +106,9 @@ impl Measurement {
             phase_m: track.phase_m
                 + track.predicted_clock_m
                 + biases.map_or(0.0, |applied| applied.phase_m),
-            phase_sigma_m: track.phase_sigma_m.hypot(CHANGING_SHARE_OF_URA * track.orbit_sigma_m),
+            phase_sigma_m: (OWN_SHARE_OF_SIGMA * track.phase_sigma_m)
+                .hypot(CHANGING_SHARE_OF_URA * track.orbit_sigma_m)
+                .hypot(corrections.wander_m(sat, time)),
             oversampling: (CORRELATION_S / elapsed_s).max(1.0),
             trusted: track.phase_sigma_m < TRUSTED_SIGMA_M,
             wide_lane_cycles: wide_cycles(

@@ -58,14 +58,7 @@ pub struct RoverSettings {
 impl Default for RoverSettings {
     /// Kinematic, with fixing, and never restarted.
     fn default() -> Self {
-        // The network's phase sigma allows for errors that a user's corrections and URA account for.
-        let model = ModelSettings {
-            moving: true,
-            phase_sigma_m: 0.005,
-            code_ratio: 160.0,
-            glonass_code_ratio: 640.0,
-            ..ModelSettings::default()
-        };
+        let model = ModelSettings { moving: true, ..ModelSettings::default() };
         Self { model, fix: true, restart_s: None }
     }
 }

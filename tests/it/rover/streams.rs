@@ -42,12 +42,14 @@ fn mountpoints_give_the_positions_that_files_give() {
         Caster::bind(([127, 0, 0, 1], 0).into(), &mountpoints, CasterSettings::default()).unwrap();
     let address = caster.address();
     runtime.spawn(caster.run(CancellationToken::new()));
-    for (mountpoint, bytes) in mountpoints.into_iter().zip(recordings(&data)) {
-        runtime.spawn(async move {
+    let streams = mountpoints.into_iter().zip(recordings(&data));
+    runtime.spawn(async move {
+        // The corrections first, so that no epoch tires of waiting for them on a busy machine.
+        for (mountpoint, bytes) in streams.rev() {
             mountpoint.wait_for_clients(1).await;
             mountpoint.send(bytes);
-        });
-    }
+        }
+    });
     let mut command = rover(&data);
     command.arg(format!("--observations=ntrip://{address}/BRUX00BEL0"));
     command.arg(format!("--corrections=ntrip://{address}/SSR"));

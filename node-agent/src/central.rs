@@ -3,18 +3,20 @@
 use std::sync::Arc;
 
 use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_schedules::overlay::ALL_TO_ALL_LIMIT;
 use gratdiff_wire::solution::Convergence;
 use gratdiff_wire::{Solution, StationModel};
 
 use crate::Tuning;
 use crate::estimator::{Estimator, Seat};
+use crate::integrity::audit::Auditor;
 use crate::network::Network;
-use crate::summary::mix_summaries;
 
 /// All stations' filters, with no messages between them.
 #[derive(Debug)]
 pub struct Central {
     estimators: Vec<Estimator>,
+    auditor: Auditor,
     tuning: Tuning,
     /// The last epoch, and the shortest step between epochs so far.
     pace: Option<(GpsTime, f64)>,
@@ -28,6 +30,7 @@ impl Central {
                 .iter()
                 .map(|station| Estimator::new(station.clone(), tuning.clone()))
                 .collect(),
+            auditor: Auditor::default(),
             tuning,
             pace: None,
         }
@@ -51,8 +54,16 @@ impl Central {
                 estimator.open(time, Seat { place, agents, interval_s }, model)
             })
             .collect();
-        let parts: Vec<_> = opened.iter().map(|opened| (1.0, &opened.summary)).collect();
-        let network = Network::solve(&mix_summaries(&parts), &self.tuning).unwrap_or_default();
+        let Some(first) = self.estimators.first() else { return Vec::new() };
+        let senders = self.estimators.iter().map(|estimator| &estimator.station);
+        let parts: Vec<_> =
+            senders.zip(&opened).map(|(sender, own)| (sender, 1.0, &own.summary)).collect();
+        // As the agents do: only where each of them would hold every station's term.
+        let network = if agents <= ALL_TO_ALL_LIMIT {
+            self.auditor.solve(time, &parts, &first.knowledge.memory, &self.tuning).1
+        } else {
+            Network::solve(&self.auditor.mix(time, &parts), &self.tuning).unwrap_or_default()
+        };
         let close = |(estimator, opened): (&mut Estimator, _)| {
             Arc::new(estimator.close(opened, &network, Convergence::default()))
         };

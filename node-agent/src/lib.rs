@@ -16,6 +16,7 @@ mod dense;
 pub mod diffusion;
 mod estimator;
 mod filter;
+mod integrity;
 mod ionosphere;
 mod lockstep;
 mod median;

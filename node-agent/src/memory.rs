@@ -152,6 +152,16 @@ impl Memory {
         }
     }
 
+    /// Whether a clock was published when the network last saw it.
+    pub fn was_published(&self, sat: Sat) -> bool {
+        self.clocks.get(&sat).is_some_and(|known| known.published == Some(known.time))
+    }
+
+    /// A clock's last fold and code offset.
+    pub fn fold_and_offset_m(&self, sat: Sat) -> Option<(f64, f64)> {
+        self.clocks.get(&sat).map(|known| (known.fold_m, known.code_offset_m))
+    }
+
     /// The last epoch at which any clock was published.
     pub fn last_published(&self) -> Option<GpsTime> {
         self.clocks.values().filter_map(|known| known.published).max()

@@ -11,6 +11,8 @@ use nalgebra::DMatrix;
 
 use crate::Tuning;
 use crate::diffusion::Minimum;
+use crate::integrity::quarantine::agreed_jump_m;
+use crate::median::median;
 
 /// What the filters' variances leave out: multipath and model errors that last.
 const SIGMA_FLOOR_M: f64 = 0.01;
@@ -33,6 +35,8 @@ pub(crate) struct Clock {
     /// The sums over all stations.
     pub sums: Tally,
     pub withheld: Option<Withheld>,
+    /// The step that it made, if that surprised all its stations and they agree on it.
+    pub jump_m: Option<f64>,
 }
 
 impl Clock {
@@ -67,6 +71,8 @@ pub(crate) struct Network {
     pub agents: u32,
     pub orbit_id: Option<u32>,
     pub founded: Option<GpsTime>,
+    /// How badly the worst station fits its position.
+    pub suspicion: f32,
     /// Sorted by satellite.
     pub clocks: Vec<Clock>,
     pub covariance: DMatrix<f64>,
@@ -91,18 +97,38 @@ impl Network {
                 variance_m2: 0.0,
                 sums,
                 withheld: None,
+                jump_m: agreed_jump_m(&sums),
             });
         }
         let mut network = Self {
             agents: summary.agent_count(),
             orbit_id: summary.orbit_id,
             founded: summary.founded,
+            suspicion: summary.suspicion,
             clocks,
             covariance: minimum.covariance,
             slow: summary.slow.clone().zip(Some(factor)),
         };
         network.screen(tuning);
+        network.follow_jumps(&summary.clocks.point);
         Some(network)
+    }
+
+    /// Takes a clock that jumped from its stations' steps, as their terms have given it little weight.
+    fn follow_jumps(&mut self, predicted_m: &[f64]) {
+        if self.clocks.iter().all(|clock| clock.jump_m.is_none()) {
+            return;
+        }
+        let steady =
+            self.clocks.iter().zip(predicted_m).filter(|(clock, _)| clock.sums.settled > 0.5);
+        let shared_m = median(steady.map(|(clock, from_m)| clock.value_m - from_m));
+        for (clock, from_m) in self.clocks.iter_mut().zip(predicted_m) {
+            clock.jump_m = shared_m.and(clock.jump_m);
+            if let Some((jump_m, shared_m)) = clock.jump_m.zip(shared_m) {
+                clock.value_m = from_m + shared_m + jump_m;
+                clock.variance_m2 = 1.0 / f64::from(clock.sums.evidence.step_weight);
+            }
+        }
     }
 
     /// Where a satellite stands.
@@ -161,8 +187,7 @@ impl Network {
     pub fn adopt(&mut self, values_m: &[f64]) {
         let errors = self.clocks.iter().zip(values_m).filter(|(clock, _)| clock.withheld.is_none());
         let shared_m =
-            crate::median::median(errors.map(|(clock, value_m)| value_m - clock.value_m))
-                .unwrap_or(0.0);
+            median(errors.map(|(clock, value_m)| value_m - clock.value_m)).unwrap_or(0.0);
         for (clock, &value_m) in self.clocks.iter_mut().zip(values_m) {
             if (value_m - clock.value_m).abs() < MAX_STRAY_M {
                 clock.variance_m2 += (value_m - clock.value_m - shared_m).powi(2);

@@ -38,7 +38,8 @@ fn reject(
     rejected
 }
 
-fn down_weight(fit: &mut Fit, tracks: &[Track], row: usize, sigma_m: f64) {
+/// Adds a standard deviation to a row.
+pub(crate) fn down_weight(fit: &mut Fit, tracks: &[Track], row: usize, sigma_m: f64) {
     fit.down_weight(row, sigma_m * sigma_m);
     let index = row / 2;
     if row == phase_row(index) {

@@ -20,6 +20,7 @@ pub(crate) fn mix_summaries<E: Entry>(parts: &[(f64, &Summary<E>)]) -> Summary<E
         mixed.weight += weight * part.weight;
         mixed.agents.resize(mixed.agents.len().max(part.agents.len()), 0);
         mixed.agents.iter_mut().zip(&part.agents).for_each(|(heard, more)| *heard |= more);
+        mixed.suspicion = mixed.suspicion.max(part.suspicion);
         mixed.orbit_id = mixed.orbit_id.or(part.orbit_id);
         mixed.founded = mixed.founded.into_iter().chain(part.founded).min();
         for (place, tally) in

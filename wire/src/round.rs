@@ -56,6 +56,8 @@ pub struct Summary<E = f32> {
     pub tallies: Vec<Tally>,
     /// The biases and the ionosphere, on the epochs when some are due.
     pub slow: Option<Arc<SlowBlocks>>,
+    /// How badly the worst of the stations fits its position; 1 is the limit. Mixed by taking the largest.
+    pub suspicion: f32,
 }
 
 /// What stations report of one satellite beside their terms. Mixed under the same weights.
@@ -77,6 +79,38 @@ pub struct Tally {
     pub fold_m: f32,
     /// A bound on any one station's curvature along this clock. Mixed by taking the largest.
     pub stiffness: f32,
+    /// What speaks against the satellite.
+    pub evidence: Evidence,
+}
+
+/// What stations hold against a satellite.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Evidence {
+    /// The weight of each settled station's phase.
+    pub step_weight: f32,
+    /// How far that phase puts the clock from its prediction, times that weight.
+    pub step_m: f32,
+    /// The square of that distance, times that weight.
+    pub step_m2: f32,
+    /// The square of each station's recent phase residual in sigmas, less an allowance, and capped.
+    pub misfit: f32,
+    /// The drift of its phases against its codes in sigmas, less an allowance, and capped.
+    pub drift: f32,
+}
+
+impl Evidence {
+    fn add(&mut self, weight: f32, other: &Self) {
+        self.step_weight += weight * other.step_weight;
+        self.step_m += weight * other.step_m;
+        self.step_m2 += weight * other.step_m2;
+        self.misfit += weight * other.misfit;
+        self.drift += weight * other.drift;
+    }
+
+    fn is_sane(&self) -> bool {
+        [self.step_weight, self.step_m2].iter().all(|size| (0.0..1e12).contains(size))
+            && [self.step_m, self.misfit, self.drift].iter().all(|size| size.abs() < 1e12)
+    }
 }
 
 impl Tally {
@@ -90,6 +124,7 @@ impl Tally {
         self.fold_weight += weight * other.fold_weight;
         self.fold_m += weight * other.fold_m;
         self.stiffness = self.stiffness.max(other.stiffness);
+        self.evidence.add(weight, &other.evidence);
     }
 
     fn is_sane(&self) -> bool {
@@ -104,6 +139,7 @@ impl Tally {
         sizes.iter().all(|size| (0.0..1e12).contains(size))
             && self.code_offset_m.abs() < 1e12
             && self.fold_m.abs() < 1e12
+            && self.evidence.is_sane()
     }
 }
 
@@ -139,6 +175,7 @@ impl<E: Entry> Summary<E> {
             clocks: self.clocks.cast(),
             tallies: self.tallies.clone(),
             slow: self.slow.clone(),
+            suspicion: self.suspicion,
         }
     }
 
@@ -155,6 +192,7 @@ impl<E: Entry> Summary<E> {
         }
         if self.tallies.len() != self.clocks.unknowns.len()
             || !self.tallies.iter().all(Tally::is_sane)
+            || !self.suspicion.is_finite()
         {
             return Err("its tallies are malformed");
         }

@@ -18,6 +18,11 @@ impl Findings {
         self.faults.push(Fault { kind, station: Some(self.station.clone()), sat: None, size_m });
     }
 
+    /// A fault of what all stations were given.
+    pub fn network(&mut self, kind: FaultKind) {
+        self.faults.push(Fault { kind, station: None, sat: None, size_m: None });
+    }
+
     /// A fault of this station's observations of one satellite.
     pub fn track(&mut self, kind: FaultKind, sat: Sat) {
         let station = Some(self.station.clone());

@@ -137,6 +137,9 @@ impl Modeller {
             self.skip(epoch);
             let channels = &mut self.memory.channels;
             let candidates = screen(epoch, sky, &self.settings, channels, &mut findings);
+            if candidates.is_empty() && sky.orbit_id == 0 && !products.orbits.is_empty() {
+                findings.network(FaultKind::OrbitsExpired);
+            }
             self.fill(&mut model, &candidates, given, &mut findings);
         }
         StationModel { faults: findings.faults, ..model }

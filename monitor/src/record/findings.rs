@@ -74,7 +74,7 @@ type Key = (bool, FaultKind, Option<StationName>, Option<Sat>);
 pub(super) struct Findings(BTreeMap<Key, Finding>);
 
 impl Findings {
-    /// Whether the fault is notable and news.
+    /// Whether the fault belongs in the log: it is notable and news.
     pub fn add(&mut self, fault: &Fault, time: GpsTime) -> bool {
         let kind = fault.kind;
         // An ephemeris that has merely run out is a gap in the navigation files.
@@ -99,12 +99,14 @@ impl Findings {
             }
         });
         let is_news = finding.epochs == 0 || time.seconds_since(finding.last) > PAUSE_S;
+        // It costs users the satellite, so the log has it, but only once.
+        let first_expiry = kind == FaultKind::StaleEphemeris && finding.epochs == 0;
         finding.epochs += u64::from(finding.epochs == 0 || time != finding.last);
         finding.last = time;
         let sizes_m =
             finding.size_m.into_iter().chain(fault.size_m.filter(|size_m| size_m.is_finite()));
         finding.size_m = sizes_m.max_by(|a, b| a.abs().total_cmp(&b.abs()));
-        notable && is_news
+        (notable && is_news) || first_expiry
     }
 
     /// The notable ones first, then by kind, station and satellite.

@@ -10,7 +10,8 @@ use gratdiff_wire::solution::Convergence;
 
 use super::gathering::Input;
 use crate::diffusion::ScalarNode;
-use crate::estimator::Opened;
+use crate::estimator::{Estimator, Opened};
+use crate::integrity::audit::Auditor;
 use crate::median::median;
 use crate::network::Network;
 use crate::summary::mix_summaries;
@@ -75,7 +76,14 @@ impl Exchange {
     ///
     /// On an exact schedule a missing message counts as empty, which leaves the others' weights
     /// equal. On any other its weight stays with the agent.
-    pub fn mix(&mut self, roster: &Roster, place: usize, inputs: &[Input]) -> Summary {
+    pub fn mix(
+        &mut self,
+        roster: &Roster,
+        place: usize,
+        inputs: &[Input],
+        auditor: &mut Auditor,
+        estimator: &Estimator,
+    ) -> Summary {
         let own = self.sent[self.sent.len() - 1].clone();
         let Some(own) = summary_of(&own) else { return Summary::default() };
         let heard = inputs.iter().filter_map(|(sender, weight, round)| {
@@ -101,14 +109,28 @@ impl Exchange {
                 parts.iter().map(|part| disagreement_m(own, part.2)).fold(0.0, f64::max);
         }
         parts.insert(parts.partition_point(|part| part.0 < place), (place, kept, own));
+        if self.sent.len() == 1 {
+            let parts: Vec<_> =
+                parts.iter().map(|part| (&roster.stations()[part.0], part.1, part.2)).collect();
+            if roster.rounds() > 1 {
+                return auditor.mix(self.opened.time, &parts);
+            }
+            let memory = &estimator.knowledge.memory;
+            let (summary, network) =
+                auditor.solve(self.opened.time, &parts, memory, &estimator.tuning);
+            self.network = network;
+            return summary;
+        }
         mix_summaries(
             &parts.iter().map(|&(_, weight, summary)| (weight, summary)).collect::<Vec<_>>(),
         )
     }
 
-    /// Solves the last mixture.
+    /// Solves the last mixture, unless the audit has.
     pub fn solve(&mut self, summary: &Summary, tuning: &Tuning) {
-        self.network = Network::solve(summary, tuning).unwrap_or_default();
+        if self.network.clocks.is_empty() {
+            self.network = Network::solve(summary, tuning).unwrap_or_default();
+        }
         let step = self
             .network
             .clocks

@@ -25,6 +25,7 @@ use self::rounds::Open;
 use crate::Roster;
 use crate::checkpoint::{self, CheckpointError};
 use crate::estimator::Estimator;
+use crate::integrity::audit::Auditor;
 
 /// How many closed epochs can still be asked for.
 const KEPT_EPOCHS: usize = 2;
@@ -51,6 +52,7 @@ pub struct Agent {
     settings: AgentSettings,
     next_roster: Option<Arc<Roster>>,
     estimator: Estimator,
+    auditor: Auditor,
     mailbox: Mailbox,
     punctuality: Punctuality,
     peers: Peers,
@@ -70,6 +72,7 @@ impl Agent {
             estimator: Estimator::new(settings.station.clone(), settings.tuning.clone()),
             settings,
             next_roster: None,
+            auditor: Auditor::default(),
             mailbox: Mailbox::default(),
             punctuality: Punctuality::default(),
             peers: Peers::default(),

@@ -210,7 +210,8 @@ impl Agent {
         let exchange = &mut open.exchange;
         exchange.convergence.rounds += 1;
         if done <= roster.rounds() {
-            let summary = exchange.mix(roster, open.place, inputs);
+            let summary =
+                exchange.mix(roster, open.place, inputs, &mut self.auditor, &self.estimator);
             if done < roster.rounds() {
                 exchange.push(Body::Summary(summary));
                 return true;
@@ -248,6 +249,7 @@ impl Agent {
             opened.faults.push(Fault { kind, station: None, sat: None, size_m: None });
             Default::default()
         };
+        opened.faults.extend(self.auditor.faults());
         self.mailbox.close(
             open.time,
             self.estimator.has_quorum(network.agents, self.settings.roster.len()),

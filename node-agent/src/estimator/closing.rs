@@ -2,12 +2,13 @@
 
 use gratdiff_gnss::Sat;
 use gratdiff_wire::model::Track;
-use gratdiff_wire::solution::{Convergence, LocalState, Residual, SatClock};
+use gratdiff_wire::solution::{Convergence, LocalState, Residual};
 use gratdiff_wire::{Fault, FaultKind, Solution};
 use nalgebra::{DMatrix, DVector};
 
-use super::{Estimator, Observed, Opened};
+use super::{Estimator, Knowledge, Observed, Opened};
 use crate::filter::{code_row, phase_row};
+use crate::integrity::offset::OffsetEquations;
 use crate::network::{Clock, Network};
 use crate::screening;
 
@@ -15,16 +16,6 @@ use crate::screening;
 const OUTSIDER_SIGMA_M: f64 = 0.02;
 /// The smallest step of a clock that is reported as a jump.
 const JUMP_M: f64 = 0.5;
-
-fn published(clock: &Clock) -> SatClock {
-    SatClock {
-        sat: clock.sat,
-        clock_m: clock.value_m + clock.fold_m(),
-        sigma_m: clock.sigma_m(),
-        stations: clock.stations(),
-        withheld: clock.withheld,
-    }
-}
 
 impl Estimator {
     /// Whether more than the quorum of the network stands behind a solution.
@@ -47,8 +38,13 @@ impl Estimator {
         let local = observed.map(|mut observed| {
             let residuals =
                 counts.then(|| self.take_in(&mut observed, network, &mut faults)).flatten();
+            faults.extend(self.misplacement(&observed.model));
             self.local_state(&observed, residuals.unwrap_or_default())
         });
+        if counts {
+            self.judge_satellites(time, network, &mut faults);
+        }
+        let clocks = network.clocks.iter().map(|clock| self.published(clock)).collect();
         if counts {
             self.knowledge.memory.absorb(time, network);
         }
@@ -60,7 +56,7 @@ impl Estimator {
             founded: self.knowledge.memory.founded.unwrap_or(time),
             agents_heard: network.agents.min(seat.agents as u32),
             agents_configured: seat.agents as u32,
-            clocks: network.clocks.iter().map(published).collect(),
+            clocks,
             slow: counts.then(|| self.knowledge.biases.close(time, network)).flatten(),
             convergence,
             local,
@@ -111,7 +107,9 @@ impl Estimator {
         let residuals = tracks.iter().enumerate().map(residual).collect();
         self.watch_clocks(model.time, &clocks, &step_m, faults);
 
+        let mut equations = OffsetEquations::default();
         if *contributing {
+            equations = self.knowledge.filter.trace_offset(fit, &step_m, &covariance);
             covariance *= self.tuning.kept_uncertainty;
         } else {
             // The network's clocks lack this station's observations: add them here.
@@ -134,6 +132,9 @@ impl Estimator {
         if *contributing {
             self.knowledge.biases.absorb(model, &sound, &self.knowledge.filter);
         }
+        let Knowledge { witness, filter, quarantine, .. } = &mut self.knowledge;
+        witness.absorb(model, fit, &misfits, filter, quarantine);
+        self.judge_station(model, &clocks, &outliers, equations, network.suspicion);
         Some(residuals)
     }
 
@@ -153,7 +154,8 @@ impl Estimator {
             held.clone().map(|(clock, &step_m)| (clock.sat, step_m)).collect();
         self.knowledge.memory.learn(time, &steps_m);
         for (clock, &step_m) in held {
-            if clock.sums.settled < 0.5 && clock.stations() >= 2 && step_m.abs() > JUMP_M {
+            let all_surprised = clock.sums.settled < 0.5 && clock.stations() >= 2;
+            if all_surprised && step_m.abs() > JUMP_M && !self.is_suspect(clock) {
                 faults.push(Fault {
                     station: None,
                     ..self.fault(FaultKind::SatelliteClockJump, clock.sat, step_m)

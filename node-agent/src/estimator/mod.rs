@@ -1,6 +1,7 @@
 //! One station's part in an epoch, apart from how the agreement is reached.
 
 mod closing;
+mod judging;
 mod opening;
 
 use gratdiff_gnss::{GpsTime, StationName};
@@ -12,19 +13,24 @@ use crate::Tuning;
 use crate::biases::Biases;
 use crate::code_offset::CodeOffsets;
 use crate::filter::{Filter, Fit};
+use crate::integrity::jump::JumpWatch;
+use crate::integrity::quarantine::Quarantine;
+use crate::integrity::standing::Standing;
+use crate::integrity::witness::Witness;
 use crate::memory::{Memory, Prediction};
 
 /// All that a station carries from epoch to epoch, and so what a checkpoint holds.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Knowledge {
     filter: Filter,
-    memory: Memory,
+    pub memory: Memory,
     code_offsets: CodeOffsets,
     biases: Biases,
-    /// When the station began to estimate its position, while it does so without contributing.
-    surveying_since: Option<GpsTime>,
-    /// Its estimated position has settled.
-    surveyed: bool,
+    standing: Standing,
+    witness: Witness,
+    quarantine: Quarantine,
+    #[serde(skip)]
+    jumps: JumpWatch,
     /// It missed the network's last solution.
     #[serde(skip)]
     stale: bool,
@@ -66,7 +72,7 @@ struct Observed {
 /// An epoch between the station's contribution and the network's answer.
 #[derive(Debug)]
 pub(crate) struct Opened {
-    time: GpsTime,
+    pub time: GpsTime,
     seat: Seat,
     observed: Option<Observed>,
     /// What the station contributes.
@@ -79,10 +85,12 @@ impl Estimator {
         Self { station, tuning, knowledge: Knowledge::default() }
     }
 
-    /// Forgets the local state, and keeps the memory of the clocks.
+    /// Forgets the local state, and keeps what is known of the satellites.
     pub fn reset_filter(&mut self) {
         self.knowledge = Knowledge {
             memory: std::mem::take(&mut self.knowledge.memory),
+            quarantine: std::mem::take(&mut self.knowledge.quarantine),
+            stale: self.knowledge.stale,
             ..Knowledge::default()
         };
     }

@@ -2,12 +2,15 @@
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::StationModel;
-use gratdiff_wire::round::{Summary, Tally};
+use gratdiff_wire::round::{Evidence, Summary, Tally};
 use gratdiff_wire::term::Term;
 use nalgebra::DVector;
 
-use super::{Estimator, Observed, Opened, Seat};
-use crate::filter::{Filter, code_row, phase_row};
+use super::{Estimator, Knowledge, Observed, Opened, Seat};
+use crate::filter::{code_row, phase_row};
+use crate::integrity::TRUSTED_PHASE_M;
+use crate::integrity::quarantine::ASIDE_SIGMA_M;
+use crate::memory::Prediction;
 use crate::screening;
 
 /// The weak prior that holds the datum: on a clock that the network had, and on a first guess.
@@ -17,11 +20,6 @@ const GUESSED_SIGMA_M: f64 = 50.0;
 const STEERING_S: f64 = 3600.0;
 /// The weight of what only counts where no other station says anything.
 const LAST_RESORT: f64 = 1e-6;
-/// An estimated position has settled at this standard deviation, and no sooner than this.
-const SURVEYED_SIGMA_M: f64 = 0.02;
-const SURVEY_S: f64 = 1800.0;
-/// A phase that is less sure than this, as in an eclipse, supports no published clock.
-const TRUSTED_PHASE_M: f64 = 0.15;
 
 impl Estimator {
     /// Begins an epoch. Without a model the station contributes nothing, but still counts as heard.
@@ -43,21 +41,27 @@ impl Estimator {
     }
 
     fn observe(&mut self, model: StationModel, summary: &mut Summary<f64>) -> Option<Observed> {
-        let knowledge = &mut self.knowledge;
-        if knowledge.stale {
-            knowledge.filter.doubt_all();
+        if model.tracks.is_empty() {
+            return None;
         }
-        let (predictions, datum_m) = knowledge.memory.predict(model.time, &model.tracks);
+        let (predictions, datum_m) = self.look_ahead(&model);
+        let knowledge = &mut self.knowledge;
+        let estimate_position = knowledge.standing.estimates_position(&model);
         let point: Vec<f64> = predictions.iter().map(|prediction| prediction.value_m).collect();
         let Some(mut fit) =
-            knowledge.filter.predict(&model, &point, !model.position_known, &self.tuning)
+            knowledge.filter.predict(&model, &point, estimate_position, &self.tuning)
         else {
             if model.tracks.len() >= 2 {
                 tracing::warn!(station = %self.station, time = %model.time, "the filter broke down and starts again");
-                knowledge.filter = Filter::default();
+                self.reset_filter();
             }
             return None;
         };
+        for (index, track) in model.tracks.iter().enumerate() {
+            if knowledge.quarantine.holds(track.sat) {
+                screening::down_weight(&mut fit, &model.tracks, phase_row(index), ASIDE_SIGMA_M);
+            }
+        }
         let doubted: Vec<bool> = model
             .tracks
             .iter()
@@ -73,7 +77,9 @@ impl Estimator {
             self.tuning.outlier_sigmas,
         );
 
-        let contributing = self.contributes(&model);
+        let published = knowledge.memory.last_published();
+        let contributing = knowledge.standing.contributes(model.time, &knowledge.filter, published);
+        summary.suspicion = knowledge.standing.suspicion();
         let observed = Observed { model, predictions, fit, contributing };
         summary.orbit_id = Some(observed.model.orbit_id);
         summary.clocks = self.term(&observed, &surprises, datum_m);
@@ -81,21 +87,20 @@ impl Estimator {
         Some(observed)
     }
 
-    /// A station without coordinates only listens until its position has settled.
-    fn contributes(&mut self, model: &StationModel) -> bool {
-        let knowledge = &mut self.knowledge;
-        let Some((_, sigma_m)) = knowledge.filter.position_m() else {
-            (knowledge.surveying_since, knowledge.surveyed) = (None, false);
-            return true;
-        };
-        let surveying_s =
-            model.time.seconds_since(*knowledge.surveying_since.get_or_insert(model.time));
-        let settled = sigma_m < SURVEYED_SIGMA_M && surveying_s >= SURVEY_S;
-        // Where too few stations have coordinates there is nothing to listen to.
-        let needed =
-            surveying_s > 3.0 * self.tuning.settle_s && knowledge.memory.last_published().is_none();
-        knowledge.surveyed |= settled || needed;
-        knowledge.surveyed
+    /// Predicts the clocks, and lets the position go if the antenna has moved against them.
+    fn look_ahead(&mut self, model: &StationModel) -> (Vec<Prediction>, f64) {
+        if self.knowledge.filter.is_elsewhere(model) {
+            self.reset_filter();
+        }
+        let Knowledge { filter, memory, standing, jumps, stale, .. } = &mut self.knowledge;
+        let (predictions, datum_m) = memory.predict(model.time, &model.tracks);
+        if *stale {
+            filter.doubt_all();
+        }
+        if let Some(moved_m) = jumps.moved_m(model, &predictions) {
+            standing.jump(model, moved_m.norm(), filter);
+        }
+        (predictions, datum_m)
     }
 
     /// The station's cost over its satellites' clocks, the weak prior included.
@@ -131,15 +136,21 @@ impl Estimator {
         doubted: &[bool],
         term: &Term<f64>,
     ) -> Vec<Tally> {
-        let Observed { model, predictions, contributing, .. } = observed;
+        let Observed { model, predictions, fit, contributing } = observed;
         let knowledge = &self.knowledge;
         let offsets = knowledge.code_offsets.report(&model.tracks, predictions, &knowledge.filter);
         let curvature = term.curvature();
+        let is_settled = |index: usize| {
+            *contributing
+                && model.tracks[index].phase_sigma_m < TRUSTED_PHASE_M
+                && knowledge.filter.is_settled(model.tracks[index].sat, &self.tuning)
+        };
+        let held =
+            |index: usize| is_settled(index) && predictions[index].remembered && !knowledge.stale;
+        let evidence = knowledge.witness.testify(model, fit, held);
         let tally = |index: usize| {
             let (track, prediction) = (&model.tracks[index], &predictions[index]);
-            let settled = *contributing
-                && track.phase_sigma_m < TRUSTED_PHASE_M
-                && knowledge.filter.is_settled(track.sat, &self.tuning);
+            let settled = is_settled(index);
             let surprised = doubted[index] || surprises[phase_row(index)].is_some();
             let code_weight =
                 offsets[index].0 * if *contributing && !doubted[index] { 1.0 } else { LAST_RESORT };
@@ -155,6 +166,7 @@ impl Estimator {
                 fold_m: (fold_weight * prediction.fold_m) as f32,
                 stiffness: curvature.column(index).iter().map(|entry| entry.abs()).sum::<f64>()
                     as f32,
+                evidence: if *contributing { evidence[index] } else { Evidence::default() },
             }
         };
         (0..model.tracks.len()).map(tally).collect()

@@ -5,11 +5,13 @@
 //! both rows of a satellite.
 
 use gratdiff_gnss::System;
-use gratdiff_wire::model::Track;
+use gratdiff_gnss::geodesy::Geodetic;
+use gratdiff_wire::StationModel;
 use nalgebra::{DMatrix, DVector};
 
 use super::states::{State, States};
 use crate::dense;
+use crate::integrity::offset::OffsetEquations;
 use crate::median::median;
 
 /// The row of a track's code.
@@ -23,8 +25,10 @@ pub(crate) fn phase_row(track: usize) -> usize {
 }
 
 /// The entries of A that are not zero, as (row, column, value).
-fn design(tracks: &[Track], states: &States) -> Vec<(usize, usize, f64)> {
-    let mut entries = Vec::with_capacity(6 * tracks.len());
+fn design(model: &StationModel, states: &States) -> Vec<(usize, usize, f64)> {
+    let (tracks, to_enu) = (&model.tracks, Geodetic::of(&model.position_m).to_enu());
+    let mut entries = Vec::with_capacity(8 * tracks.len());
+    let gradient = [0, 1].map(|axis| states.place(State::Gradient(axis)));
     let zenith = states.place(State::Zenith);
     let position = [0, 1, 2].map(|axis| states.place(State::Position(axis)));
     for (index, track) in tracks.iter().enumerate() {
@@ -41,6 +45,11 @@ fn design(tracks: &[Track], states: &States) -> Vec<(usize, usize, f64)> {
         add(code_row(index), states.place(State::SystemBias(track.sat.system)), 1.0);
         if track.sat.system == System::Glonass {
             add(code_row(index), states.place(State::ChannelBias(track.channel)), 1.0);
+        }
+        // MacMillan (1995): the wet mapping times the cotangent of the elevation. The code is too coarse for it.
+        let local = to_enu * track.line_of_sight;
+        for (&axis, toward) in gradient.iter().zip(&local) {
+            add(phase_row(index), axis, track.wet_mapping * toward / local.z.max(0.05));
         }
         add(phase_row(index), states.place(State::Ambiguity(track.sat)), 1.0);
     }
@@ -64,25 +73,34 @@ pub(crate) struct Fit {
     precision: DMatrix<f64>,
     /// P Aᵀ.
     cross: DMatrix<f64>,
+    /// What a constant offset of the antenna leaves in v: a column for each axis.
+    unabsorbed: DMatrix<f64>,
     /// The variance of each row's misfit before any row was down-weighted.
     nominal_m2: Vec<f64>,
 }
 
 impl Fit {
     /// `None` with fewer than two tracks, which the receiver's clocks absorb.
-    pub(super) fn new(tracks: &[Track], predicted_m: &[f64], states: &States) -> Option<Self> {
-        let rows = 2 * tracks.len();
+    pub(super) fn new(model: &StationModel, predicted_m: &[f64], states: &States) -> Option<Self> {
+        let (tracks, rows) = (&model.tracks, 2 * model.tracks.len());
         if tracks.len() < 2 {
             return None;
         }
-        let design = design(tracks, states);
+        let design = design(model, states);
         let observed = tracks
             .iter()
             .zip(predicted_m)
             .flat_map(|(track, clock_m)| [track.code_m + clock_m, track.phase_m + clock_m]);
         let mut innovation_m = DVector::from_iterator(rows, observed);
         let mut cross = DMatrix::zeros(states.mean.len(), rows);
+        // The codes' lasting errors would feign an offset, so only the phases count.
+        let mut unabsorbed = DMatrix::from_fn(rows, 3, |row, axis| {
+            if row == phase_row(row / 2) { -tracks[row / 2].line_of_sight[axis] } else { 0.0 }
+        });
         for &(row, column, value) in &design {
+            (0..3).for_each(|axis| {
+                unabsorbed[(row, axis)] -= value * states.absorbed[(column, axis)]
+            });
             innovation_m[row] -= value * states.mean[column];
             cross.column_mut(row).axpy(value, &states.covariance.column(column), 1.0);
         }
@@ -106,7 +124,7 @@ impl Fit {
             precision.ger(-1.0 / pull.dot(&clock), &pull, &pull, 1.0);
         }
         let nominal_m2 = (0..rows).map(|row| 1.0 / precision[(row, row)].max(1e-30)).collect();
-        Some(Self { innovation_m, precision, cross, nominal_m2 })
+        Some(Self { innovation_m, precision, cross, unabsorbed, nominal_m2 })
     }
 
     /// The variance that a sound row's misfit has.
@@ -160,6 +178,35 @@ impl Fit {
             curvature[(track, track)] = -curvature.column(track).sum();
         }
         curvature
+    }
+
+    /// Follows a constant offset of the antenna through this epoch, and gives what the epoch says of it.
+    ///
+    /// The clocks, whose covariance is given, take on their share of the offset.
+    pub(super) fn trace_offset(
+        &self,
+        states: &mut States,
+        step_m: &DVector<f64>,
+        clock_covariance: &DMatrix<f64>,
+    ) -> OffsetEquations {
+        let errors = self.weighted_errors(step_m);
+        let mut equations = OffsetEquations::default();
+        for axis in 0..3 {
+            let offset = self.unabsorbed.column(axis);
+            let pull = &self.precision * offset;
+            let pull = DVector::from_fn(step_m.len(), |track, _| {
+                pull[code_row(track)] + pull[phase_row(track)]
+            });
+            let followed = clock_covariance * pull;
+            let left = &self.precision
+                * DVector::from_fn(offset.len(), |row, _| offset[row] - followed[row / 2]);
+            states.absorbed.column_mut(axis).gemv(1.0, &self.cross, &left, 1.0);
+            equations.right[axis] = offset.dot(&errors);
+            (0..3).for_each(|other| {
+                equations.normal[(other, axis)] = self.unabsorbed.column(other).dot(&left)
+            });
+        }
+        equations
     }
 
     /// The Kalman update given the clocks, plus the uncertainty that theirs leaves in x.

@@ -1,6 +1,6 @@
 //! A station's recursive filter over its local state x.
 //!
-//! **State:** the wet zenith delay, one ambiguity per arc, a code bias per constellation and per
+//! **State:** the wet zenith delay and its two gradients, one ambiguity per arc, a code bias per constellation and per
 //! GLONASS channel, and the position where it is not known. One phase clock and one code clock are
 //! free at each epoch, and are eliminated rather than stored.
 //!
@@ -17,16 +17,19 @@ use std::collections::BTreeMap;
 
 use gratdiff_gnss::{GpsTime, Sat, System, Vec3};
 use gratdiff_wire::model::{StationModel, Track};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector, Matrix3};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use fit::{Fit, code_row, phase_row};
 use states::{State, States};
 
 use crate::Tuning;
+use crate::integrity::offset::OffsetEquations;
 use crate::median::median;
 
 const ZENITH_SIGMA_M: f64 = 0.15;
+const GRADIENT_SIGMA_M: f64 = 0.0005;
+const GRADIENT_WALK_M_SQRT_H: f64 = 0.0003;
 const POSITION_SIGMA_M: f64 = 30.0;
 const AMBIGUITY_SIGMA_M: f64 = 30.0;
 const SYSTEM_BIAS_SIGMA_M: f64 = 300.0;
@@ -77,10 +80,11 @@ impl Filter {
         self.end_arcs(model);
         self.add_noise(model, tuning);
         self.states.ensure(State::Zenith, 0.0, ZENITH_SIGMA_M);
+        (0..2).for_each(|axis| self.states.ensure(State::Gradient(axis), 0.0, GRADIENT_SIGMA_M));
         self.follow_position(model.position_m, estimate_position);
         self.start_code_biases(&model.tracks, predicted_m);
         self.start_arcs(model);
-        Fit::new(&model.tracks, predicted_m, &self.states)
+        Fit::new(model, predicted_m, &self.states)
     }
 
     fn end_arcs(&mut self, model: &StationModel) {
@@ -108,6 +112,7 @@ impl Filter {
         };
         self.states.walk_each(|state| match state {
             State::Zenith => tuning.zenith_walk_m_sqrt_h.powi(2) * hours,
+            State::Gradient(_) => GRADIENT_WALK_M_SQRT_H.powi(2) * hours,
             State::Position(_) => 0.0,
             State::SystemBias(_) | State::ChannelBias(_) => CODE_BIAS_WALK_M_SQRT_H.powi(2) * hours,
             State::Ambiguity(sat) => {
@@ -123,7 +128,7 @@ impl Filter {
 
     fn follow_position(&mut self, origin_m: Vec3, estimate: bool) {
         let moved_m = origin_m - self.origin_m;
-        if !estimate || moved_m.norm() > 10.0 * POSITION_SIGMA_M {
+        if !estimate {
             self.states.retain(|state| !matches!(state, State::Position(_)));
         }
         for axis in (0..3).filter(|_| estimate) {
@@ -194,6 +199,49 @@ impl Filter {
         if let Some((&sat, _)) = oldest {
             self.states.refer_ambiguities_to(sat);
         }
+    }
+
+    /// What the epoch says of an offset of the antenna. Call it once, with the clocks' covariance.
+    pub fn trace_offset(
+        &mut self,
+        fit: &Fit,
+        step_m: &DVector<f64>,
+        covariance: &DMatrix<f64>,
+    ) -> OffsetEquations {
+        let equations = fit.trace_offset(&mut self.states, step_m, covariance);
+        // An offset counts from the estimated position, wherever that has got to.
+        for place in
+            (0..3).filter_map(|axis| self.states.place(State::Position(axis))).collect::<Vec<_>>()
+        {
+            self.states.absorbed.row_mut(place).fill(0.0);
+        }
+        equations
+    }
+
+    /// Begins to estimate the position, from an offset that has been there all along.
+    pub fn release_position(&mut self, offset_m: &Vec3, covariance: &Matrix3<f64>) {
+        self.states.release(offset_m, covariance);
+    }
+
+    /// Lets the position take a step of about this size.
+    pub fn loosen_position(&mut self, sigma_m: f64) {
+        self.states.absorbed.fill(0.0);
+        self.states.release(&Vec3::zeros(), &(Matrix3::identity() * sigma_m * sigma_m));
+    }
+
+    /// Whether the model is of another place than the last, and so of another receiver.
+    pub fn is_elsewhere(&self, model: &StationModel) -> bool {
+        self.time.is_some() && (model.position_m - self.origin_m).norm() > 5.0 * POSITION_SIGMA_M
+    }
+
+    /// The time between the last two epochs.
+    pub fn elapsed_s(&self) -> f64 {
+        self.elapsed_s
+    }
+
+    /// Ends a satellite's ambiguity.
+    pub fn restart(&mut self, sat: Sat) {
+        self.arcs.remove(&sat);
     }
 
     /// Records whether a satellite's phase fitted. A second failure in a row ends its ambiguity.

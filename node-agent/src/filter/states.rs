@@ -1,7 +1,7 @@
 //! A Gaussian over labelled states that come and go.
 
-use gratdiff_gnss::{Sat, System};
-use nalgebra::{DMatrix, DVector};
+use gratdiff_gnss::{Sat, System, Vec3};
+use nalgebra::{DMatrix, DVector, Matrix3};
 use serde::{Deserialize, Serialize};
 
 /// A column of A. All are in metres.
@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 pub(super) enum State {
     Zenith,
     Position(u8),
+    /// The troposphere's tilt, to the east and to the north.
+    Gradient(u8),
     SystemBias(System),
     ChannelBias(i8),
     Ambiguity(Sat),
@@ -19,6 +21,8 @@ pub(super) struct States {
     labels: Vec<State>,
     pub mean: DVector<f64>,
     pub covariance: DMatrix<f64>,
+    /// How much of a constant offset of the antenna each state has absorbed: a column for each axis.
+    pub absorbed: DMatrix<f64>,
 }
 
 impl States {
@@ -52,6 +56,7 @@ impl States {
             self.mean.resize_vertically_mut(place + 1, value);
             self.covariance.resize_mut(place + 1, place + 1, 0.0);
             self.covariance[(place, place)] = sigma * sigma;
+            self.absorbed.resize_mut(place + 1, 3, 0.0);
         }
     }
 
@@ -60,6 +65,7 @@ impl States {
             let kept = self.places(&keep);
             self.labels.retain(|&label| keep(label));
             self.mean = self.mean.select_rows(&kept);
+            self.absorbed = self.absorbed.select_rows(&kept);
             self.covariance = self.covariance.select_rows(&kept).select_columns(&kept);
         }
     }
@@ -96,9 +102,26 @@ impl States {
         }
     }
 
+    /// Moves an offset of the antenna, of this covariance, from the states that absorbed it into the position.
+    pub fn release(&mut self, offset_m: &Vec3, covariance: &Matrix3<f64>) {
+        (0..3).for_each(|axis| self.ensure(State::Position(axis), 0.0, 0.0));
+        let mut effect =
+            -std::mem::replace(&mut self.absorbed, DMatrix::zeros(self.labels.len(), 3));
+        for (place, label) in self.labels.iter().enumerate() {
+            if let State::Position(axis) = *label {
+                effect[(place, usize::from(axis))] += 1.0;
+            }
+        }
+        self.mean += &effect * DVector::from_column_slice(offset_m.as_slice());
+        self.covariance +=
+            &effect * DMatrix::from_column_slice(3, 3, covariance.as_slice()) * effect.transpose();
+    }
+
     pub fn is_sound(&self) -> bool {
         let size = self.labels.len();
         let finite = self.mean.iter().chain(&self.covariance).all(|value| value.is_finite());
-        finite && self.mean.len() == size && self.covariance.shape() == (size, size)
+        let absorbed = (size == 0 || self.absorbed.shape() == (size, 3))
+            && self.absorbed.iter().all(|value| value.is_finite());
+        finite && absorbed && self.mean.len() == size && self.covariance.shape() == (size, size)
     }
 }

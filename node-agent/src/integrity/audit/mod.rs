@@ -1,0 +1,234 @@
+//! Checks what peers say of their own stations, in an epoch's first round.
+//!
+//! Each message must lie within [`bounds`]. Where one round brings every station's own term, each is
+//! also tested against the sum of the others ([`claims`], [`folds`]). Agents that received the same
+//! messages reach the same verdicts.
+//!
+//! An honest station is contradicted now and then, by a slip or a manoeuvre, and then drops the
+//! ambiguity. So one contradiction only removes that satellite from that term. A run of them is a lie.
+
+mod bounds;
+mod claims;
+mod folds;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_wire::round::Summary;
+use gratdiff_wire::term::Entry;
+use gratdiff_wire::{Fault, FaultKind};
+
+use self::claims::{Pull, SCREEN_SIGMAS};
+use crate::Tuning;
+use crate::median::median;
+use crate::memory::Memory;
+use crate::network::Network;
+use crate::summary::mix_summaries;
+
+/// How far a term may lie from the others on one clock, in standard deviations.
+const LIMIT_SIGMAS: f64 = 6.0;
+/// Tests this near each other cannot tell which of two stations is wrong.
+const TIE: f64 = 0.9;
+/// How far one term may pull all clocks together in one epoch.
+const MAX_DATUM_PULL_M: f64 = 0.3;
+/// A term that is wrong on more clocks than this is left out whole.
+const MAX_REMOVED: usize = 3;
+/// Bounds the work of one epoch.
+const MAX_PASSES: usize = 12;
+/// Each contradicted epoch is a strike, and each epoch forgives a little. At the limit the peer is shut out.
+const FORGIVEN: f64 = 0.1;
+const MAX_STRIKES: f64 = 3.5;
+const BAN_S: f64 = 600.0;
+
+/// A sender, the weight of its message, and the message.
+pub(crate) type Part<'a, E> = (&'a StationName, f64, &'a Summary<E>);
+
+#[derive(Debug, Default)]
+struct Record {
+    strikes: f64,
+    struck: Option<GpsTime>,
+    banned: Option<GpsTime>,
+    size_m: Option<f64>,
+}
+
+/// What an agent holds against its peers.
+#[derive(Debug, Default)]
+pub(crate) struct Auditor(BTreeMap<StationName, Record>);
+
+/// A part that is still in the sum.
+struct Claim<'a, E: Entry> {
+    sender: &'a StationName,
+    weight: f64,
+    summary: Cow<'a, Summary<E>>,
+    diagonal: Vec<f64>,
+    removed: usize,
+}
+
+/// A claim that the others contradict: on one of its clocks, or as a whole.
+struct Contradiction {
+    claim: usize,
+    clock: Option<usize>,
+    size_m: f64,
+}
+
+fn mix<E: Entry>(claims: &[Claim<E>]) -> Summary<E> {
+    mix_summaries(&claims.iter().map(|claim| (claim.weight, &*claim.summary)).collect::<Vec<_>>())
+}
+
+impl Auditor {
+    /// Mixes a first round that holds only some of the network, and so allows no cross-check.
+    pub fn mix<E: Entry>(&mut self, time: GpsTime, parts: &[Part<E>]) -> Summary<E> {
+        mix(&self.admit(time, parts, false))
+    }
+
+    /// Mixes and solves a round that holds every station's own term.
+    pub fn solve<E: Entry>(
+        &mut self,
+        time: GpsTime,
+        parts: &[Part<E>],
+        memory: &Memory,
+        tuning: &Tuning,
+    ) -> (Summary<E>, Network) {
+        let mut claims = self.admit(time, parts, true);
+        let mut passes = 0;
+        loop {
+            let mut mixed = mix(&claims);
+            let summaries: Vec<_> = claims.iter().map(|claim| &*claim.summary).collect();
+            for (claim, size_m) in folds::settle(&summaries, &mut mixed, memory) {
+                self.strike(claims[claim].sender, time, Some(size_m));
+            }
+            let Some(network) = Network::solve(&mixed, tuning) else {
+                return (mixed, Network::default());
+            };
+            passes += 1;
+            let found =
+                self.contradiction(&claims, &mixed, &network).filter(|_| passes < MAX_PASSES);
+            let Some(Contradiction { claim: place, clock, size_m }) = found else {
+                return (mixed, network);
+            };
+            let claim = &mut claims[place];
+            self.strike(claim.sender, time, Some(size_m));
+            match clock.filter(|_| claim.removed < MAX_REMOVED) {
+                Some(clock) => {
+                    claim.summary = Cow::Owned(claims::without(&claim.summary, clock));
+                    claim.diagonal = bounds::diagonal(&claim.summary.clocks);
+                    claim.removed += 1;
+                }
+                None => _ = claims.remove(place),
+            }
+        }
+    }
+
+    /// The peers that are shut out.
+    pub fn faults(&self) -> impl Iterator<Item = Fault> {
+        self.0.iter().filter(|(_, record)| record.banned.is_some()).map(|(peer, record)| Fault {
+            kind: FaultKind::FalseMessage,
+            station: Some(peer.clone()),
+            sat: None,
+            size_m: record.size_m,
+        })
+    }
+
+    fn admit<'a, E: Entry>(
+        &mut self,
+        time: GpsTime,
+        parts: &[Part<'a, E>],
+        whole: bool,
+    ) -> Vec<Claim<'a, E>> {
+        self.0.retain(|_, record| {
+            record.banned.take_if(|since| time.seconds_since(*since).abs() > BAN_S);
+            record.strikes -= if record.banned.is_none() { FORGIVEN } else { 0.0 };
+            record.strikes > 0.0
+        });
+        let claim = |&(sender, weight, summary): &Part<'a, E>| {
+            let diagonal = bounds::diagonal(&summary.clocks);
+            Claim { sender, weight, summary: Cow::Borrowed(summary), diagonal, removed: 0 }
+        };
+        let mut claims: Vec<Claim<E>> = parts.iter().map(claim).collect();
+        let largest = |claim: &Claim<E>| claim.diagonal.iter().copied().fold(0.0, f64::max);
+        // The lower median, so that one of two cannot raise the bound.
+        let usual = -median(claims.iter().map(|claim| -largest(claim))).unwrap_or(0.0);
+        claims.retain(|claim| {
+            let plausible = bounds::is_plausible(&claim.summary, largest(claim), usual);
+            if !plausible {
+                self.strike(claim.sender, time, None);
+            }
+            // Members of a small group stay equal only if their verdicts need no memory.
+            plausible
+                && !(whole
+                    && self.0.get(claim.sender).is_some_and(|record| record.banned.is_some()))
+        });
+        claims
+    }
+
+    fn strike(&mut self, peer: &StationName, time: GpsTime, size_m: Option<f64>) {
+        let record = self.0.entry(peer.clone()).or_default();
+        if record.struck.replace(time) != Some(time) {
+            record.strikes = (record.strikes + 1.0).min(MAX_STRIKES);
+            record.size_m = size_m;
+            record.banned = (record.strikes >= MAX_STRIKES).then_some(time).or(record.banned);
+        }
+    }
+
+    fn contradiction<E: Entry>(
+        &self,
+        claims: &[Claim<E>],
+        mixed: &Summary<E>,
+        network: &Network,
+    ) -> Option<Contradiction> {
+        let pull = |claim: &Claim<E>| Pull::of(&claim.summary.clocks, &mixed.clocks, network);
+        let pulls: Vec<Pull> = claims.iter().map(pull).collect();
+        let stands_out = |(claim, pull): (&Claim<E>, &Pull)| {
+            let mut clocks = pull.gradient.iter().zip(&claim.diagonal);
+            clocks.any(|(gradient, own)| gradient * gradient > SCREEN_SIGMAS * SCREEN_SIGMAS * own)
+        };
+        let on_a_clock = claims
+            .iter()
+            .zip(&pulls)
+            .any(stands_out)
+            .then(|| self.worst_clock(claims, &pulls, mixed, network));
+        on_a_clock.flatten().or_else(|| {
+            // Until a datum is founded, the first guesses pull at it.
+            mixed.founded.filter(|_| claims.len() >= 3)?;
+            let prior = mixed.sum_factor() * mixed.clocks.row_sums.iter().sum::<f64>();
+            let pulls_m =
+                pulls.iter().map(|pull| (pull.gradient.iter().sum::<f64>() / prior).abs());
+            let (claim, size_m) = pulls_m.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
+            (size_m > MAX_DATUM_PULL_M).then_some(Contradiction { claim, clock: None, size_m })
+        })
+    }
+
+    fn worst_clock<E: Entry>(
+        &self,
+        claims: &[Claim<E>],
+        pulls: &[Pull],
+        mixed: &Summary<E>,
+        network: &Network,
+    ) -> Option<Contradiction> {
+        let mut tests = Vec::new();
+        for (place, (claim, pull)) in claims.iter().zip(pulls).enumerate() {
+            let sigmas = pull.sigmas(&claim.summary.clocks, network).into_iter().enumerate();
+            tests.extend(sigmas.map(|(clock, sigmas)| (place, clock, sigmas)));
+        }
+        let unknown = |test: &(usize, usize, f64)| claims[test.0].summary.clocks.unknowns[test.1];
+        let worst = *tests
+            .iter()
+            .max_by(|a, b| a.2.total_cmp(&b.2))
+            .filter(|test| test.2 > LIMIT_SIGMAS)?;
+        // Of two that contradict only each other, the one further from the predicted clock goes.
+        let departure_m = |&(place, clock, _): &(usize, usize, f64)| {
+            let claim = &claims[place];
+            let pull = Pull::at_start(&claim.summary.clocks, &mixed.clocks);
+            let strikes = self.0.get(claim.sender).map_or(0.0, |record| record.strikes);
+            (1.0 + strikes) * pull.gradient[clock].abs() / claim.diagonal[clock]
+        };
+        let rivals =
+            tests.iter().filter(|test| unknown(test) == unknown(&worst) && test.2 > TIE * worst.2);
+        let &(claim, clock, sigmas) =
+            rivals.max_by(|a, b| departure_m(a).total_cmp(&departure_m(b)))?;
+        // The gradient is the distance over its variance.
+        let size_m = sigmas * sigmas / pulls[claim].gradient[clock].abs();
+        Some(Contradiction { claim, clock: Some(clock), size_m })
+    }
+}

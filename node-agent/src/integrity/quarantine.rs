@@ -1,0 +1,117 @@
+//! The verdict on a satellite, which every agent draws from the same sums.
+//!
+//! A convicted satellite is withheld and its ambiguities start again. The stations go on testing it
+//! at a weight that leaves their other states alone, and it returns once it has fitted for a while.
+
+use std::collections::BTreeMap;
+
+use gratdiff_gnss::{GpsTime, Sat};
+use gratdiff_wire::round::{Evidence, Tally};
+use serde::{Deserialize, Serialize};
+
+use super::witness::{MAX_DRIFT, MAX_MISFIT};
+use crate::network::{Clock, Network};
+
+/// The standard deviation that is added to a phase in quarantine.
+pub(crate) const ASIDE_SIGMA_M: f64 = 0.3;
+/// How long a satellite must fit at two or more settled stations.
+const PROBATION_S: f64 = 1200.0;
+/// Out of sight for this long, a satellite is judged afresh.
+const MEMORY_S: f64 = 3600.0;
+/// How many variances for each station the steps may scatter if they agree, and if they contradict.
+const AGREEING: f64 = 4.0;
+const CONTRADICTING: f64 = 16.0;
+
+/// The stations' mean step, the sum of the squared distances from it, and that sum's rounding.
+fn steps(evidence: &Evidence) -> Option<(f64, f64, f64)> {
+    let [weight, sum_m, squares] =
+        [evidence.step_weight, evidence.step_m, evidence.step_m2].map(f64::from);
+    (weight > 0.0).then(|| (sum_m / weight, squares - sum_m * sum_m / weight, 5e-7 * squares))
+}
+
+/// The step of a clock that surprised all its stations, if they agree on its size.
+pub(crate) fn agreed_jump_m(sums: &Tally) -> Option<f64> {
+    let (step_m, scatter, rounding) = steps(&sums.evidence)?;
+    let all = sums.settled < 0.5 && sums.surprised > 1.5;
+    // Stations that are merely in doubt, as after a restart, count as surprised too.
+    let large = f64::from(sums.evidence.step_weight) * step_m * step_m > 50.0;
+    (all && large && scatter + rounding < AGREEING * f64::from(sums.surprised)).then_some(step_m)
+}
+
+/// Whether the stations contradict each other on a satellite, or see one of its signals drift.
+pub(crate) fn is_convicted(clock: &Clock) -> bool {
+    let (evidence, stations) = (&clock.sums.evidence, f32::from(clock.stations()));
+    let contradicted = clock.sums.surprised > (0.25 * stations).max(1.5)
+        && steps(evidence).is_some_and(|(_, scatter, rounding)| {
+            scatter - rounding > CONTRADICTING * f64::from(stations)
+        });
+    // Each bar lies above the most that one station can report.
+    contradicted
+        || evidence.misfit > 1.15 * MAX_MISFIT
+        || evidence.drift.abs() > (1.8 * MAX_DRIFT).max(stations)
+}
+
+/// The satellites in quarantine: when each was last seen, and how long it has fitted since its conviction.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Quarantine(BTreeMap<Sat, (GpsTime, f64)>);
+
+impl Quarantine {
+    pub fn holds(&self, sat: Sat) -> bool {
+        self.0.contains_key(&sat)
+    }
+
+    /// Judges an epoch, and gives the satellites that it convicts.
+    pub fn judge(&mut self, time: GpsTime, network: &Network) -> Vec<Sat> {
+        let mut convicted = Vec::new();
+        for clock in &network.clocks {
+            if is_convicted(clock) {
+                self.0.insert(clock.sat, (time, 0.0));
+                convicted.push(clock.sat);
+            } else if let Some((seen, fitted_s)) = self.0.get_mut(&clock.sat) {
+                let elapsed_s = time.seconds_since(std::mem::replace(seen, time));
+                *fitted_s += f64::from(clock.stations() >= 2) * elapsed_s.clamp(0.0, 300.0);
+            }
+        }
+        self.0.retain(|_, (seen, fitted_s)| {
+            *fitted_s < PROBATION_S && time.seconds_since(*seen).abs() < MEMORY_S
+        });
+        convicted
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use gratdiff_gnss::System;
+
+    use super::*;
+
+    fn surprised_by(steps_m: &[f32]) -> Clock {
+        let mut sums = Tally::default();
+        for &size_m in steps_m {
+            let (step_weight, step_m) = (2500.0, 2500.0 * size_m);
+            let evidence =
+                Evidence { step_weight, step_m, step_m2: step_m * size_m, ..Evidence::default() };
+            let surprised = f32::from(size_m.abs() > 0.1);
+            sums.add(
+                1.0,
+                &Tally { surprised, settled: 1.0 - surprised, evidence, ..Tally::default() },
+            );
+        }
+        let sat = Sat::new(System::Gps, 1);
+        Clock { sat, value_m: 0.0, variance_m2: 0.0, sums, withheld: None, jump_m: None }
+    }
+
+    #[test]
+    fn tells_a_jump_from_a_manoeuvre_and_from_a_slip() {
+        let verdict = |steps_m: &[f32]| {
+            let clock = surprised_by(steps_m);
+            (agreed_jump_m(&clock.sums).is_some(), is_convicted(&clock))
+        };
+        assert_eq!(verdict(&[3.0, 3.02, 2.99]), (true, false));
+        assert_eq!(verdict(&[3.0, 3.3, 2.8]), (false, true));
+        assert_eq!(verdict(&[-0.4, 0.0, 0.5]), (false, true));
+        assert_eq!(verdict(&[0.0, 0.9, 0.01]), (false, false));
+        // Too large for the sums to tell: withheld for an epoch, and not blamed.
+        assert_eq!(verdict(&[3000.0, 3000.0, 3000.01]), (false, false));
+    }
+}

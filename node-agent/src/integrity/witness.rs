@@ -1,0 +1,121 @@
+//! What one station holds against each satellite. Each part is capped, so that it takes two to convict.
+
+use std::collections::BTreeMap;
+
+use gratdiff_gnss::{GpsTime, Sat};
+use gratdiff_wire::StationModel;
+use gratdiff_wire::model::Track;
+use gratdiff_wire::round::Evidence;
+use nalgebra::DVector;
+use serde::{Deserialize, Serialize};
+
+use super::quarantine::Quarantine;
+use super::wide_lane::WideLanes;
+use super::{TRUSTED_PHASE_M, share};
+use crate::filter::{Filter, Fit, phase_row};
+
+/// The most that one station reports, in variances of its phase and in sigmas of its wide lane.
+pub(super) const MAX_MISFIT: f32 = 10.0;
+pub(super) const MAX_DRIFT: f32 = 2.5;
+/// What every station takes off its report, so that many sound ones add up to nothing.
+pub(super) const MISFIT_ALLOWANCE: f32 = 2.0;
+const DRIFT_ALLOWANCE: f64 = 1.0;
+/// What the other clocks' predictions add to the error of a step.
+pub(super) const STEP_FLOOR_M: f64 = 0.015;
+/// Residuals are smoothed over this time, after being cut off at this many sigmas.
+const SMOOTHING_S: f64 = 60.0;
+const MAX_SIGMAS: f64 = 6.0;
+/// An ambiguity that had to be given up counts as a full misfit for this long.
+const GRUDGE_S: f64 = 120.0;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct Record {
+    /// When the ambiguity began.
+    started: GpsTime,
+    seen: GpsTime,
+    sigmas: Option<f64>,
+    failed: Option<GpsTime>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Witness {
+    records: BTreeMap<Sat, Record>,
+    wide_lanes: WideLanes,
+}
+
+impl Witness {
+    /// Takes in an epoch's misfits, once the filter has judged them.
+    pub fn absorb(
+        &mut self,
+        model: &StationModel,
+        fit: &Fit,
+        misfits: &[(f64, f64)],
+        filter: &Filter,
+        quarantine: &Quarantine,
+    ) {
+        let time = model.time;
+        self.wide_lanes.absorb(time, &model.tracks);
+        self.records.retain(|_, record| time.seconds_since(record.seen).abs() <= 3.0 * GRUDGE_S);
+        for (index, track) in model.tracks.iter().enumerate() {
+            let record = self.records.entry(track.sat).or_default();
+            let elapsed_s = time.seconds_since(std::mem::replace(&mut record.seen, time));
+            let Some(arc) = filter.arc(track.sat) else {
+                record.failed = Some(time);
+                continue;
+            };
+            if arc.started != record.started || arc.started == time {
+                (record.started, record.sigmas) = (arc.started, None);
+            } else if track.phase_sigma_m < TRUSTED_PHASE_M {
+                // In quarantine an ambiguity's variance is large, and excuses no drift.
+                let noise_m2 = match quarantine.holds(track.sat) {
+                    true => 2.0 * track.phase_sigma_m.powi(2),
+                    false => fit.nominal_m2(phase_row(index)),
+                };
+                let sigma_m = (noise_m2 + 0.25 * track.orbit_sigma_m.powi(2)).sqrt();
+                let now = (misfits[phase_row(index)].0 / sigma_m).clamp(-MAX_SIGMAS, MAX_SIGMAS);
+                let smoothed = record.sigmas.get_or_insert(0.0);
+                *smoothed += share(elapsed_s, SMOOTHING_S).min(0.4) * (now - *smoothed);
+            }
+        }
+    }
+
+    /// The station's evidence on each track. A step is reported where `held` says that the track's
+    /// ambiguity and predicted clock are the network's.
+    pub fn testify(
+        &self,
+        model: &StationModel,
+        fit: &Fit,
+        held: impl Fn(usize) -> bool,
+    ) -> Vec<Evidence> {
+        let misfits = fit.misfits(&DVector::zeros(model.tracks.len()));
+        let evidence = |(index, track): (usize, &Track)| {
+            let (row, step_m) = (phase_row(index), -misfits[phase_row(index)].0.clamp(-1e4, 1e4));
+            let weight =
+                f64::from(held(index)) / (fit.nominal_m2(row) + STEP_FLOOR_M * STEP_FLOOR_M);
+            let drift = self.wide_lanes.drift_sigmas(track).unwrap_or(0.0);
+            let drift = (drift.abs() - DRIFT_ALLOWANCE).max(0.0).copysign(drift) as f32;
+            Evidence {
+                step_weight: weight as f32,
+                step_m: (weight * step_m) as f32,
+                step_m2: (weight * step_m * step_m) as f32,
+                misfit: self.misfit(track.sat, model.time).unwrap_or(0.0),
+                drift: drift.clamp(-MAX_DRIFT, MAX_DRIFT),
+            }
+        };
+        model.tracks.iter().enumerate().map(evidence).collect()
+    }
+
+    fn misfit(&self, sat: Sat, time: GpsTime) -> Option<f32> {
+        let record = self.records.get(&sat)?;
+        if record.failed.is_some_and(|failed| time.seconds_since(failed) <= GRUDGE_S) {
+            return Some(MAX_MISFIT);
+        }
+        Some((record.sigmas?.powi(2) as f32 - MISFIT_ALLOWANCE).min(MAX_MISFIT))
+    }
+
+    /// Drops the evidence that the network has acted on.
+    pub fn forget(&mut self, sat: Sat) {
+        self.records.remove(&sat);
+        self.wide_lanes.forget(sat);
+    }
+}

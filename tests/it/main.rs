@@ -9,6 +9,7 @@ mod config;
 mod demo;
 mod fetch;
 mod inspect;
+mod integrity;
 mod live;
 mod ops;
 mod outside_readers;

@@ -1,0 +1,192 @@
+//! Satellites that leave their orbit or whose signals go wrong, and products that run out.
+
+use gratdiff_gnss::ephemeris::{BroadcastOrbit, Ephemeris};
+use gratdiff_gnss::file::TextFile;
+use gratdiff_gnss::formats::sp3;
+use gratdiff_gnss::products::{Ephemerides, PreciseOrbits};
+use gratdiff_gnss::sky::SkySat;
+use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat};
+use gratdiff_testkit::data;
+use gratdiff_wire::FaultKind::{
+    OrbitsExpired, SatelliteClockJump, SatelliteMisfit, StaleEphemeris, WrongChannel,
+};
+
+use super::day::Day;
+use super::outcome::Outcome;
+
+/// In view of the European stations, and of no other, throughout.
+fn g21() -> Sat {
+    "G21".parse().unwrap()
+}
+
+/// The largest change of a user's range error, where the truth has moved by `moved_m` and the
+/// user's ambiguity holds the error of the first epoch.
+fn range_error_m(outcome: &Outcome, day: &'static Day, moved_m: impl Fn(GpsTime) -> f64) -> f64 {
+    let clean = &day.clean().clocks;
+    let change_m = |sat: &Sat, time: GpsTime| {
+        let at =
+            |clocks: &[(GpsTime, f64)]| clocks.iter().find(|one| one.0 == time).map(|one| one.1);
+        Some((at(&outcome.clocks[sat])? - at(clean.get(sat)?)?) * LIGHT_M_S)
+    };
+    let error_m = |&(time, _): &(GpsTime, f64)| {
+        let mut all_m: Vec<f64> =
+            outcome.clocks.keys().filter_map(|sat| change_m(sat, time)).collect();
+        all_m.sort_by(f64::total_cmp);
+        Some((change_m(&g21(), time)? - all_m[all_m.len() / 2] + moved_m(time)).abs())
+    };
+    outcome.clocks[&g21()].iter().filter_map(error_m).fold(0.0, f64::max)
+}
+
+#[test]
+fn a_manoeuvre_that_the_orbit_file_lacks() {
+    let day = Day::real(&data!(""));
+    let user_m = day.infos[day.place("ZIMJ")].approximate_position_m.unwrap();
+    for (speed_m_s, within_minutes) in [(0.1, 0.5), (0.003, 15.0)] {
+        let along_m = |minutes: f64| speed_m_s * 60.0 * (minutes - 60.0).max(0.0);
+        let outcome = day.run(|scene| scene.move_satellite(g21(), along_m(scene.minutes)));
+        let found = outcome.accuses_only(SatelliteMisfit, "G21");
+        assert!(found <= 60.0 + within_minutes && outcome.published(g21()).last() < Some(&found));
+        let moved_m = |time: GpsTime| {
+            let motion = day.moments[0].products.orbits.motion(g21(), time).unwrap();
+            let towards = (motion.position_m - user_m).normalize();
+            along_m(day.minutes(time)) * towards.dot(&motion.velocity_m_s.normalize())
+        };
+        let (error_m, harm) =
+            (range_error_m(&outcome, day, moved_m), outcome.harm_to_others(g21()));
+        eprintln!("{speed_m_s} m/s: found at {found}, {error_m:.3} m, {harm:?}");
+        assert!(error_m < 0.10 && harm.worst.0 < 0.10 && harm.growth.0 < 0.20);
+    }
+}
+
+#[test]
+fn a_drift_in_one_phase_is_withheld_until_it_ends() {
+    let outcome = Day::real(&data!("")).run(|scene| {
+        let drift_m = 0.25 * (scene.minutes.clamp(60.0, 120.0) - 60.0) / 60.0;
+        scene.lengthen(|_, seen, _, band| {
+            (0.0, f64::from(seen.sat == g21() && band == 1) * drift_m)
+        });
+    });
+    assert!(outcome.accuses_only(SatelliteMisfit, "G21") < 85.0);
+    assert!(outcome.published(g21()).contains(&170.0));
+    let harm = outcome.harm_to_others(g21());
+    eprintln!("{harm:?}");
+    assert!(harm.worst.0 < 0.10 && harm.growth.0 < 0.20);
+}
+
+#[test]
+fn a_drift_in_one_code() {
+    let outcome = Day::real(&data!("")).run(|scene| {
+        let drift_m = 2.0 * (scene.minutes.clamp(60.0, 120.0) - 60.0) / 60.0;
+        scene.lengthen(|_, seen, _, band| {
+            (f64::from(seen.sat == g21() && band == 2) * drift_m, 0.0)
+        });
+    });
+    assert!(outcome.accuses_only(SatelliteMisfit, "G21") < 85.0);
+    assert!(outcome.published(g21()).contains(&170.0));
+    outcome.is_harmless(Some(g21()));
+}
+
+#[test]
+fn a_clock_jump_is_followed_without_a_gap() {
+    let day = Day::real(&data!(""));
+    let jump_m =
+        |minutes: f64| 3.0 * f64::from(minutes >= 60.0) - 0.7 * f64::from(minutes >= 100.0);
+    let outcome = day.run(|scene| {
+        let by_m = jump_m(scene.minutes);
+        scene.lengthen(|_, seen, _, _| if seen.sat == g21() { (by_m, by_m) } else { (0.0, 0.0) });
+    });
+    assert_eq!(outcome.named(SatelliteClockJump, "G21"), [60.0, 100.0]);
+    assert_eq!(
+        (outcome.accused(), outcome.published(g21())),
+        ([].into(), day.clean().published(g21()))
+    );
+    let error_m = range_error_m(&outcome, day, |time| jump_m(day.minutes(time)));
+    assert!(error_m < 0.03 && outcome.harm_to_others(g21()).growth.0 < 0.20, "{error_m}");
+}
+
+#[test]
+fn a_wrong_glonass_channel() {
+    let (day, sat) = (Day::real(&data!("")), "R05".parse::<Sat>().unwrap());
+    let outcome = day.run(|scene| {
+        let channel = scene.sky.get(sat).unwrap().channel.unwrap();
+        let satellites = scene.epochs.iter_mut().flatten().flat_map(|epoch| &mut epoch.satellites);
+        satellites.filter(|one| one.sat == sat).for_each(|one| one.channel = Some(channel + 1));
+    });
+    let accused = outcome.accused();
+    assert!(accused.len() >= 2, "{accused:?}");
+    assert!(
+        accused.iter().all(|(kind, name)| *kind == WrongChannel && name.ends_with("R05")),
+        "{accused:?}"
+    );
+    assert!(outcome.is_harmless(None).availability > 0.995);
+}
+
+#[test]
+fn stale_ephemerides() {
+    let day = Day::real(&data!(""));
+    let (start, g26) = (day.moments[0].time, "G26".parse::<Sat>().unwrap());
+    // G21's upload stops. G26's later ephemerides carry the elements of two hours before.
+    let stale = |ephemeris: &Ephemeris| {
+        let (mut ephemeris, late) =
+            (ephemeris.clone(), ephemeris.reference_time > start.plus_seconds(600.0));
+        if let BroadcastOrbit::Kepler(elements) = &mut ephemeris.orbit {
+            elements.m0 -= f64::from(late && ephemeris.sat == g26) * 1.05;
+        }
+        (!late || ephemeris.sat != g21()).then_some(ephemeris)
+    };
+    let mut ephemerides = Ephemerides::default();
+    ephemerides.add_logged(day.moments[0].products.ephemerides.iter().filter_map(stale));
+    let outcome =
+        day.run(|scene| (scene.products.ephemerides, scene.new_sky) = (ephemerides.clone(), true));
+    for sat in [g21(), g26] {
+        let named = |run: &Outcome| run.named(StaleEphemeris, &sat.to_string()).len();
+        assert!(named(&outcome) > named(day.clean()) + 100, "{sat}");
+        assert!(outcome.corrected.get(&sat).is_none_or(|last| *last <= 120.0), "{sat}");
+        assert!(day.clean().corrected[&sat] > 170.0, "{sat}");
+    }
+    assert_eq!(outcome.accused(), [].into());
+    outcome.is_harmless(None);
+}
+
+#[test]
+fn an_orbit_file_that_runs_out() {
+    let day = Day::real(&data!(""));
+    let mut short = PreciseOrbits::default();
+    for name in ["gbm18781.sp3.gz", "gbm18782.sp3.gz"] {
+        let path = data!("network-2016-005/input/products").join(name);
+        let mut file = sp3::read(&mut TextFile::open(&path).unwrap()).unwrap().content;
+        file.epochs.retain(|(time, _)| day.minutes(*time) <= 90.0);
+        short.insert(&file).unwrap();
+    }
+    let mut worst_m = 0_f64;
+    let mut outcome = day.run(|scene| {
+        if scene.minutes < 150.0 {
+            (scene.products.orbits, scene.new_sky) = (short.clone(), true);
+            // The clock absorbs the radial part, and users look at most 15° off the nadir.
+            let error_m = |seen: &SkySat| {
+                let off_m = short.motion(seen.sat, scene.sky.time)?.position_m - seen.position_m;
+                Some(0.26 * off_m.cross(&seen.position_m.normalize()).norm())
+            };
+            worst_m = scene.sky.satellites().iter().filter_map(error_m).fold(worst_m, f64::max);
+        }
+    });
+    let found = outcome.accuses_only(OrbitsExpired, "");
+    eprintln!("expired at {found}, orbits {worst_m:.3} m");
+    assert!((90.0..=106.0).contains(&found) && worst_m < 0.10);
+    let published = outcome.published(g21());
+    assert!(
+        !published.iter().any(|minutes| (found..150.0).contains(minutes))
+            && published.contains(&156.0)
+    );
+    // A user gets the extrapolated orbit along with the clock that absorbed its radial error.
+    for (&sat, clocks) in &mut outcome.clocks {
+        for (time, clock_s) in clocks.iter_mut().filter(|one| day.minutes(one.0) < found) {
+            let [used_m, whole_m] = [&short, &day.moments[0].products.orbits]
+                .map(|orbits| orbits.motion(sat, *time).unwrap().position_m.norm());
+            *clock_s -= (used_m - whole_m) / LIGHT_M_S;
+        }
+    }
+    let harm = outcome.harm(day.clean(), None);
+    eprintln!("{harm:?}");
+    assert!(harm.worst.0 < 0.10);
+}

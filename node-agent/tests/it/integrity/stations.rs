@@ -1,0 +1,76 @@
+//! Stations that are not where, or what, they are said to be.
+
+use gratdiff_testkit::data;
+use gratdiff_wire::FaultKind::StationPosition;
+
+use super::day::Day;
+use super::outcome::Outcome;
+
+/// How far a station ends up from its published position.
+fn shift_m(outcome: &Outcome, clean: &Outcome, station: &str) -> f64 {
+    (outcome.stations[station].position_m - clean.stations[station].position_m).norm()
+}
+
+#[test]
+fn nobody_is_accused_without_a_fault() {
+    assert_eq!(Day::simulated().clean().accused(), [].into());
+    assert_eq!(Day::real(&data!("")).clean().accused(), [].into());
+}
+
+#[test]
+fn coordinates_wrong_by_half_a_metre() {
+    let day = Day::real(&data!(""));
+    let outcome = day.run(|scene| scene.misplace("BRST", [0.3, 0.3, 0.27]));
+    assert!(outcome.accuses_only(StationPosition, "BRST") < 20.0);
+    assert!(outcome.ends_with("BRST") && shift_m(&outcome, day.clean(), "BRST") < 0.05);
+    outcome.is_contained();
+}
+
+#[test]
+fn a_grossly_wrong_station_does_not_discredit_its_neighbours() {
+    let day = Day::real(&data!(""));
+    let outcome = day.run(|scene| scene.misplace("ZIMJ", [15.0, 0.0, 5.0]));
+    assert!(outcome.accuses_only(StationPosition, "ZIMJ") < 10.0);
+    assert!(outcome.ends_with("ZIMJ") && shift_m(&outcome, day.clean(), "ZIMJ") < 0.05);
+    outcome.is_contained();
+}
+
+#[test]
+fn the_wrong_antenna() {
+    let outcome = Day::real(&data!("")).run(|scene| {
+        let info = scene.info("M0SE");
+        (info.antenna, info.radome) = ("TRM41249.00".into(), "NONE".into());
+    });
+    assert!(outcome.accuses_only(StationPosition, "M0SE") < 60.0);
+    assert!(outcome.ends_with("M0SE"));
+    outcome.is_harmless(None);
+}
+
+#[test]
+fn an_earthquake() {
+    let day = Day::real(&data!(""));
+    for (station, enu_m) in [("YAR2", [0.16, 0.12, 0.0]), ("NICO", [0.0, 0.0, 0.2])] {
+        let outcome = day.run(|scene| {
+            if scene.minutes >= 90.0 {
+                scene.move_antenna(station, enu_m);
+            }
+        });
+        assert_eq!(outcome.accuses_only(StationPosition, station), 90.0);
+        assert!((shift_m(&outcome, day.clean(), station) - 0.2).abs() < 0.05);
+        assert!(outcome.is_contained().availability > 0.99);
+    }
+}
+
+#[test]
+fn another_stations_data() {
+    let outcome = Day::real(&data!("")).run(|scene| {
+        if (90.0..150.0).contains(&scene.minutes) {
+            *scene.epoch("ROAP") = scene.epoch("NICO").clone();
+        }
+    });
+    assert_eq!(outcome.accuses_only(StationPosition, "ROAP"), 90.0);
+    assert!(
+        outcome.ends_with("ROAP") && outcome.named(StationPosition, "ROAP").last() < Some(&150.0)
+    );
+    outcome.is_contained();
+}

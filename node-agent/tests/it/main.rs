@@ -1,0 +1,3 @@
+//! The agents between ingest and a broadcaster, on real and simulated observations.
+
+mod integrity;

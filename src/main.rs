@@ -1,5 +1,9 @@
 //! The `gratdiff` binary.
 
+/// An epoch makes many short-lived matrices, and frees them on other threads than made them.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     gratdiff::cli::main()
 }

@@ -1,12 +1,13 @@
 //! Merges the stations' files into the network's epochs.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use gratdiff_gnss::GpsTime;
-use gratdiff_gnss::file::FileError;
+use gratdiff_gnss::file::{FileError, FileKind, recognise};
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
+use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_ingest::inputs::{StationFiles, StationSource};
 use rayon::prelude::*;
 
@@ -32,11 +33,13 @@ struct Feed {
     next: Option<(GpsTime, StationEpoch)>,
     info: Arc<StationInfo>,
     given: u64,
+    /// The station's name, if its data are RTCM, which lacks part of the eccentricity.
+    captured: Option<StationName>,
 }
 
 impl Feed {
     /// Reads on to the first epoch on the grid after `last`.
-    fn advance(&mut self, grid: &Grid, last: Option<GpsTime>) {
+    fn advance(&mut self, grid: &Grid, last: Option<GpsTime>, products: &Products) {
         let mut skipped: Vec<Epoch> = Vec::new();
         while let Some(epoch) = self.source.next_epoch() {
             let time = epoch.time.rounded_to(grid.interval_s);
@@ -52,8 +55,12 @@ impl Feed {
                 skipped.extend((skipped.len() < MAX_SKIPPED).then_some(epoch));
                 continue;
             }
-            if *self.info != *self.source.info() {
-                self.info = Arc::new(self.source.info().clone());
+            let said = self.source.info();
+            if let Some(name) = &self.captured {
+                let eccentricity_m = products.coordinates.eccentricity_m(name, said, time);
+                self.info = Arc::new(StationInfo { eccentricity_m, ..said.clone() });
+            } else if *self.info != *said {
+                self.info = Arc::new(said.clone());
             }
             self.next =
                 Some((time, StationEpoch { epoch: Some(epoch), skipped, info: self.info.clone() }));
@@ -84,11 +91,13 @@ pub struct Timeline {
 impl Timeline {
     /// Opens the stations' files.
     pub fn new(stations: &[StationFiles], products: Products, grid: Grid) -> Self {
+        let is_capture = |path: &Path| recognise(path) == Ok(FileKind::Rtcm);
         let feed = |files: &StationFiles| Feed {
             source: files.open(),
             next: None,
             info: Arc::default(),
             given: 0,
+            captured: files.paths().all(is_capture).then(|| files.name().clone()),
         };
         Self {
             feeds: stations.iter().map(feed).collect(),
@@ -115,7 +124,9 @@ impl Iterator for Timeline {
 
     fn next(&mut self) -> Option<Observed> {
         let feeds = self.feeds.par_iter_mut().zip(&self.spent).with_min_len(STATIONS_PER_THREAD);
-        feeds.filter(|feed| *feed.1).for_each(|(feed, _)| feed.advance(&self.grid, self.last));
+        feeds
+            .filter(|feed| *feed.1)
+            .for_each(|(feed, _)| feed.advance(&self.grid, self.last, &self.products));
         let time = self.feeds.iter().filter_map(|feed| Some(feed.next.as_ref()?.0)).min()?;
         let stations: Vec<StationEpoch> =
             self.feeds.iter_mut().map(|feed| feed.take(time)).collect();

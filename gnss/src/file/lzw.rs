@@ -6,7 +6,8 @@ use std::io::{self, BufRead, ErrorKind, Read};
 
 const FIRST_WIDTH: usize = 9;
 const CLEAR: usize = 256;
-const BLOCK_BYTES: usize = 32 << 10;
+/// Stations are read in turn, and each turn must fetch the table into the cache again.
+const BLOCK_BYTES: usize = 256 << 10;
 /// The longest string of a 16-bit table, with room for a whole last chunk.
 const MAX_STRING_BYTES: usize = (1 << 16) + 4;
 

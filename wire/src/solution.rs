@@ -148,7 +148,7 @@ pub struct Vtec {
 pub struct Convergence {
     /// The rounds that were run.
     pub rounds: u32,
-    /// The largest change of a clock in the last round.
+    /// How far the agent's warm start lay from its peers', at most, beyond a common offset.
     pub disagreement_m: f64,
     /// The norm of the gradient tracker at the end.
     pub gradient_norm: f64,

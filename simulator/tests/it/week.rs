@@ -52,9 +52,12 @@ fn seven_days_across_a_week_rollover_neither_grow_nor_drift() {
     }
     eprintln!("clock STD, clocks, state, ephemerides: {days:.4?}");
     assert_eq!(ground.simulation.next_time().week(), 2349);
-    let [first_ns, clocks, state, ephemerides] = days[1];
+    // Single days differ by a sixth with the errors of their predicted orbits.
+    let sum_ns = |days: &[[f64; 4]]| days.iter().map(|day| day[0]).sum::<f64>();
+    assert!(sum_ns(&days[4..]) < 1.15 * sum_ns(&days[..3]));
+    let [_, clocks, state, ephemerides] = days[1];
     for day in &days[2..] {
-        assert!(day[0] < 1.2 * first_ns && day[0] < 0.15 && day[1] > 0.95 * clocks);
+        assert!(day[0] < 0.15 && day[1] > 0.95 * clocks);
         assert!(day[2] < 1.05 * state && day[3] < 1.2 * ephemerides);
     }
 }

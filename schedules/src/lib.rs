@@ -21,4 +21,4 @@ pub use file::VERSION;
 pub use graph::{Disconnected, Extent, Graph, rounds_to_reach_all};
 pub use layer::Layer;
 pub use schedule::{MAX_LAYERS, MAX_NODES, Schedule, ScheduleError};
-pub use text::FileError;
+pub use text::{FileError, read_text};

@@ -23,7 +23,8 @@ impl FileError {
     }
 }
 
-pub(crate) fn read_text(path: &Path, most_bytes: u64) -> Result<String, FileError> {
+/// Reads a text file in whichever encoding an editor or a spreadsheet saved it.
+pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, FileError> {
     let fail = |cause: &dyn fmt::Display| FileError::new(path, None, cause);
     let mut bytes = Vec::new();
     File::open(path)

@@ -7,7 +7,7 @@ use gratdiff_node_agent::{Central, Lockstep};
 use gratdiff_wire::{Solution, StationModel};
 
 /// Takes an epoch's models to the agents' solutions.
-pub trait Exchange {
+pub trait Exchange: Send {
     /// `models` has one entry for each station of the roster, in order.
     fn solve(
         &mut self,

@@ -16,8 +16,8 @@ use rayon::prelude::*;
 
 use super::exchange::Exchange;
 
-/// How many epochs ingest may be ahead of the agents.
-const EPOCHS_AHEAD: usize = 4;
+/// How many epochs a stage may be ahead of the next.
+const EPOCHS_AHEAD: usize = 16;
 /// Fewer stations than this are not worth another thread.
 pub(super) const STATIONS_PER_THREAD: usize = 16;
 
@@ -128,7 +128,7 @@ impl Service {
     }
 }
 
-/// Streams `epochs` through ingest, which runs ahead on its own thread, and the service, into `sink`.
+/// Streams `epochs` through ingest and the service, each on its own thread, into `sink`.
 pub fn stream(
     epochs: impl Iterator<Item = Observed> + Send,
     mut ingest: Ingest,
@@ -136,12 +136,19 @@ pub fn stream(
     mut sink: impl FnMut(&Step) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     std::thread::scope(|scope| {
-        let (sender, receiver) = mpsc::sync_channel(EPOCHS_AHEAD);
+        let (to_service, modelled) = mpsc::sync_channel(EPOCHS_AHEAD);
+        let (to_sink, steps) = mpsc::sync_channel(EPOCHS_AHEAD);
         scope.spawn(move || {
             epochs
                 .map(|observed| ingest.model(observed))
-                .all(|modelled| sender.send(modelled).is_ok())
+                .all(|epoch| to_service.send(epoch).is_ok())
         });
-        receiver.into_iter().try_for_each(|modelled| sink(&service.solve(modelled)?))
+        scope.spawn(move || {
+            modelled.into_iter().map(|epoch| service.solve(epoch)).all(|step| {
+                let solved = step.is_ok();
+                to_sink.send(step).is_ok() && solved
+            })
+        });
+        steps.into_iter().try_for_each(|step| sink(&step?))
     })
 }

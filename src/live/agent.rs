@@ -66,19 +66,23 @@ impl AgentShell {
             let actions = tokio::select! {
                 biased;
                 () = &mut stopped => break,
+                Ok(()) = self.roster.changed() => self.take_roster(),
                 Some(model) = self.models.next() => self.take_model(model),
                 Some(round) = self.rounds.next() => self.take_rounds(round),
                 () = clock.until(self.agent.next_deadline()) => self.agent.on_timer(clock.elapsed()),
             };
-            if self.roster.has_changed().unwrap_or(false) {
-                self.agent.set_roster(self.roster.borrow_and_update().clone());
-                self.links.retain(|peer, _| self.context.is_member(peer));
-            }
             for action in actions {
                 self.perform(action).await;
             }
         }
         self.checkpoint.save(self.agent.checkpoint()).await;
+    }
+
+    /// Comes before any message, so that a newcomer's first is not taken for a stranger's.
+    fn take_roster(&mut self) -> Vec<Action> {
+        self.agent.set_roster(self.roster.borrow_and_update().clone());
+        self.links.retain(|peer, _| self.context.is_member(peer));
+        self.agent.on_timer(self.context.clock.elapsed())
     }
 
     fn take_model(&mut self, received: Received<StationModel>) -> Vec<Action> {

@@ -148,6 +148,10 @@ impl Roster {
         self.stations.len()
     }
 
+    pub(crate) fn has_prescribed_links(&self) -> bool {
+        self.equals.is_empty()
+    }
+
     pub(crate) fn is_exact(&self) -> bool {
         self.exact
     }

@@ -13,11 +13,12 @@ use gratdiff_wire::{Round, Solution, StationModel};
 use metrics::{Counter, counter};
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
-use tracing::error;
+use tracing::{error, warn};
 
 use super::Context;
 use super::checkpoint::Checkpoint;
 use super::status::{Link, record_latency};
+use super::throttle::Throttle;
 
 /// The most messages that are taken in before the agent acts on them.
 const MAX_BATCH: usize = 256;
@@ -34,6 +35,9 @@ pub struct AgentShell {
     links: BTreeMap<StationName, Link>,
     models_came: VecDeque<(GpsTime, Instant)>,
     epochs: Counter,
+    /// The last epoch that closed without the station's observations.
+    went_without: Option<GpsTime>,
+    complaints: Throttle,
 }
 
 impl AgentShell {
@@ -48,6 +52,8 @@ impl AgentShell {
             models: context.model_port(&name).await?.inbox().await?,
             rounds: port.inbox().await?,
             links: BTreeMap::new(),
+            went_without: None,
+            complaints: Throttle::per_minute(1),
             models_came: VecDeque::new(),
             epochs: counter!("gratdiff_agent_epochs_total", "station" => name.to_string()),
             context,
@@ -88,6 +94,11 @@ impl AgentShell {
     fn take_model(&mut self, received: Received<StationModel>) -> Vec<Action> {
         let Context { status, clock, .. } = &*self.context;
         let Some(model) = status.accept(received, clock) else { return Vec::new() };
+        if Some(model.time) <= self.went_without && self.complaints.admit(Instant::now()).is_some()
+        {
+            let (station, epoch) = (model.station.as_str(), model.time);
+            warn!(station, %epoch, "observations came after their epoch had closed; raise model-wait-s");
+        }
         self.models_came.truncate(TIMED_EPOCHS - 1);
         self.models_came.push_front((model.time, Instant::now()));
         self.agent.on_model(model, clock.elapsed())
@@ -126,6 +137,7 @@ impl AgentShell {
 
     fn report(&mut self, solution: &Arc<Solution>) {
         self.epochs.increment(1);
+        self.went_without = solution.local.is_none().then_some(solution.time);
         if let Some(&(_, came)) = self.models_came.iter().find(|came| came.0 == solution.time) {
             record_latency("agreement", came);
         }

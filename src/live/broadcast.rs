@@ -34,6 +34,8 @@ pub struct BroadcastShell {
     archive: Option<Archive>,
     first_came: VecDeque<(GpsTime, Instant)>,
     complaints: Throttle,
+    /// The datum of the last corrections.
+    founded: Option<GpsTime>,
 }
 
 impl BroadcastShell {
@@ -51,6 +53,7 @@ impl BroadcastShell {
             archive: config.broadcast.archive.as_deref().map(open_archive).transpose()?,
             first_came: VecDeque::new(),
             complaints: Throttle::per_minute(2),
+            founded: None,
             outlets,
             context,
         })
@@ -138,7 +141,7 @@ impl BroadcastShell {
         self.count_epochs();
     }
 
-    fn note_changes(&self, now: &Published) {
+    fn note_changes(&mut self, now: &Published) {
         let (epoch, satellites) = (now.agreed.time, now.corrected.len());
         let before = self.context.status.published();
         match (before.as_ref().is_some_and(|before| !before.corrected.is_empty()), satellites) {
@@ -146,13 +149,14 @@ impl BroadcastShell {
             (true, 0) => warn!(%epoch, "every satellite is withheld"),
             _ => {}
         }
+        let founded = now.agreed.founded;
+        if satellites > 0 && self.founded.replace(founded).is_some_and(|last| last != founded) {
+            warn!(%epoch, "the clocks have lost continuity, so IOD SSR changes");
+        }
         let Some(before) = before.filter(|before| !before.corrected.is_empty()) else { return };
         let steps =
             epoch.seconds_since(before.agreed.time) / self.context.plan.config.network.interval_s;
         counter!("gratdiff_broadcast_missed_epochs_total").increment((steps.round() - 1.0) as u64);
-        if before.agreed.founded != now.agreed.founded {
-            warn!(%epoch, "the clocks have lost continuity, so IOD SSR changes");
-        }
     }
 
     fn idle(&mut self) {

@@ -63,10 +63,13 @@ impl Mailbox {
         Some(self.epochs.entry(time).or_default())
     }
 
-    /// The earliest epoch worth starting. One peer alone cannot start an epoch far from the last.
-    pub fn next(&self, plausible_step_s: f64) -> Option<GpsTime> {
+    /// The earliest epoch worth starting. Without the station's own data that takes two peers, so
+    /// that one early station cannot close an epoch before the others have observed it. Where an
+    /// agent may have only one peer to hear from, `lone_reach_s` says how far ahead that one may lead.
+    pub fn next(&self, lone_reach_s: Option<f64>) -> Option<GpsTime> {
         let near = |time: GpsTime| {
-            self.closed.is_none_or(|closed| time.seconds_since(closed) <= plausible_step_s)
+            let step_s = self.closed.map_or(0.0, |closed| time.seconds_since(closed));
+            lone_reach_s.is_some_and(|reach_s| step_s <= reach_s)
         };
         let worthy = |&(&time, pending): &(&GpsTime, &Pending)| {
             !matches!(pending.own, Own::Awaited) || near(time) || pending.senders() >= 2

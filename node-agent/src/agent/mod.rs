@@ -1,6 +1,6 @@
 //! The agent: messages and the time in, actions out.
 //!
-//! Epochs are worked in order. One begins with the station's model or a peer's first message, and
+//! Epochs are worked in order. One begins with the station's model or its peers' first messages, and
 //! ends after a fixed number of rounds, each of which has a deadline.
 
 mod exchange;

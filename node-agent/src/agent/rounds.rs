@@ -14,7 +14,7 @@ use super::mailbox::Own;
 use super::{Action, Agent, KEPT_EPOCHS, MAX_NOTES, Rule};
 use crate::estimator::Seat;
 
-/// A peer alone can start an epoch up to this many intervals after the last.
+/// On prescribed links a peer alone can start an epoch, up to this many intervals after the last.
 const PLAUSIBLE_INTERVALS: f64 = 10.0;
 /// A round's deadline counts from the epoch's start, so that waits do not cascade. In a long
 /// schedule it lies at most this many rounds' time ahead.
@@ -54,14 +54,16 @@ impl Agent {
         if let Some(roster) = self
             .next_roster
             .take()
-            .filter(|roster| roster.stations() != self.settings.roster.stations())
+            .filter(|roster| roster.schedule() != self.settings.roster.schedule())
         {
             (self.settings.roster, self.peers) = (roster, Peers::default());
             self.mailbox.forget_peers();
         }
         let starting = self.starting.take();
         let Some(place) = self.settings.roster.place(&self.settings.station) else { return false };
-        let Some(time) = self.mailbox.next(PLAUSIBLE_INTERVALS * self.settings.interval_s) else {
+        let prescribed = self.settings.roster.has_prescribed_links();
+        let reach_s = prescribed.then_some(PLAUSIBLE_INTERVALS * self.settings.interval_s);
+        let Some(time) = self.mailbox.next(reach_s) else {
             return false;
         };
         let began =

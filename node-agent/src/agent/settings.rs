@@ -33,7 +33,7 @@ pub struct AgentSettings {
     pub scalar_rounds: usize,
     /// The time between epochs.
     pub interval_s: f64,
-    /// How long an epoch that a peer has begun waits for this station's observations.
+    /// How long an epoch that peers have begun waits for this station's observations.
     pub model_wait: Duration,
     /// How long a round waits for its messages. It must cover three trips over the slowest link.
     pub round_wait: Duration,

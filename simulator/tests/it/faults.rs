@@ -197,3 +197,19 @@ fn both_rules_stay_right_under_one_sided_loss() {
         assert!(std_ns(&ours) < 1.2 * std_ns(&theirs), "{rule:?}");
     }
 }
+
+#[test]
+fn one_early_station_does_not_close_the_epoch_for_the_others() {
+    let mut ground = small(9, 5.0);
+    let mut network = VirtualNetwork::new(ground.settings(), links(0.0), 6);
+    let (mut time, mut models) = ground.next_epoch();
+    for _ in 0..8 {
+        let (next_time, mut next) = ground.next_epoch();
+        models[0] = next[0].take();
+        let (_, agreed) = network.run_epoch(models).pop().unwrap();
+        assert_eq!(agreed.time, time);
+        assert!(agreed.solutions.iter().all(|solution| solution.local.is_some()));
+        assert!(agreed.clocks.len() > 25);
+        (time, models) = (next_time, next);
+    }
+}

@@ -148,6 +148,7 @@ fn corrections_resume_within_two_epochs_and_no_clock_steps() {
     let mut lone = start_lone("lone-again");
     lone.until_logged("restored the checkpoint");
     run.recovers_from("its return");
+    lone.until_metric("gratdiff_station_contributing", &names[0], 1);
     assert_eq!(spare.metric("gratdiff_station_contributing", &names[0]), 1.0);
 
     drop((main, run.listeners.pop()));

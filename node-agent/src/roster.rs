@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use gratdiff_gnss::StationName;
-use gratdiff_schedules::{Layer, Schedule, overlay};
+use gratdiff_gnss::{StationName, Vec3};
+use gratdiff_schedules::{Layer, Schedule, overlay, regions};
 use gratdiff_wire::round::MAX_AGENTS;
 
-/// How many agents may stand in for one.
-const DEPUTIES: usize = 6;
+/// How many agents may stand in for one. A block is a region, and most of a region can fail at once.
+const DEPUTIES: usize = 24;
 /// A schedule that is not exact runs until differences between nodes have shrunk by this factor.
 const CONTRACTION: f64 = 1e-4;
 const MAX_SUMMARY_ROUNDS: usize = 600;
@@ -55,11 +55,23 @@ fn apply(layer: &Layer, values: &[f64]) -> Vec<f64> {
 
 impl Roster {
     /// A network in which any agent can reach any other. The order of `stations` does not matter.
-    pub fn new(mut stations: Vec<StationName>) -> Result<Self, RosterError> {
+    pub fn new(stations: Vec<StationName>) -> Result<Self, RosterError> {
+        Self::by_region(stations.into_iter().map(|station| (station, None)).collect())
+    }
+
+    /// The same, with stations meeting their neighbours first, which makes the messages smaller.
+    ///
+    /// A position may be rough or missing, but all agents must be given the same.
+    pub fn by_region(mut stations: Vec<(StationName, Option<Vec3>)>) -> Result<Self, RosterError> {
         if stations.is_empty() || stations.len() > MAX_AGENTS {
             return Err(RosterError::Size(stations.len()));
         }
-        stations.sort();
+        stations.sort_by(|a, b| a.0.cmp(&b.0));
+        let place = |(_, position_m): &(StationName, Option<Vec3>)| {
+            position_m.unwrap_or_default().map(|along_m| (along_m / 1e3).round() as i32).into()
+        };
+        let order = regions::order(&stations.iter().map(place).collect::<Vec<_>>());
+        let stations: Vec<_> = order.into_iter().map(|index| stations[index].0.clone()).collect();
         let schedule = overlay::exact(stations.iter().map(ToString::to_string).collect());
         let mut roster = Self::assemble(stations, schedule)?;
         let mut values = probe(roster.len());
@@ -161,7 +173,10 @@ impl Roster {
         let Some((order, runs)) = self.equals.get(round) else { return Vec::new() };
         let equals = &order[runs[sender].clone()];
         // Spread over the run, since neighbours in it may fail together, and over the askers.
-        let stride = (equals.len() / (DEPUTIES + 1)).max(1);
+        let is_coprime = |stride: &usize| {
+            (2..=*stride).all(|by| !(stride.is_multiple_of(by) && equals.len().is_multiple_of(by)))
+        };
+        let stride = ((equals.len() * 3 / 8).max(1)..equals.len()).find(is_coprime).unwrap_or(1);
         let picks = (0..equals.len()).map(|pick| equals[(asker + pick * stride) % equals.len()]);
         picks.filter(|&agent| agent != sender && agent != asker).take(DEPUTIES).collect()
     }

@@ -22,30 +22,52 @@ pub fn exact(nodes: Vec<String>) -> Schedule {
     with_group_size(nodes, size)
 }
 
-/// An exact schedule whose first groups have `size` members, give or take one, and whose later
-/// layers merge at most `size + 1` blocks. A size below 2 counts as 2.
+/// An exact schedule whose first groups have about `size` members, and whose later layers merge at
+/// most `size + 1` blocks. A size below 2 counts as 2.
 pub fn with_group_size(nodes: Vec<String>, size: usize) -> Schedule {
     let count = nodes.len();
     let size = size.min(count).max(2);
-    let groups = group_count(count, size);
-    let bounds: Vec<usize> = (0..=groups).map(|group| group * count / groups).collect();
-    let mut weights = vec![Weights::new(); 1 + merge_depth(groups, size + 1)];
+    let (bounds, depth) = first_groups(count, size);
+    let mut weights = vec![Weights::new(); 1 + depth];
     average(&bounds, size + 1, &mut weights);
     Schedule { nodes, layers: weights.into_iter().map(|layer| Layer::new(count, layer)).collect() }
 }
 
-/// How many first groups: fewest rounds first, then equal groups, then nearest the size asked for.
+/// The bounds of the first layer's groups, and how many layers follow it.
+pub(crate) fn first_groups(count: usize, size: usize) -> (Vec<usize>, usize) {
+    let groups = group_count(count, size);
+    ((0..=groups).map(|group| group * count / groups).collect(), merge_depth(groups, size + 1))
+}
+
+/// How many first groups: fewest rounds first, then equal blocks, then nearest the size asked for.
+///
+/// Groups have `size` members, give or take one. They may have more if that makes all blocks equal:
+/// the first messages are the smallest, and unequal blocks double the number of the later ones.
 fn group_count(nodes: usize, size: usize) -> usize {
-    let fewest = nodes.div_ceil(size + 1).max(1);
+    let widest = size + 1;
+    let fewest = nodes.div_ceil(widest).max(1);
     let most = nodes / (size - 1).max(2);
-    let cost = |&groups: &usize| {
-        (
-            merge_depth(groups, size + 1),
-            !nodes.is_multiple_of(groups),
-            nodes.abs_diff(groups * size),
-        )
+    let rounds = merge_depth(fewest, widest);
+    let is_even = |groups: usize| {
+        nodes.is_multiple_of(groups)
+            && has_equal_blocks(&Vec::from_iter(0..=groups), widest, rounds)
     };
-    (fewest..=most).min_by_key(cost).unwrap_or(fewest)
+    let wider = (nodes.div_ceil(2 * size - 2).max(1)..fewest)
+        .filter(|&groups| merge_depth(groups, widest) == rounds && is_even(groups));
+    let cost = |&groups: &usize| {
+        let depth = merge_depth(groups, widest);
+        let even = depth == rounds && is_even(groups);
+        (depth, !even, !nodes.is_multiple_of(groups), nodes.abs_diff(groups * size))
+    };
+    (fewest..=most).chain(wider).min_by_key(cost).unwrap_or(fewest)
+}
+
+fn has_equal_blocks(bounds: &[usize], widest: usize, depth: usize) -> bool {
+    depth == 0 || {
+        let blocks = blocks(bounds, widest, depth);
+        blocks.iter().all(|block| block.len() == blocks[0].len())
+            && has_equal_blocks(blocks[0], widest, depth - 1)
+    }
 }
 
 fn merge_depth(groups: usize, widest: usize) -> usize {
@@ -62,20 +84,24 @@ fn average(bounds: &[usize], widest: usize, layers: &mut [Weights]) {
         let singles: Vec<_> = (bounds[0]..bounds[groups]).map(|node| node..node + 1).collect();
         return merge(&singles, last);
     }
-    let depth = earlier.len();
+    let mut members = Vec::new();
+    for block in blocks(bounds, widest, earlier.len()) {
+        average(block, widest, earlier);
+        members.push(block[0]..block[block.len() - 1]);
+    }
+    merge(&members, last);
+}
+
+/// The blocks that the layer at `depth` merges, each as the bounds of its groups.
+pub(crate) fn blocks(bounds: &[usize], widest: usize, depth: usize) -> Vec<&[usize]> {
+    let groups = bounds.len() - 1;
     let balanced = (groups as f64).powf(1.0 / depth as f64);
     let parts = (groups.div_ceil(widest.pow(depth as u32 - 1))..=widest.min(groups))
         .min_by_key(|&parts| {
             (!groups.is_multiple_of(parts), parts.abs_diff(balanced.round() as usize))
         })
         .unwrap_or(1);
-    let mut blocks = Vec::new();
-    for part in 0..parts {
-        let (first, end) = (part * groups / parts, (part + 1) * groups / parts);
-        average(&bounds[first..=end], widest, earlier);
-        blocks.push(bounds[first]..bounds[end]);
-    }
-    merge(&blocks, last);
+    (0..parts).map(|part| &bounds[part * groups / parts..=(part + 1) * groups / parts]).collect()
 }
 
 /// Every node takes from each block that block's share of the total: from its own block it takes
@@ -135,7 +161,7 @@ mod tests {
             assert_eq!(schedule.layers.len(), (count as f64 - 0.5).log(6.0).ceil() as usize);
             for node in 0..count {
                 let group = schedule.layers[0].senders(node);
-                assert!((4..=6).contains(&group.len()), "{count} nodes");
+                assert!((4..=8).contains(&group.len()), "{count} nodes");
                 assert_eq!(group[group.len() - 1].0 - group[0].0 + 1, group.len());
                 assert!(group.iter().all(|sender| sender.1 == 1.0 / group.len() as f64));
                 for layer in &schedule.layers {
@@ -151,6 +177,12 @@ mod tests {
     fn a_hundred_nodes_meet_in_groups_of_five_five_and_four() {
         let messages: Vec<_> = exact(names(100)).layers.iter().map(Layer::messages).collect();
         assert_eq!(messages, [400, 400, 300]);
+    }
+
+    #[test]
+    fn wider_first_groups_are_taken_where_they_make_all_blocks_equal() {
+        let messages: Vec<_> = exact(names(1000)).layers.iter().map(Layer::messages).collect();
+        assert_eq!(messages, [7000, 4000, 4000, 4000]);
     }
 
     #[test]

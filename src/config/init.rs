@@ -14,7 +14,7 @@ use tracing::{info, warn};
 use super::load::{DEFAULT_FILE, Document};
 use super::station_list::{self, Listed};
 use super::template::{Draft, DraftStation};
-use super::{Source, text};
+use super::{Near, Source, text};
 
 const EXAMPLES: &str = "Examples:
   gratdiff init stations.csv
@@ -139,7 +139,14 @@ impl Drafter<'_> {
             Source::try_from(url.to_string()).map_err(anyhow::Error::msg)?;
             (url.to_string(), login)
         };
-        self.draft.stations.push(DraftStation { name, source, login, position_m, antenna });
+        self.draft.stations.push(DraftStation {
+            name,
+            source,
+            login,
+            position_m,
+            near_deg: None,
+            antenna,
+        });
         Ok(())
     }
 
@@ -160,6 +167,7 @@ impl Drafter<'_> {
                         source,
                         login,
                         position_m,
+                        near_deg: near_deg(entry),
                         antenna,
                     });
                 }
@@ -193,6 +201,12 @@ impl Drafter<'_> {
         let login = user.map(|user| self.draft.login(&url, &user));
         (url, login)
     }
+}
+
+/// Where a stream's station is. Casters write zeros where they do not know.
+fn near_deg(entry: &StreamEntry) -> Option<[f64; 2]> {
+    Some([entry.latitude_deg, entry.longitude_deg])
+        .filter(|&near| near != [0.0; 2] && Near::try_from(near).is_ok())
 }
 
 fn message_numbers(entry: &StreamEntry) -> impl Iterator<Item = u16> {

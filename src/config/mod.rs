@@ -11,7 +11,7 @@ pub mod passwd;
 mod secret;
 mod sections;
 mod settings;
-mod station_list;
+pub mod station_list;
 mod template;
 mod text;
 mod url_pattern;
@@ -27,7 +27,7 @@ pub use load::{ConfigError, ConfigPath};
 pub use secret::Secret;
 pub use sections::*;
 pub use url_pattern::UrlPattern;
-pub use values::{Position, Source, listen_address};
+pub use values::{Near, Position, Source, listen_address};
 
 /// The version of the file's layout.
 pub const VERSION: i64 = 1;

@@ -6,13 +6,13 @@ use std::path::PathBuf;
 
 use gratdiff_broadcaster::{AgreementSettings, SsrSettings};
 use gratdiff_gnss::orbit::Handover;
-use gratdiff_gnss::{GpsTime, StationName, Systems};
+use gratdiff_gnss::{GpsTime, StationName, Systems, Vec3};
 use gratdiff_node_agent::Rule;
 use gratdiff_ntrip::{Limits, StreamUrl};
 use gratdiff_wire::bus::NatsServer;
 use serde::Deserialize;
 
-use super::{Position, Secret, Source, UrlPattern, values};
+use super::{Near, Position, Secret, Source, UrlPattern, values};
 
 fn loopback(port: u16) -> SocketAddr {
     SocketAddr::from(([127, 0, 0, 1], port))
@@ -255,6 +255,7 @@ pub struct Station {
     pub source: Source,
     pub login: Option<String>,
     pub position_m: Option<Position>,
+    pub near_deg: Option<Near>,
     pub antenna: Option<String>,
     pub eccentricity_m: Option<[f64; 3]>,
 }
@@ -262,6 +263,19 @@ pub struct Station {
 impl Station {
     /// A station of which nothing is known beyond what its stream says.
     pub fn new(name: StationName, source: Source) -> Self {
-        Self { name, source, login: None, position_m: None, antenna: None, eccentricity_m: None }
+        Self {
+            name,
+            source,
+            login: None,
+            position_m: None,
+            near_deg: None,
+            antenna: None,
+            eccentricity_m: None,
+        }
+    }
+
+    /// Where it is, as far as the configuration says.
+    pub fn rough_position_m(&self) -> Option<Vec3> {
+        self.position_m.map(|exact| exact.0).or(self.near_deg.map(|near| near.0))
     }
 }

@@ -24,7 +24,12 @@ impl Config {
         let names: Vec<_> = self.stations.iter().map(|station| station.name.clone()).collect();
         Ok(Arc::new(match &self.network.schedule {
             Some(path) => Roster::with_schedule(&names, Schedule::load(path)?)?,
-            None => Roster::new(names)?,
+            None => Roster::by_region(
+                names
+                    .into_iter()
+                    .zip(self.stations.iter().map(Station::rough_position_m))
+                    .collect(),
+            )?,
         }))
     }
 

@@ -25,6 +25,7 @@ pub(super) struct DraftStation {
     pub source: String,
     pub login: Option<String>,
     pub position_m: Option<Vec3>,
+    pub near_deg: Option<[f64; 2]>,
     pub antenna: Option<String>,
 }
 
@@ -73,6 +74,9 @@ impl Display for Draft {
             key(out, "login", station.login.as_ref())?;
             if let Some(at) = station.position_m {
                 writeln!(out, "position-m = [{:.4}, {:.4}, {:.4}]", at.x, at.y, at.z)?;
+            }
+            if let Some([latitude_deg, longitude_deg]) = station.near_deg {
+                writeln!(out, "near-deg = [{latitude_deg:.2}, {longitude_deg:.2}]")?;
             }
             key(out, "antenna", station.antenna.as_ref())?;
         }

@@ -41,6 +41,10 @@ fn a_refusal_has_its_line_and_cause() {
             "[[monitor]]\nname = \"A\"\nsource = \"tcp://a:1\"\nposition-m = [57, 12, 40]",
             "line 5: the position",
         ),
+        (
+            "[[station]]\nname = \"A\"\nsource = \"tcp://a:1\"\nnear-deg = [139, 35]",
+            "line 5: give a latitude",
+        ),
         ("[nats]\nuser = \"me\"", "line 3: user and password go together"),
     ] {
         let found = with(tables).unwrap_err();
@@ -50,6 +54,26 @@ fn a_refusal_has_its_line_and_cause() {
     assert!(parse("version = 1").unwrap_err().contains("[[station]]"));
     let both = with("[broadcast]\nquorum = 2\nsolution-id = 16").unwrap_err();
     assert_eq!(both.lines().count(), 2, "{both}");
+}
+
+#[test]
+fn stations_meet_their_neighbours_first_in_whatever_order_they_are_listed() {
+    let roster = |numbers: &mut dyn Iterator<Item = i32>| {
+        let table = |number: i32| {
+            let near = [60 - 30 * (number % 5), number / 5];
+            format!(
+                "[[station]]\nname = \"S{number:02}\"\nsource = \"tcp://a:1\"\nnear-deg = {near:?}\n"
+            )
+        };
+        let text = format!("version = 1\n{}", numbers.map(table).collect::<String>());
+        parse(&text).unwrap().roster().unwrap().stations().to_vec()
+    };
+    let stations = roster(&mut (0..25));
+    assert_eq!(stations, roster(&mut (0..25).rev()));
+    let region = |name: &gratdiff_gnss::StationName| name.as_str()[1..].parse::<i32>().unwrap() % 5;
+    assert!(
+        stations.chunks(5).all(|group| group.iter().all(|one| region(one) == region(&group[0])))
+    );
 }
 
 #[test]

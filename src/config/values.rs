@@ -31,6 +31,24 @@ impl TryFrom<[f64; 3]> for Position {
     }
 }
 
+/// A rough position, given as a latitude and a longitude.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "[f64; 2]")]
+pub struct Near(pub Vec3);
+
+impl TryFrom<[f64; 2]> for Near {
+    type Error = &'static str;
+
+    fn try_from([latitude_deg, longitude_deg]: [f64; 2]) -> Result<Self, Self::Error> {
+        if latitude_deg.abs() <= 90.0 && longitude_deg.abs() <= 360.0 {
+            let (latitude_rad, longitude_rad) =
+                (latitude_deg.to_radians(), longitude_deg.to_radians());
+            return Ok(Self(Geodetic { latitude_rad, longitude_rad, height_m: 0.0 }.position_m()));
+        }
+        Err("give a latitude from -90 to 90 degrees, then a longitude")
+    }
+}
+
 /// Where a station's RTCM comes from.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]

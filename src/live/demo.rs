@@ -17,7 +17,7 @@ use tracing::info;
 use super::clock::host_time;
 use super::command::nats_servers;
 use super::{Context, Plan, Service, block_on};
-use crate::config::{Config, Source, Station, listen_address};
+use crate::config::{Config, Near, Source, Station, listen_address};
 use crate::serve::Streams;
 
 /// The simulation starts this far in the past, so that its ambiguities have settled by now.
@@ -59,7 +59,9 @@ impl Options {
         config.http.listen = self.http.unwrap_or(config.http.listen);
         for station in simulation.stations() {
             let url = format!("ntrip://{receivers}/{}", station.name).parse()?;
-            config.stations.push(Station::new(station.name.clone(), Source::Stream(url)));
+            let near_deg = station.info.approximate_position_m.map(Near);
+            let named = Station::new(station.name.clone(), Source::Stream(url));
+            config.stations.push(Station { near_deg, ..named });
         }
         config.monitors.push(config.stations.remove(config.stations.len() / 2));
         Ok(config)

@@ -1,5 +1,6 @@
 //! Finds out what a replay has to work with, and refuses one that cannot give anything.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
@@ -54,24 +55,17 @@ impl Plan {
                 stations.len()
             );
         }
-        let mut products = Products::default();
-        let mut loaded = Vec::new();
-        for (kind, path) in &inputs.product_files {
-            match products.load(*kind, path) {
-                Ok(survived) => {
-                    loaded.push(*kind);
-                    problems.extend(survived);
-                }
-                Err(fault) => problems.push(fault),
-            }
-        }
+        let (mut products, loaded) = load(&inputs.product_files, &mut problems);
         products.ephemerides.add_logged(inputs.ephemerides);
         let names: Vec<StationName> =
             stations.iter().map(|station| station.name().clone()).collect();
         let roster = match &args.schedule {
             Some(path) => Roster::with_schedule(&names, Schedule::load(path)?)
                 .with_context(|| path.display().to_string())?,
-            None => Roster::new(names)?,
+            None => {
+                let positions_m = stations.iter().map(|one| one.info().approximate_position_m);
+                Roster::by_region(names.into_iter().zip(positions_m).collect())?
+            }
         };
         let interval_s = args.interval.unwrap_or_else(|| usual_interval_s(&stations));
         let grid = Grid { interval_s, from: args.from, until: args.until };
@@ -99,6 +93,24 @@ impl Plan {
             self.stations.iter().filter_map(|station| station.span().1).max().unwrap_or(end_of_day);
         Some((first, self.grid.until.map_or(last, |until| until.min(last))))
     }
+}
+
+/// The products, and the kinds of the files that gave any. Navigation is read beside the rest.
+fn load(files: &[(FileKind, PathBuf)], problems: &mut Vec<FileError>) -> (Products, Vec<FileKind>) {
+    let read = |navigation: bool| {
+        let mut products = Products::default();
+        let wanted = files.iter().filter(|(kind, _)| (*kind == FileKind::Navigation) == navigation);
+        let outcomes: Vec<_> =
+            wanted.map(|(kind, path)| (*kind, products.load(*kind, path))).collect();
+        (products, outcomes)
+    };
+    let ((navigation, first), (rest, second)) = rayon::join(|| read(true), || read(false));
+    let mut loaded = Vec::new();
+    for (kind, outcome) in first.into_iter().chain(second) {
+        loaded.extend(outcome.is_ok().then_some(kind));
+        problems.extend(outcome.unwrap_or_else(|fault| vec![fault]));
+    }
+    (Products { ephemerides: navigation.ephemerides, ..rest }, loaded)
 }
 
 type LeftOut = Vec<(StationName, String)>;

@@ -26,9 +26,10 @@ impl SimulatedNetwork {
         let interval_s = scenario.interval_s;
         let simulation = Simulation::new(scenario).context("cannot simulate this")?;
         let stations = simulation.stations().iter();
-        let (names, infos): (Vec<_>, _) =
+        let (names, infos): (Vec<_>, Vec<_>) =
             stations.map(|station| (station.name.clone(), Arc::new(station.info.clone()))).unzip();
-        let roster = Arc::new(Roster::new(names.clone())?);
+        let positions_m = infos.iter().map(|info| info.approximate_position_m);
+        let roster = Arc::new(Roster::by_region(names.iter().cloned().zip(positions_m).collect())?);
         let agents = AgentSettings::new(names[0].clone(), roster, interval_s);
         Ok(Self { agents, simulation, names, infos })
     }

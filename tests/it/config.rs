@@ -70,6 +70,7 @@ async fn a_sourcetable_gives_its_stations_and_its_ephemeris_stream() {
             format,
             format_details,
             carrier: 2,
+            latitude_deg: if name.starts_with("ONSA") { 57.4 } else { 0.0 },
             ..StreamEntry::named(name)
         })
     };
@@ -88,5 +89,7 @@ async fn a_sourcetable_gives_its_stations_and_its_ephemeris_stream() {
     stdout_of(&mut command(folder.path(), &format!("init --caster {address}")));
     let config = Config::load(&folder.path().join("gratdiff.toml")).unwrap();
     assert_eq!(names(&config), ["ONSA00SWE0", "WTZR00DEU0"]);
+    let polar_m = config.stations[0].rough_position_m().unwrap().z;
+    assert!((polar_m - 5_349_787.0).abs() < 1e3 && config.stations[1].near_deg.is_none());
     assert_eq!(config.products.ephemeris_stream.unwrap().url.mountpoint, "BCEP00BKG0");
 }

@@ -110,6 +110,23 @@ fn nobody_goes_on_waiting_for_the_dead() {
 }
 
 #[test]
+fn a_region_that_goes_dark_costs_only_its_own_stations() {
+    let mut ground = small(100, 5.0);
+    let mut network = VirtualNetwork::new(ground.settings(), links(0.0), 8);
+    for epoch in 0..14 {
+        if epoch == 3 {
+            // Most of one block of 25, and a part of the next.
+            (3..33).for_each(|place| _ = network.kill(place));
+        }
+        let (latency, agreed) = network.run_epoch(ground.next_epoch().1).pop().unwrap();
+        let heard: Vec<_> = agreed.solutions.iter().map(|solution| solution.agents_heard).collect();
+        eprintln!("epoch {epoch}: {latency:?}, {heard:?}");
+        assert!(epoch < 10 || latency < Duration::from_millis(1200), "epoch {epoch}: {latency:?}");
+        assert!(epoch < 10 || heard.iter().all(|&heard| heard == 70), "epoch {epoch}: {heard:?}");
+    }
+}
+
+#[test]
 fn a_minority_does_not_pass_for_the_network() {
     let mut ground = small(30, 30.0);
     let mut network = VirtualNetwork::new(ground.settings(), links(0.0), 2);

@@ -15,6 +15,7 @@ use gratdiff_wire::solution::SatClock;
 pub struct Ground {
     pub simulation: Simulation,
     pub modellers: Vec<Modeller>,
+    roster: Arc<Roster>,
     /// The clocks that give true ranges with the network's orbits, whose radial error they absorb.
     pub truth: ClockSeries,
     /// All that was true at the last epoch.
@@ -27,15 +28,19 @@ impl Ground {
         let modeller = |name: &StationName| Modeller::new(name.clone(), ModelSettings::default());
         let modellers =
             simulation.stations().iter().map(|station| modeller(&station.name)).collect();
-        Self { simulation, modellers, truth: ClockSeries::new(), last: None }
+        let placed = simulation.stations().iter();
+        let placed =
+            placed.map(|station| (station.name.clone(), station.info.approximate_position_m));
+        let roster = Arc::new(Roster::by_region(placed.collect()).unwrap());
+        Self { simulation, modellers, roster, truth: ClockSeries::new(), last: None }
     }
 
     pub fn settings(&self) -> AgentSettings {
-        let names: Vec<_> = self.modellers.iter().map(|modeller| modeller.name().clone()).collect();
-        let roster = Arc::new(Roster::new(names.clone()).unwrap());
-        AgentSettings::new(names[0].clone(), roster, self.simulation.scenario().interval_s)
+        let first = self.roster.stations()[0].clone();
+        AgentSettings::new(first, self.roster.clone(), self.simulation.scenario().interval_s)
     }
 
+    /// The next epoch's models, in the roster's order.
     pub fn next_epoch(&mut self) -> (GpsTime, Vec<Option<StationModel>>) {
         let step = self.simulation.next_epoch();
         let products = self.simulation.products();
@@ -52,8 +57,10 @@ impl Ground {
         let models = stations.map(|((modeller, station), epoch)| {
             Some(modeller.model(epoch, &station.info, &sky, products))
         });
+        let mut models: Vec<_> = models.collect();
+        models.sort_by_key(|model| model.as_ref().map(|model| self.roster.place(&model.station)));
         self.last = Some(step.truth);
-        (step.time, models.collect())
+        (step.time, models)
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use gratdiff_gnss::ephemeris::{Ephemeris, NavMessage};
+use gratdiff_gnss::orbit::HealthPoll;
 use gratdiff_gnss::{GpsTime, Sat};
 use gratdiff_rtcm::{ephemeris, frame};
 use gratdiff_wire::EphemerisNews;
@@ -37,6 +38,7 @@ type Witnesses = (GpsTime, Vec<Sender>);
 #[derive(Default)]
 pub struct Library {
     witnesses: Mutex<HashMap<Vec<u8>, Witnesses>>,
+    health: Mutex<HealthPoll<Sender>>,
     asked: watch::Sender<()>,
 }
 
@@ -55,6 +57,7 @@ impl Library {
 
     pub fn drop_before(&self, time: GpsTime) {
         lock(&self.witnesses).retain(|_, (reference_time, _)| *reference_time >= time);
+        lock(&self.health).drop_before(time);
     }
 }
 
@@ -63,19 +66,19 @@ fn count(outcome: &'static str) {
 }
 
 fn shelve(context: &Context, sender: &Sender, record: &EphemerisRecord) {
-    if !context.library.witness(sender, record) {
-        return;
-    }
+    let is_new = context.library.witness(sender, record);
     let frame = frame::frames(&record.frame).next();
     let decoded = frame.and_then(|frame| ephemeris::decode(&frame, record.reference_time));
     let Some(decoded) = decoded.filter(Ephemeris::is_plausible) else { return count("refused") };
-    let copy = Ephemeris { transmitted: record.transmitted, ..decoded };
-    count("accepted");
+    let mut copy = Ephemeris { transmitted: record.transmitted, ..decoded };
     // The configured stream has the last word on a satellite's health; stations vote on it.
-    context.shelf.change(|products| match sender {
-        Sender::Broadcaster(_) => drop(products.ephemerides.insert(copy)),
-        Sender::Station(_) => products.ephemerides.add_logged([copy]),
-    });
+    let voter = matches!(sender, Sender::Station(_)).then(|| sender.clone());
+    // Held until the shelf has the outcome, so that an older one cannot follow it there.
+    let mut health = lock(&context.library.health);
+    if health.settle(voter, &mut copy) || is_new {
+        count("accepted");
+        context.shelf.change(|products| _ = products.ephemerides.insert(copy));
+    }
 }
 
 /// Announces the ephemerides of one stream.

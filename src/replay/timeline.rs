@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use gratdiff_gnss::file::{FileError, FileKind, recognise};
 use gratdiff_gnss::observation::Epoch;
+use gratdiff_gnss::orbit::HealthPoll;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName};
@@ -86,6 +87,8 @@ pub struct Timeline {
     last: Option<GpsTime>,
     grid: Grid,
     products: Arc<Products>,
+    /// The recorded streams' votes, by their place in `feeds`.
+    health: HealthPoll<usize>,
 }
 
 impl Timeline {
@@ -105,6 +108,7 @@ impl Timeline {
             last: None,
             grid,
             products: Arc::new(products),
+            health: HealthPoll::default(),
         }
     }
 
@@ -132,8 +136,9 @@ impl Iterator for Timeline {
             self.feeds.iter_mut().map(|feed| feed.take(time)).collect();
         self.spent = stations.iter().map(|station| station.epoch.is_some()).collect();
         self.last = Some(time);
-        for (feed, _) in self.feeds.iter_mut().zip(&self.spent).filter(|feed| *feed.1) {
-            for ephemeris in feed.source.take_ephemerides() {
+        for (place, feed) in self.feeds.iter_mut().enumerate().filter(|feed| self.spent[feed.0]) {
+            for mut ephemeris in feed.source.take_ephemerides() {
+                self.health.settle(Some(place), &mut ephemeris);
                 Arc::make_mut(&mut self.products).ephemerides.insert(ephemeris);
             }
         }

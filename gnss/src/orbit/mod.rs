@@ -7,6 +7,7 @@ mod accuracy;
 mod broadcast;
 mod dynamics;
 mod ephemerides;
+mod health;
 mod motion;
 mod precise;
 mod track;
@@ -15,6 +16,7 @@ mod validity;
 pub use broadcast::{BroadcastState, KeplerConstants};
 pub use dynamics::{acceleration_m_s2, propagate};
 pub use ephemerides::Ephemerides;
+pub use health::HealthPoll;
 pub use motion::Motion;
 pub use precise::{Handover, PreciseOrbits};
 

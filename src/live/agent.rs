@@ -35,8 +35,7 @@ pub struct AgentShell {
     links: BTreeMap<StationName, Link>,
     models_came: VecDeque<(GpsTime, Instant)>,
     epochs: Counter,
-    /// The last epoch that closed without the station's observations.
-    went_without: Option<GpsTime>,
+    unused_models: Counter,
     complaints: Throttle,
 }
 
@@ -52,7 +51,7 @@ impl AgentShell {
             models: context.model_port(&name).await?.inbox().await?,
             rounds: port.inbox().await?,
             links: BTreeMap::new(),
-            went_without: None,
+            unused_models: counter!("gratdiff_agent_unused_models_total", "station" => name.to_string()),
             complaints: Throttle::per_minute(1),
             models_came: VecDeque::new(),
             epochs: counter!("gratdiff_agent_epochs_total", "station" => name.to_string()),
@@ -94,14 +93,23 @@ impl AgentShell {
     fn take_model(&mut self, received: Received<StationModel>) -> Vec<Action> {
         let Context { status, clock, .. } = &*self.context;
         let Some(model) = status.accept(received, clock) else { return Vec::new() };
-        if Some(model.time) <= self.went_without && self.complaints.admit(Instant::now()).is_some()
-        {
-            let (station, epoch) = (model.station.as_str(), model.time);
-            warn!(station, %epoch, "observations came after their epoch had closed; raise model-wait-s");
-        }
         self.models_came.truncate(TIMED_EPOCHS - 1);
         self.models_came.push_front((model.time, Instant::now()));
-        self.agent.on_model(model, clock.elapsed())
+        let actions = self.agent.on_model(model, clock.elapsed());
+        self.report_unused_models();
+        actions
+    }
+
+    fn report_unused_models(&mut self) {
+        let count = self.agent.take_unused_models();
+        self.unused_models.increment(count);
+        if count > 0 && self.complaints.admit(Instant::now()).is_some() {
+            warn!(
+                station = self.agent.station().as_str(),
+                "observations came too late for their epoch, or far too early; \
+                 raise model-wait-s, or slow the playback"
+            );
+        }
     }
 
     fn take_rounds(&mut self, first: Received<Round>) -> Vec<Action> {
@@ -137,7 +145,7 @@ impl AgentShell {
 
     fn report(&mut self, solution: &Arc<Solution>) {
         self.epochs.increment(1);
-        self.went_without = solution.local.is_none().then_some(solution.time);
+        self.report_unused_models();
         if let Some(&(_, came)) = self.models_came.iter().find(|came| came.0 == solution.time) {
             record_latency("agreement", came);
         }

@@ -149,11 +149,11 @@ impl BroadcastShell {
             (true, 0) => warn!(%epoch, "every satellite is withheld"),
             _ => {}
         }
-        let founded = now.agreed.founded;
+        let (founded, was_serving) = (now.agreed.founded, self.founded.is_some());
         if satellites > 0 && self.founded.replace(founded).is_some_and(|last| last != founded) {
             warn!(%epoch, "the clocks have lost continuity, so IOD SSR changes");
         }
-        let Some(before) = before.filter(|before| !before.corrected.is_empty()) else { return };
+        let Some(before) = before.filter(|_| was_serving) else { return };
         let steps =
             epoch.seconds_since(before.agreed.time) / self.context.plan.config.network.interval_s;
         counter!("gratdiff_broadcast_missed_epochs_total").increment((steps.round() - 1.0) as u64);

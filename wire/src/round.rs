@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use gratdiff_gnss::{GpsTime, StationName};
 use serde::{Deserialize, Serialize};
 
+use crate::ledger;
 use crate::slow::SlowBlocks;
 use crate::term::{Entry, MAX_UNKNOWNS, Term, Unknown};
 
@@ -209,6 +210,30 @@ impl Round {
     /// A message mixed from checked ones, which receivers in the same process need not check again.
     pub fn derived(sender: StationName, time: GpsTime, index: u32, body: Body) -> Self {
         Self { sender, time, index, body, verdict: OnceLock::from(Ok(())) }
+    }
+
+    /// About how much memory it takes, which for a sparse one is far more than its bytes on the wire.
+    pub fn memory_bytes(&self) -> usize {
+        let of_term = |term: &Term| size_of_val(&*term.couplings) + 28 * term.unknowns.len();
+        let of_slow = |slow: &SlowBlocks| {
+            let entries = slow.ledger.iter().flat_map(|offer| &offer.0.entries);
+            let of_entry =
+                |entry: &ledger::Entry| size_of_val(&*entry.codes) + size_of_val(&*entry.lanes);
+            size_of_val(&*slow.lanes)
+                + size_of_val(&*slow.codes)
+                + of_term(&slow.dispersive)
+                + of_term(&slow.map)
+                + entries.map(of_entry).sum::<usize>()
+        };
+        match &self.body {
+            Body::Summary(summary) => {
+                of_term(&summary.clocks)
+                    + size_of_val(&*summary.tallies)
+                    + summary.slow.as_deref().map_or(0, of_slow)
+            }
+            Body::Scalar(step) => 20 * step.unknowns.len(),
+            Body::Request => 0,
+        }
     }
 
     /// Checks a received message, and says why it is refused.

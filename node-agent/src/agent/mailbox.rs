@@ -11,6 +11,9 @@ use gratdiff_wire::{Round, StationModel};
 const MAX_EPOCHS: usize = 1024;
 /// The most messages that wait, over all epochs.
 const MAX_MESSAGES: usize = 4096;
+/// One peer's share of those, and the memory that they may take: 25 dense messages of 1,100 satellites.
+const MAX_PEER_MESSAGES: usize = MAX_MESSAGES / 4;
+const MAX_PEER_BYTES: usize = 64 << 20;
 /// How many epochs that closed without a quorum are remembered.
 const MAX_ABANDONED: usize = 64;
 
@@ -33,6 +36,10 @@ pub(super) struct Pending {
 }
 
 impl Pending {
+    fn models(&self) -> u64 {
+        matches!(self.own, Own::Model(_)).into()
+    }
+
     fn senders(&self) -> usize {
         self.rounds.keys().chain(&self.requests).map(|key| key.1).collect::<BTreeSet<_>>().len()
     }
@@ -44,6 +51,8 @@ pub(super) struct Mailbox {
     /// The last epoch that closed with a quorum. One station's wrong time cannot move it.
     pub closed: Option<GpsTime>,
     abandoned: VecDeque<GpsTime>,
+    /// How many of the station's models were given up.
+    pub unused_models: u64,
 }
 
 impl Mailbox {
@@ -58,9 +67,33 @@ impl Mailbox {
         {
             // What lies furthest ahead is the least urgent, and the most likely to be wrong.
             let last = self.epochs.last_entry().filter(|last| *last.key() > time)?;
-            last.remove();
+            self.unused_models += last.remove().models();
         }
         Some(self.epochs.entry(time).or_default())
+    }
+
+    /// Whether a peer may file more, so that no one peer can fill the mailbox.
+    pub fn has_room_for(&self, peer: usize) -> bool {
+        let (mut count, mut bytes) = (0, 0);
+        for pending in self.epochs.values() {
+            count += pending.requests.iter().filter(|key| key.1 == peer).count();
+            for (_, round) in pending.rounds.iter().filter(|(key, _)| key.1 == peer) {
+                (count, bytes) = (count + 1, bytes + round.memory_bytes());
+            }
+        }
+        count < MAX_PEER_MESSAGES && bytes < MAX_PEER_BYTES
+    }
+
+    /// Drops a peer's messages of the earliest epoch that has any, other than `open`.
+    pub fn drop_oldest_of(&mut self, peer: usize, open: Option<GpsTime>) {
+        for (_, pending) in self.epochs.iter_mut().filter(|(time, _)| Some(**time) != open) {
+            let before = pending.rounds.len() + pending.requests.len();
+            pending.rounds.retain(|key, _| key.1 != peer);
+            pending.requests.retain(|key| key.1 != peer);
+            if pending.rounds.len() + pending.requests.len() < before {
+                return;
+            }
+        }
     }
 
     /// The earliest epoch worth starting. Without the station's own data that takes two peers, so
@@ -97,7 +130,8 @@ impl Mailbox {
         self.epochs.remove(&time);
         if with_quorum {
             self.closed = Some(time);
-            self.epochs.retain(|&pending, _| pending > time);
+            let passed = self.epochs.extract_if(..time, |_, _| true);
+            self.unused_models += passed.map(|(_, pending)| pending.models()).sum::<u64>();
         } else {
             self.abandoned.truncate(MAX_ABANDONED);
             self.abandoned.push_front(time);

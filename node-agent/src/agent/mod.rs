@@ -110,8 +110,9 @@ impl Agent {
         let under_way = self.open.as_ref().is_some_and(|open| open.time == time);
         let pending = self.mailbox.slot(time).filter(|_| !under_way);
         self.punctuality.came(time, now, pending.is_some());
-        if let Some(pending) = pending.filter(|pending| !matches!(pending.own, Own::Model(_))) {
-            pending.own = own;
+        match pending {
+            Some(pending) if !matches!(pending.own, Own::Model(_)) => pending.own = own,
+            _ => self.mailbox.unused_models += u64::from(matches!(own, Own::Model(_))),
         }
         self.on_timer(now)
     }
@@ -152,6 +153,13 @@ impl Agent {
         let request = matches!(round.body, Body::Request);
         if let Some(answer) = self.already_sent(round.time, key).filter(|_| request) {
             return Some(Action::Send { to: vec![round.sender.clone()], round: answer });
+        }
+        if !self.mailbox.has_room_for(sender) {
+            tracing::debug!(station = %self.station(), sender = %round.sender, "a peer has too much waiting");
+            self.note(FaultKind::InvalidMessage, round.sender.clone());
+            // What it sent for epochs that never begin must not shut it out for good.
+            self.mailbox.drop_oldest_of(sender, self.open.as_ref().map(|open| open.time));
+            return None;
         }
         let passed =
             self.open.as_ref().is_some_and(|open| open.time == round.time && key.0 < open.index());
@@ -200,6 +208,12 @@ impl Agent {
     /// The peers whose messages did not come in time since the last call, once for each message.
     pub fn take_missed(&mut self) -> Vec<StationName> {
         std::mem::take(&mut self.missed)
+    }
+
+    /// How many of the station's models were not used since the last call: too late, repeated, or
+    /// too far ahead.
+    pub fn take_unused_models(&mut self) -> u64 {
+        std::mem::take(&mut self.mailbox.unused_models)
     }
 
     /// What the agent has learned, in a versioned form.

@@ -7,6 +7,7 @@
 
 pub mod archives;
 pub mod checkpoints;
+pub mod configuration;
 pub mod lists;
 pub mod messages;
 pub mod ntrip;

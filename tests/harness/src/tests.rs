@@ -43,6 +43,7 @@ macro_rules! targets {
 targets! {
     archives: 0.25,
     checkpoints: 1.0,
+    configuration: 1.0,
     lists: 1.0,
     messages: 1.0,
     ntrip: 1.0,

@@ -60,7 +60,7 @@ impl Central {
             senders.zip(&opened).map(|(sender, own)| (sender, 1.0, &own.summary)).collect();
         // As the agents do: only where each of them would hold every station's term.
         let network = if agents <= ALL_TO_ALL_LIMIT {
-            self.auditor.solve(time, &parts, &first.knowledge.memory, &self.tuning).1
+            self.auditor.solve(time, &parts, &first.knowledge, &self.tuning).1
         } else {
             Network::solve(&self.auditor.mix(time, &parts), &self.tuning).unwrap_or_default()
         };

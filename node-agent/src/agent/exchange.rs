@@ -115,9 +115,8 @@ impl Exchange {
             if roster.rounds() > 1 {
                 return auditor.mix(self.opened.time, &parts);
             }
-            let memory = &estimator.knowledge.memory;
             let (summary, network) =
-                auditor.solve(self.opened.time, &parts, memory, &estimator.tuning);
+                auditor.solve(self.opened.time, &parts, &estimator.knowledge, &estimator.tuning);
             self.network = network;
             return summary;
         }
@@ -195,8 +194,10 @@ fn norm(values: &[f64]) -> f64 {
 /// How far two agents' warm starts differ on the clocks that both support, beyond a common offset.
 fn disagreement_m(own: &Summary, other: &Summary) -> f64 {
     let supported = |summary: &Summary, place: usize| summary.tallies[place].settled > 0.0;
+    let mut others = other.clocks.unknowns.iter().enumerate().peekable();
     let difference = |(ours, unknown)| {
-        let theirs = other.clocks.unknowns.binary_search(unknown).ok()?;
+        while others.next_if(|other| other.1 < unknown).is_some() {}
+        let (theirs, _) = others.next_if(|other| other.1 == unknown)?;
         (supported(own, ours) && supported(other, theirs))
             .then(|| own.clocks.point[ours] - other.clocks.point[theirs])
     };

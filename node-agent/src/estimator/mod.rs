@@ -28,7 +28,7 @@ pub(crate) struct Knowledge {
     biases: Biases,
     standing: Standing,
     witness: Witness,
-    quarantine: Quarantine,
+    pub quarantine: Quarantine,
     #[serde(skip)]
     jumps: JumpWatch,
     /// It missed the network's last solution.

@@ -14,10 +14,12 @@ use crate::network::{Clock, Network};
 
 /// The standard deviation that is added to a phase in quarantine.
 pub(crate) const ASIDE_SIGMA_M: f64 = 0.3;
-/// How long a satellite must fit at two or more settled stations.
+/// How long a satellite must fit at two or more settled stations: as long as it has failed, within
+/// these bounds. A wrong orbit can fit a pair of stations for an hour.
 const PROBATION_S: f64 = 1200.0;
-/// Out of sight for this long, a satellite is judged afresh.
-const MEMORY_S: f64 = 3600.0;
+const MAX_PROBATION_S: f64 = 6.0 * 3600.0;
+/// Out of sight for this long, a satellite is judged afresh. A wrong orbit is still wrong at the next pass.
+const MEMORY_S: f64 = 86_400.0;
 /// How many variances for each station the steps may scatter if they agree, and if they contradict.
 const AGREEING: f64 = 4.0;
 const CONTRADICTING: f64 = 16.0;
@@ -51,9 +53,19 @@ pub(crate) fn is_convicted(clock: &Clock) -> bool {
         || evidence.drift.abs() > (1.8 * MAX_DRIFT).max(stations)
 }
 
-/// The satellites in quarantine: when each was last seen, and how long it has fitted since its conviction.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Sentence {
+    began: GpsTime,
+    seen: GpsTime,
+    /// How much longer it must fit.
+    left_s: f64,
+    /// The orbits with which it last failed. New ones may have mended it.
+    orbit_id: Option<u32>,
+}
+
+/// The satellites in quarantine.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Quarantine(BTreeMap<Sat, (GpsTime, f64)>);
+pub(crate) struct Quarantine(BTreeMap<Sat, Sentence>);
 
 impl Quarantine {
     pub fn holds(&self, sat: Sat) -> bool {
@@ -65,15 +77,21 @@ impl Quarantine {
         let mut convicted = Vec::new();
         for clock in &network.clocks {
             if is_convicted(clock) {
-                self.0.insert(clock.sat, (time, 0.0));
+                let began = self.0.get(&clock.sat).map_or(time, |sentence| sentence.began);
+                let left_s = time.seconds_since(began).clamp(PROBATION_S, MAX_PROBATION_S);
+                let orbit_id = network.orbit_id;
+                self.0.insert(clock.sat, Sentence { began, seen: time, left_s, orbit_id });
                 convicted.push(clock.sat);
-            } else if let Some((seen, fitted_s)) = self.0.get_mut(&clock.sat) {
-                let elapsed_s = time.seconds_since(std::mem::replace(seen, time));
-                *fitted_s += f64::from(clock.stations() >= 2) * elapsed_s.clamp(0.0, 300.0);
+            } else if let Some(sentence) = self.0.get_mut(&clock.sat) {
+                if sentence.orbit_id != network.orbit_id {
+                    sentence.left_s = sentence.left_s.min(PROBATION_S);
+                }
+                let elapsed_s = time.seconds_since(std::mem::replace(&mut sentence.seen, time));
+                sentence.left_s -= f64::from(clock.stations() >= 2) * elapsed_s.clamp(0.0, 300.0);
             }
         }
-        self.0.retain(|_, (seen, fitted_s)| {
-            *fitted_s < PROBATION_S && time.seconds_since(*seen).abs() < MEMORY_S
+        self.0.retain(|_, sentence| {
+            sentence.left_s > 0.0 && time.seconds_since(sentence.seen).abs() < MEMORY_S
         });
         convicted
     }
@@ -99,6 +117,24 @@ mod tests {
         }
         let sat = Sat::new(System::Gps, 1);
         Clock { sat, value_m: 0.0, variance_m2: 0.0, sums, withheld: None, jump_m: None }
+    }
+
+    #[test]
+    fn probation_lasts_as_long_as_the_fault_did_unless_new_orbits_come() {
+        let release_minute = |failing: i32, new_orbits: i32| {
+            let mut quarantine = Quarantine::default();
+            (0..).find(|&minute| {
+                let steps_m = if minute <= failing { [-0.4, 0.0, 0.5] } else { [0.0; 3] };
+                let (clocks, orbit_id) =
+                    (vec![surprised_by(&steps_m)], Some((minute >= new_orbits).into()));
+                let time = GpsTime::from_week(2000, 60.0 * f64::from(minute));
+                quarantine.judge(time, &Network { clocks, orbit_id, ..Network::default() });
+                !quarantine.holds(Sat::new(System::Gps, 1))
+            })
+        };
+        let found =
+            [(0, 9999), (90, 9999), (600, 9999), (600, 701)].map(|(a, b)| release_minute(a, b));
+        assert_eq!(found, [20, 180, 960, 720].map(Some));
     }
 
     #[test]

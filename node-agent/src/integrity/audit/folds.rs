@@ -1,7 +1,7 @@
 //! The fold goes straight into the published clock, so no one station may set it.
 
 use gratdiff_wire::round::{Summary, Tally};
-use gratdiff_wire::term::Entry;
+use gratdiff_wire::term::{Entry, Unknown};
 
 use crate::diffusion::places;
 use crate::median::median;
@@ -32,6 +32,7 @@ pub(super) fn settle<E: Entry>(
     parts: &[&Summary<E>],
     mixed: &mut Summary<E>,
     memory: &Memory,
+    is_excused: impl Fn(Unknown) -> bool,
 ) -> Vec<(usize, f64)> {
     let mut disputed = Vec::new();
     let apart = |own: Option<f64>, mean: Option<f64>, limit_m: f64| {
@@ -57,7 +58,8 @@ pub(super) fn settle<E: Entry>(
         };
         let tallies: Vec<(usize, Tally)> = parts.iter().enumerate().filter_map(tally).collect();
         let remembered = unknown.sat().and_then(|sat| memory.fold_and_offset_m(sat));
-        let in_use = tallies.iter().filter(|(_, own)| own.settled > 0.5).count() >= 2;
+        let in_use = !is_excused(unknown)
+            && tallies.iter().filter(|(_, own)| own.settled > 0.5).count() >= 2;
         let all = &mut mixed.tallies[place];
         let folds_m: Vec<_> =
             tallies.iter().filter_map(|(index, own)| Some((*index, fold_m(own, 0.5)?))).collect();

@@ -1,8 +1,8 @@
 //! Checks what peers say of their own stations, in an epoch's first round.
 //!
 //! Each message must lie within [`bounds`]. Where one round brings every station's own term, each is
-//! also tested against the sum of the others ([`claims`], [`folds`]). Agents that received the same
-//! messages reach the same verdicts.
+//! also tested against the sum of the others ([`claims`], [`folds`], [`weights`]). Agents that received
+//! the same messages reach the same verdicts.
 //!
 //! An honest station is contradicted now and then, by a slip or a manoeuvre, and then drops the
 //! ambiguity. So one contradiction only removes that satellite from that term. A run of them is a lie.
@@ -10,19 +10,20 @@
 mod bounds;
 mod claims;
 mod folds;
+mod weights;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_wire::round::Summary;
-use gratdiff_wire::term::Entry;
+use gratdiff_wire::term::{Entry, Unknown};
 use gratdiff_wire::{Fault, FaultKind};
 
 use self::claims::{Pull, SCREEN_SIGMAS};
 use crate::Tuning;
+use crate::estimator::Knowledge;
 use crate::median::median;
-use crate::memory::Memory;
 use crate::network::Network;
 use crate::summary::mix_summaries;
 
@@ -87,28 +88,39 @@ impl Auditor {
         &mut self,
         time: GpsTime,
         parts: &[Part<E>],
-        memory: &Memory,
+        Knowledge { memory, quarantine, .. }: &Knowledge,
         tuning: &Tuning,
     ) -> (Summary<E>, Network) {
+        // Honest stations differ on a satellite that has left its orbit.
+        let is_excused = |unknown: Unknown| unknown.sat().is_some_and(|sat| quarantine.holds(sat));
         let mut claims = self.admit(time, parts, true);
         let mut passes = 0;
         loop {
             let mut mixed = mix(&claims);
             let summaries: Vec<_> = claims.iter().map(|claim| &*claim.summary).collect();
-            for (claim, size_m) in folds::settle(&summaries, &mut mixed, memory) {
+            for (claim, size_m) in folds::settle(&summaries, &mut mixed, memory, is_excused) {
                 self.strike(claims[claim].sender, time, Some(size_m));
             }
             let Some(network) = Network::solve(&mixed, tuning) else {
                 return (mixed, Network::default());
             };
             passes += 1;
-            let found =
-                self.contradiction(&claims, &mixed, &network).filter(|_| passes < MAX_PASSES);
-            let Some(Contradiction { claim: place, clock, size_m }) = found else {
+            if passes == MAX_PASSES {
                 return (mixed, network);
+            }
+            let pull = |claim: &Claim<E>| Pull::of(&claim.summary.clocks, &mixed.clocks, &network);
+            let pulls: Vec<Pull> = claims.iter().map(pull).collect();
+            let found = self.contradiction(&claims, &pulls, &mixed, &network);
+            let Some(Contradiction { claim: place, clock, size_m }) = found else {
+                if !weights::lower_worst(&mut claims, &pulls) {
+                    return (mixed, network);
+                }
+                continue;
             };
             let claim = &mut claims[place];
-            self.strike(claim.sender, time, Some(size_m));
+            if !clock.is_some_and(|clock| is_excused(claim.summary.clocks.unknowns[clock])) {
+                self.strike(claim.sender, time, Some(size_m));
+            }
             match clock.filter(|_| claim.removed < MAX_REMOVED) {
                 Some(clock) => {
                     claim.summary = Cow::Owned(claims::without(&claim.summary, clock));
@@ -174,20 +186,19 @@ impl Auditor {
     fn contradiction<E: Entry>(
         &self,
         claims: &[Claim<E>],
+        pulls: &[Pull],
         mixed: &Summary<E>,
         network: &Network,
     ) -> Option<Contradiction> {
-        let pull = |claim: &Claim<E>| Pull::of(&claim.summary.clocks, &mixed.clocks, network);
-        let pulls: Vec<Pull> = claims.iter().map(pull).collect();
         let stands_out = |(claim, pull): (&Claim<E>, &Pull)| {
             let mut clocks = pull.gradient.iter().zip(&claim.diagonal);
             clocks.any(|(gradient, own)| gradient * gradient > SCREEN_SIGMAS * SCREEN_SIGMAS * own)
         };
         let on_a_clock = claims
             .iter()
-            .zip(&pulls)
+            .zip(pulls)
             .any(stands_out)
-            .then(|| self.worst_clock(claims, &pulls, mixed, network));
+            .then(|| self.worst_clock(claims, pulls, mixed, network));
         on_a_clock.flatten().or_else(|| {
             // Until a datum is founded, the first guesses pull at it.
             mixed.founded.filter(|_| claims.len() >= 3)?;

@@ -33,8 +33,14 @@ pub struct Day {
 }
 
 impl Day {
-    /// The first four hours of 2016-005, in GPS, GLONASS and Galileo.
+    /// The whole of 2016-005, in GPS, GLONASS and Galileo.
     pub fn real(data: &Path) -> &'static Self {
+        static DAY: OnceLock<Day> = OnceLock::new();
+        DAY.get_or_init(|| Self::read(data, "network-2016-005", "gbm18782.sp3.gz", "GRE", 24.0))
+    }
+
+    /// Its first four hours, in which a fault that passes weighs more.
+    pub fn night(data: &Path) -> &'static Self {
         static DAY: OnceLock<Day> = OnceLock::new();
         DAY.get_or_init(|| Self::read(data, "network-2016-005", "gbm18782.sp3.gz", "GRE", 4.0))
     }
@@ -42,12 +48,13 @@ impl Day {
     /// Two hours of twenty simulated stations, in GPS and Galileo.
     pub fn simulated() -> &'static Self {
         static DAY: OnceLock<Day> = OnceLock::new();
-        DAY.get_or_init(|| {
-            let systems = "GE".parse().unwrap();
-            let scenario =
-                Scenario { stations: 20, systems, interval_s: INTERVAL_S, ..Scenario::default() };
-            Self::simulate(Simulation::new(scenario).unwrap(), 240)
-        })
+        DAY.get_or_init(|| Self::simulate(240))
+    }
+
+    /// A whole day of the same.
+    pub fn simulated_whole() -> &'static Self {
+        static DAY: OnceLock<Day> = OnceLock::new();
+        DAY.get_or_init(|| Self::simulate(2880))
     }
 
     fn read(data: &Path, folder: &str, truth: &str, systems: &str, hours: f64) -> Self {
@@ -90,7 +97,11 @@ impl Day {
         }
     }
 
-    fn simulate(mut simulation: Simulation, epochs: usize) -> Self {
+    fn simulate(epochs: usize) -> Self {
+        let systems = "GE".parse().unwrap();
+        let scenario =
+            Scenario { stations: 20, systems, interval_s: INTERVAL_S, ..Scenario::default() };
+        let mut simulation = Simulation::new(scenario).unwrap();
         let mut truth = ClockSeries::new();
         let moment = |_| {
             let step = simulation.next_epoch();

@@ -1,4 +1,4 @@
-//! One agent of twenty sends false messages from the fortieth minute on.
+//! One agent of twenty sends false messages for forty minutes, from a third into the run.
 
 use gratdiff_wire::FaultKind::FalseMessage;
 use gratdiff_wire::round::Summary;
@@ -10,20 +10,26 @@ const LIAR: &str = "S007";
 
 /// Asserts that the liar alone is named, within some minutes, and is let back in once it stops.
 #[track_caller]
-fn caught_within(limit_minutes: f64, lie: impl Fn(f64, &mut Summary)) -> Outcome {
-    let outcome = Day::simulated().run_with_liar(LIAR, |minutes, summary| {
-        if (40.0..80.0).contains(&minutes) {
-            lie(minutes - 40.0, summary);
+fn caught_within(
+    day: &'static Day,
+    limit_minutes: f64,
+    lie: impl Fn(f64, &mut Summary),
+) -> Outcome {
+    // After the warm-up that the scores leave out.
+    let start = day.moments.len() as f64 / 6.0;
+    let outcome = day.run_with_liar(LIAR, |minutes, summary| {
+        if (0.0..40.0).contains(&(minutes - start)) {
+            lie(minutes - start, summary);
         }
     });
-    assert!(outcome.accuses_only(FalseMessage, LIAR) <= 40.0 + limit_minutes);
-    assert!(outcome.named(FalseMessage, LIAR).last() < Some(&95.0));
+    assert!(outcome.accuses_only(FalseMessage, LIAR) <= start + limit_minutes);
+    assert!(outcome.named(FalseMessage, LIAR).last() < Some(&(start + 55.0)));
     outcome
 }
 
 #[track_caller]
 fn is_stopped(lie: impl Fn(&mut Summary)) {
-    let outcome = caught_within(2.0, |_, summary| lie(summary));
+    let outcome = caught_within(Day::simulated(), 2.0, |_, summary| lie(summary));
     assert!(outcome.is_harmless(None).availability > 0.99);
 }
 
@@ -47,12 +53,12 @@ fn one_clock_is_off_by_half_a_metre() {
     });
 }
 
-/// The first minutes are within the noise. They do raise a deviation of 2 mm by more than 20%.
 #[test]
 fn all_clocks_creep_away() {
-    let outcome = caught_within(10.0, |minutes, summary| shift_all(summary, 0.02 * minutes));
-    let harm = outcome.harm(Day::simulated().clean(), None);
-    assert!(harm.worst.0 < 0.10 && harm.availability > 0.99, "{harm:?}");
+    let creep = |minutes: f64, summary: &mut Summary| shift_all(summary, 0.02 * minutes);
+    assert!(
+        caught_within(Day::simulated_whole(), 10.0, creep).is_harmless(None).availability > 0.99
+    );
 }
 
 #[test]

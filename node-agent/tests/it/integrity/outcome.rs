@@ -36,8 +36,9 @@ pub struct Harm {
     pub worst: (f64, Sat, f64),
     /// The largest growth of another satellite's standard deviation against the truth, and the two values.
     pub growth: (f64, Sat, [f64; 2]),
-    /// The growth of the mean of those deviations.
-    pub mean_growth: f64,
+    /// The same over the first four hours alone.
+    #[allow(dead_code, reason = "it is only printed")]
+    early_growth: (f64, Sat, [f64; 2]),
     /// The share of the clean run's clocks that were published.
     pub availability: f64,
 }
@@ -128,16 +129,24 @@ impl Outcome {
             };
             arc.errors_ns.iter().map(error)
         });
-        let with = spreads_m(&shared(ours, theirs, at_fault), &self.day.truth);
-        let without = spreads_m(&shared(theirs, ours, at_fault), &self.day.truth);
-        let growths = with
-            .iter()
-            .map(|(sat, with_m)| (with_m / without[sat] - 1.0, *sat, [without[sat], *with_m]));
+        let growth = |until_minutes: f64| {
+            let [with, without] = [(ours, theirs), (theirs, ours)].map(|(one, other)| {
+                let mut clocks = shared(one, other, at_fault);
+                for series in clocks.values_mut() {
+                    series.retain(|clock| self.day.minutes(clock.0) < until_minutes);
+                }
+                spreads_m(&clocks, &self.day.truth)
+            });
+            let growths = with
+                .iter()
+                .map(|(sat, with_m)| (with_m / without[sat] - 1.0, *sat, [without[sat], *with_m]));
+            growths.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+        };
         let count = |clocks: &ClockSeries| clocks.values().map(Vec::len).sum::<usize>() as f64;
         Harm {
             worst: errors.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap(),
-            growth: growths.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap(),
-            mean_growth: with.values().sum::<f64>() / without.values().sum::<f64>() - 1.0,
+            growth: growth(f64::INFINITY),
+            early_growth: growth(240.0),
             availability: count(ours) / count(theirs),
         }
     }
@@ -163,16 +172,6 @@ impl Outcome {
         let harm = self.harm(self.day.clean(), at_fault);
         eprintln!("{harm:?}");
         assert!(harm.worst.0 < 0.10 && harm.growth.0 < 0.20, "{harm:?}");
-        harm
-    }
-
-    /// The same for a fault that takes a station out for a while, with the deviations' mean in place
-    /// of the worst. Among so few stations that loss alone costs some satellite over 20%.
-    #[track_caller]
-    pub fn is_contained(&self) -> Harm {
-        let harm = self.harm(self.day.clean(), None);
-        eprintln!("{harm:?}");
-        assert!(harm.worst.0 < 0.10 && harm.mean_growth < 0.20, "{harm:?}");
         harm
     }
 

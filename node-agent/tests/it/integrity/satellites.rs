@@ -4,6 +4,7 @@ use gratdiff_gnss::ephemeris::{BroadcastOrbit, Ephemeris};
 use gratdiff_gnss::file::TextFile;
 use gratdiff_gnss::formats::sp3;
 use gratdiff_gnss::products::{Ephemerides, PreciseOrbits};
+use gratdiff_gnss::signal::ionosphere_free_weights;
 use gratdiff_gnss::sky::SkySat;
 use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat};
 use gratdiff_testkit::data;
@@ -60,22 +61,29 @@ fn a_manoeuvre_that_the_orbit_file_lacks() {
 
 #[test]
 fn a_drift_in_one_phase_is_withheld_until_it_ends() {
-    let outcome = Day::real(&data!("")).run(|scene| {
-        let drift_m = 0.25 * (scene.minutes.clamp(60.0, 120.0) - 60.0) / 60.0;
+    let day = Day::night(&data!(""));
+    let drift_m = |minutes: f64| 0.25 * (minutes.clamp(60.0, 120.0) - 60.0) / 60.0;
+    let mut outcome = day.run(|scene| {
+        let drift_m = drift_m(scene.minutes);
         scene.lengthen(|_, seen, _, band| {
             (0.0, f64::from(seen.sat == g21() && band == 1) * drift_m)
         });
     });
-    assert!(outcome.accuses_only(SatelliteMisfit, "G21") < 85.0);
-    assert!(outcome.published(g21()).contains(&170.0));
+    let found = outcome.accuses_only(SatelliteMisfit, "G21");
+    assert!(found < 85.0 && outcome.published(g21()).contains(&170.0));
     let harm = outcome.harm_to_others(g21());
-    eprintln!("{harm:?}");
-    assert!(harm.worst.0 < 0.10 && harm.growth.0 < 0.20);
+    // The gap ends users' ambiguities, so what follows it starts afresh.
+    outcome.clocks.get_mut(&g21()).unwrap().retain(|clock| day.minutes(clock.0) < found);
+    let gain = ionosphere_free_weights(1575.42e6, 1227.6e6)[0];
+    let phase_m = range_error_m(&outcome, day, |time| gain * drift_m(day.minutes(time)));
+    let clock_m = range_error_m(&outcome, day, |_| 0.0);
+    eprintln!("a user's phase {phase_m:.3} m, the clock {clock_m:.3} m, {harm:?}");
+    assert!(phase_m < 0.10 && harm.worst.0 < 0.10 && harm.growth.0 < 0.20);
 }
 
 #[test]
 fn a_drift_in_one_code() {
-    let outcome = Day::real(&data!("")).run(|scene| {
+    let outcome = Day::night(&data!("")).run(|scene| {
         let drift_m = 2.0 * (scene.minutes.clamp(60.0, 120.0) - 60.0) / 60.0;
         scene.lengthen(|_, seen, _, band| {
             (f64::from(seen.sat == g21() && band == 2) * drift_m, 0.0)
@@ -88,7 +96,7 @@ fn a_drift_in_one_code() {
 
 #[test]
 fn a_clock_jump_is_followed_without_a_gap() {
-    let day = Day::real(&data!(""));
+    let day = Day::night(&data!(""));
     let jump_m =
         |minutes: f64| 3.0 * f64::from(minutes >= 60.0) - 0.7 * f64::from(minutes >= 100.0);
     let outcome = day.run(|scene| {
@@ -106,7 +114,7 @@ fn a_clock_jump_is_followed_without_a_gap() {
 
 #[test]
 fn a_wrong_glonass_channel() {
-    let (day, sat) = (Day::real(&data!("")), "R05".parse::<Sat>().unwrap());
+    let (day, sat) = (Day::night(&data!("")), "R05".parse::<Sat>().unwrap());
     let outcome = day.run(|scene| {
         let channel = scene.sky.get(sat).unwrap().channel.unwrap();
         let satellites = scene.epochs.iter_mut().flatten().flat_map(|epoch| &mut epoch.satellites);
@@ -123,7 +131,7 @@ fn a_wrong_glonass_channel() {
 
 #[test]
 fn stale_ephemerides() {
-    let day = Day::real(&data!(""));
+    let day = Day::night(&data!(""));
     let (start, g26) = (day.moments[0].time, "G26".parse::<Sat>().unwrap());
     // G21's upload stops. G26's later ephemerides carry the elements of two hours before.
     let stale = |ephemeris: &Ephemeris| {
@@ -188,5 +196,5 @@ fn an_orbit_file_that_runs_out() {
     }
     let harm = outcome.harm(day.clean(), None);
     eprintln!("{harm:?}");
-    assert!(harm.worst.0 < 0.10);
+    assert!(harm.worst.0 < 0.10 && harm.growth.0 < 0.20);
 }

@@ -99,12 +99,28 @@ impl FromStr for Systems {
 }
 
 /// A satellite, as RINEX numbers it: `G05`, `R24`.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Sat {
     /// Its constellation.
     pub system: System,
     /// Its PRN, or for GLONASS its slot.
     pub prn: u16,
+}
+
+/// By constellation, then number: in one comparison, as most maps and searches are by satellite.
+impl Ord for Sat {
+    #[inline]
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        let key = |sat: &Self| (sat.system as u32) << 16 | u32::from(sat.prn);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Sat {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Sat {

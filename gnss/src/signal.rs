@@ -10,12 +10,28 @@ use crate::{GpsTime, System};
 /// A signal as RINEX 3.04 names it, without the letter for the kind of observation: `1C`, `2W`.
 ///
 /// BeiDou's B1I is always band 2, whatever a file calls it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Signal {
     /// The band's number, 1 to 9.
     pub band: u8,
     /// The tracking mode, an ASCII capital.
     pub attribute: u8,
+}
+
+/// By band, then attribute, in one comparison.
+impl Ord for Signal {
+    #[inline]
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        let key = |signal: &Self| u16::from_be_bytes([signal.band, signal.attribute]);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Signal {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Signal {

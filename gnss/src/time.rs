@@ -109,8 +109,10 @@ impl GpsTime {
     /// This instant moved by `seconds`.
     #[must_use]
     pub fn plus_seconds(self, seconds: f64) -> Self {
-        let whole = (seconds.trunc() as i64).saturating_mul(SECOND_NS);
-        Self(self.0.saturating_add(whole).saturating_add((seconds.fract() * 1e9).round() as i64))
+        // Casts, since `trunc` and `round` are calls into libm on a baseline x86-64.
+        let whole = seconds as i64;
+        let rest_ns = (seconds - whole as f64) * 1e9 + 0.5_f64.copysign(seconds);
+        Self(self.0.saturating_add(whole.saturating_mul(SECOND_NS)).saturating_add(rest_ns as i64))
     }
 
     /// Seconds from `earlier` to this instant.

@@ -7,9 +7,10 @@ use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::slow::SlowBlocks;
 use gratdiff_wire::solution::Withheld;
 use gratdiff_wire::term::Entry;
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use crate::Tuning;
+use crate::columns::times;
 use crate::diffusion::Minimum;
 use crate::integrity::quarantine::agreed_jump_m;
 use crate::median::median;
@@ -166,12 +167,10 @@ impl Network {
         let core = self.core(tuning);
         let datum: Vec<usize> =
             if core.is_empty() { (0..self.clocks.len()).collect() } else { core.clone() };
-        let mean = |values: &[f64]| {
-            datum.iter().map(|&place| values[place]).sum::<f64>() / datum.len() as f64
-        };
-        let with_mean: Vec<f64> =
-            self.covariance.as_slice().chunks_exact(self.clocks.len().max(1)).map(mean).collect();
-        let of_mean = mean(&with_mean);
+        let mut shares = DVector::zeros(self.clocks.len());
+        datum.iter().for_each(|&place| shares[place] = 1.0 / datum.len() as f64);
+        let with_mean = times(&self.covariance, shares.as_slice());
+        let of_mean = with_mean.dot(&shares);
         for (place, clock) in self.clocks.iter_mut().enumerate() {
             clock.variance_m2 =
                 (self.covariance[(place, place)] - 2.0 * with_mean[place] + of_mean).max(0.0);

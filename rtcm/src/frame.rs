@@ -2,7 +2,7 @@
 //!
 //! The framer of `rtcm-rs` counts no failures and cannot frame a payload that it did not encode.
 
-use crc::{CRC_24_LTE_A, Crc};
+use crc::{CRC_24_LTE_A, Crc, Table};
 use serde::Serialize;
 
 /// The longest payload that a frame can carry.
@@ -12,7 +12,7 @@ const PREAMBLE: u8 = 0xD3;
 const HEADER_BYTES: usize = 3;
 const CRC_BYTES: usize = 3;
 /// CRC-24Q, under the name that the CRC catalogue gives it.
-static CRC_24Q: Crc<u32> = Crc::<u32>::new(&CRC_24_LTE_A);
+static CRC_24Q: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_24_LTE_A);
 
 /// A payload that no frame can carry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,6 +1,6 @@
 //! Observations in, corrections out, in one process: what `replay`, `demo` and the benchmark drive.
 
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 
 use gratdiff_broadcaster::agreement::agree;
 use gratdiff_broadcaster::{Agreed, AgreementSettings, Batch, SsrGenerator, SsrSettings};
@@ -11,13 +11,13 @@ use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName, Systems};
 use gratdiff_ingest::model::{ModelSettings, Modeller};
 use gratdiff_node_agent::Roster;
-use gratdiff_wire::StationModel;
+use gratdiff_wire::{Solution, StationModel};
 use rayon::prelude::*;
 
 use super::exchange::Exchange;
 
-/// How many epochs a stage may be ahead of the next.
-const EPOCHS_AHEAD: usize = 16;
+/// About how many station epochs a stage takes at a time: enough to keep its code and state in the cache.
+const BATCH_SIZE: usize = 160;
 /// Fewer stations than this are not worth another thread.
 pub(super) const STATIONS_PER_THREAD: usize = 16;
 
@@ -49,6 +49,34 @@ pub struct Modelled {
     pub sky: Sky,
     pub products: Arc<Products>,
     pub models: Vec<Option<StationModel>>,
+}
+
+/// One epoch's solutions.
+struct Solved {
+    sky: Sky,
+    products: Arc<Products>,
+    solutions: Vec<Arc<Solution>>,
+}
+
+impl Modelled {
+    fn solve(self, exchange: &mut dyn Exchange) -> anyhow::Result<Solved> {
+        let Self { sky, products, models } = self;
+        Ok(Solved { solutions: exchange.solve(sky.time, models)?, sky, products })
+    }
+}
+
+impl Solved {
+    fn encode(self, generator: &mut SsrGenerator) -> Step {
+        let Self { sky, products, solutions } = self;
+        let (agreed, batch) = match agree(&solutions, &AgreementSettings::default()) {
+            Some(agreed) => {
+                let batch = generator.batch(&agreed, &sky, &products);
+                (agreed, batch)
+            }
+            None => (Agreed { time: sky.time, solutions, ..Agreed::default() }, Batch::default()),
+        };
+        Step { agreed, sky, batch }
+    }
 }
 
 /// One epoch's result.
@@ -115,40 +143,32 @@ impl Service {
 
     /// Solves one epoch and encodes it. Where the agents agree on nothing, the step has no clocks.
     pub fn solve(&mut self, modelled: Modelled) -> anyhow::Result<Step> {
-        let Modelled { sky, products, models } = modelled;
-        let solutions = self.exchange.solve(sky.time, models)?;
-        let (agreed, batch) = match agree(&solutions, &AgreementSettings::default()) {
-            Some(agreed) => {
-                let batch = self.generator.batch(&agreed, &sky, &products);
-                (agreed, batch)
-            }
-            None => (Agreed { time: sky.time, solutions, ..Agreed::default() }, Batch::default()),
-        };
-        Ok(Step { agreed, sky, batch })
+        Ok(modelled.solve(&mut *self.exchange)?.encode(&mut self.generator))
     }
 }
 
-/// Streams `epochs` through ingest and the service, each on its own thread, into `sink`.
+/// Streams `epochs` through ingest and the service into `sink`.
+///
+/// The stages work on consecutive batches at once, in one pool of threads. A thread that has finished
+/// its stage helps with the agents, and none waits for a core.
 pub fn stream(
-    epochs: impl Iterator<Item = Observed> + Send,
+    mut epochs: impl Iterator<Item = Observed> + Send,
     mut ingest: Ingest,
-    mut service: Service,
-    mut sink: impl FnMut(&Step) -> anyhow::Result<()>,
+    Service { mut exchange, mut generator }: Service,
+    mut sink: impl FnMut(&Step) -> anyhow::Result<()> + Send,
 ) -> anyhow::Result<()> {
-    std::thread::scope(|scope| {
-        let (to_service, modelled) = mpsc::sync_channel(EPOCHS_AHEAD);
-        let (to_sink, steps) = mpsc::sync_channel(EPOCHS_AHEAD);
-        scope.spawn(move || {
-            epochs
-                .map(|observed| ingest.model(observed))
-                .all(|epoch| to_service.send(epoch).is_ok())
-        });
-        scope.spawn(move || {
-            modelled.into_iter().map(|epoch| service.solve(epoch)).all(|step| {
-                let solved = step.is_ok();
-                to_sink.send(step).is_ok() && solved
-            })
-        });
-        steps.into_iter().try_for_each(|step| sink(&step?))
-    })
+    let count = BATCH_SIZE.div_ceil(ingest.agents.max(1));
+    let (mut modelled, mut solved): (Vec<Modelled>, Vec<Solved>) = Default::default();
+    loop {
+        let solve = || modelled.into_iter().map(|epoch| epoch.solve(&mut *exchange)).collect();
+        let read = || epochs.by_ref().take(count).map(|epoch| ingest.model(epoch)).collect();
+        let write = || solved.into_iter().try_for_each(|epoch| sink(&epoch.encode(&mut generator)));
+        let (outcome, (next, written)): (anyhow::Result<_>, _) =
+            rayon::join(solve, || rayon::join(read, write));
+        written?;
+        (modelled, solved) = (next, outcome?);
+        if modelled.is_empty() && solved.is_empty() {
+            return Ok(());
+        }
+    }
 }

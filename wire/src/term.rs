@@ -107,8 +107,12 @@ impl<E: Entry> Term<E> {
                 .for_each(|(entry, &coupling)| *entry = coupling.into());
         }
         matrix.fill_lower_triangle_with_upper_triangle();
-        for (row, column) in matrix.as_mut_slice().chunks_exact_mut(size.max(1)).enumerate() {
-            column[row] = self.row_sums[row] - column.iter().sum::<f64>();
+        let mut sums = vec![0.0; size];
+        for column in matrix.as_slice().chunks_exact(size.max(1)) {
+            sums.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry);
+        }
+        for (row, sum) in sums.into_iter().enumerate() {
+            matrix[(row, row)] = self.row_sums[row] - sum;
         }
         matrix
     }

@@ -30,10 +30,26 @@ fn offered<'a>(row: &'a Row) -> impl Iterator<Item = (usize, &'a SatClock)> {
     listed.filter(|(_, clock)| clock.withheld.is_none())
 }
 
+/// The clocks of agents that lost no message, and so leave nothing to vote on.
+fn unanimous<'a>(voters: &[&'a Solution], settings: &AgreementSettings) -> Option<&'a [SatClock]> {
+    let clocks = &voters.first()?.clocks;
+    let is_sound = |clock: &SatClock| {
+        clock.clock_m.is_finite() && clock.sigma_m.is_finite() && clock.sigma_m >= 0.0
+    };
+    let holds = voters.len() >= settings.needed(voters.len())
+        && voters.iter().all(|voter| voter.clocks == *clocks)
+        && clocks.iter().all(is_sound)
+        && clocks.is_sorted_by(|first, second| first.sat < second.sat);
+    holds.then_some(clocks)
+}
+
 pub(super) fn vote(
     voters: &[&Solution],
     settings: &AgreementSettings,
 ) -> (Vec<SatClock>, Vec<Fault>) {
+    if let Some(clocks) = unanimous(voters, settings) {
+        return (clocks.to_vec(), Vec::new());
+    }
     let mut rows = BTreeMap::<Sat, Row>::new();
     for (voter, solution) in voters.iter().enumerate() {
         let usable = |clock: &&SatClock| {

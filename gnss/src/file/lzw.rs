@@ -6,17 +6,20 @@ use std::io::{self, BufRead, ErrorKind, Read};
 
 const FIRST_WIDTH: usize = 9;
 const CLEAR: usize = 256;
+const CACHE_LINE_BYTES: usize = 64;
 /// Stations are read in turn, and each turn must fetch the table into the cache again.
 const BLOCK_BYTES: usize = 256 << 10;
 /// The longest string of a 16-bit table, with room for a whole last chunk.
-const MAX_STRING_BYTES: usize = (1 << 16) + 4;
+const MAX_STRING_BYTES: usize = (1 << 16) + CHUNK;
+/// Longer chunks mean fewer steps, but a larger table, and measure slower.
+const CHUNK: usize = 4;
 
-/// A string of the table, chained in chunks of four bytes so that it is copied a word at a time.
+/// A string of the table, chained in chunks that are each copied at once.
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    /// The last one to four bytes, the first of them lowest.
-    tail: u32,
-    /// The code of the string before `tail`, whose length is a multiple of four.
+    /// The last chunk, which may be partly filled.
+    tail: [u8; CHUNK],
+    /// The code of the string before `tail`, whose length is a multiple of `CHUNK`.
     prefix: u16,
     length: u16,
 }
@@ -50,7 +53,7 @@ impl<R: BufRead> Decoder<R> {
         }
         let can_clear = header[2] & 0x80 != 0;
         let mut table = Vec::with_capacity(1 << max_width);
-        table.extend((0..256).map(|tail| Entry { tail, prefix: 0, length: 1 }));
+        table.extend((0..=255).map(|byte| Entry { tail: [byte; CHUNK], prefix: 0, length: 1 }));
         table.extend(can_clear.then(Entry::default));
         Ok(Self {
             input,
@@ -122,11 +125,10 @@ impl<R: BufRead> Decoder<R> {
     }
 
     fn add(&mut self, code: usize, byte: u8) {
-        let Entry { tail, prefix, length } = self.table[code];
-        let (tail, prefix) = match length % 4 {
-            0 => (u32::from(byte), code as u16),
-            used => (tail | u32::from(byte) << (8 * used), prefix),
-        };
+        let Entry { mut tail, prefix, length } = self.table[code];
+        let used = usize::from(length) % CHUNK;
+        tail[used] = byte;
+        let prefix = if used == 0 { code as u16 } else { prefix };
         self.table.push(Entry { tail, prefix, length: length + 1 });
     }
 
@@ -134,20 +136,20 @@ impl<R: BufRead> Decoder<R> {
     fn copy_out(&mut self, code: usize) -> u8 {
         let mut entry = self.table[code];
         let length = usize::from(entry.length);
-        if self.filled + length + 4 > self.block.len() {
+        if self.filled + length + CHUNK > self.block.len() {
             self.block.resize(self.filled + MAX_STRING_BYTES, 0);
         }
-        let mut at = self.filled + (length - 1) / 4 * 4;
+        let mut at = self.filled + (length - 1) / CHUNK * CHUNK;
         loop {
-            self.block[at..at + 4].copy_from_slice(&entry.tail.to_le_bytes());
+            self.block[at..at + CHUNK].copy_from_slice(&entry.tail);
             if at == self.filled {
                 break;
             }
-            at -= 4;
+            at -= CHUNK;
             entry = self.table[usize::from(entry.prefix)];
         }
         self.filled += length;
-        entry.tail as u8
+        entry.tail[0]
     }
 }
 
@@ -155,6 +157,9 @@ impl<R: BufRead> Read for Decoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if self.served == self.filled {
             (self.served, self.filled) = (0, 0);
+            // Read in order, the table comes back into the cache many times faster than code by code.
+            let lengths = self.table.iter().step_by(CACHE_LINE_BYTES / size_of::<Entry>());
+            std::hint::black_box(lengths.fold(0, |all, entry| all | entry.length));
             while !self.ended && self.filled < BLOCK_BYTES / 2 {
                 self.fault = self.decode_group().err();
                 self.ended |= self.fault.is_some();

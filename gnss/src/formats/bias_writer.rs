@@ -31,7 +31,11 @@ pub struct ObservableBias<'a> {
 }
 
 /// Writes biases as they come.
-pub struct BiasWriter<W>(W);
+pub struct BiasWriter<W> {
+    out: W,
+    /// The last span and its text, which most records share with the one before.
+    span: Option<([GpsTime; 2], String)>,
+}
 
 impl<W: Write> BiasWriter<W> {
     /// Writes the header of a file of `count` biases, made from epochs `interval_s` apart.
@@ -64,7 +68,7 @@ impl<W: Write> BiasWriter<W> {
             "*BIAS SVN_ PRN STATION__ OBS1 OBS2 BIAS_START____ BIAS_END______ UNIT \
              __ESTIMATED_VALUE____ _STD_DEV___"
         )?;
-        Ok(Self(out))
+        Ok(Self { out, span: None })
     }
 
     /// Writes one bias, in nanoseconds.
@@ -74,19 +78,21 @@ impl<W: Write> BiasWriter<W> {
             Observable::Phase(signal) => ('L', signal),
         };
         let ObservableBias { sat, svn, .. } = bias;
-        let (start, end) = (time_text(bias.from), time_text(bias.until));
+        let times = [bias.from, bias.until];
+        self.span.take_if(|(last, _)| *last != times);
+        let (_, span) = self.span.get_or_insert_with(|| (times, times.map(time_text).join(" ")));
         let [value_ns, sigma_ns] =
             [bias.bias_m, bias.sigma_m.min(1e4)].map(|m| m / LIGHT_M_S * 1e9);
         writeln!(
-            self.0,
-            " OSB  {svn:4.4} {sat}           {letter}{signal}       {start} {end} ns   \
+            self.out,
+            " OSB  {svn:4.4} {sat}           {letter}{signal}       {span} ns   \
              {value_ns:21.5} {sigma_ns:11.5}"
         )
     }
 
     /// Ends the file, and gives the output back.
     pub fn finish(mut self) -> io::Result<W> {
-        writeln!(self.0, "-BIAS/SOLUTION\n%=ENDBIA")?;
-        self.0.flush().map(|()| self.0)
+        writeln!(self.out, "-BIAS/SOLUTION\n%=ENDBIA")?;
+        self.out.flush().map(|()| self.out)
     }
 }

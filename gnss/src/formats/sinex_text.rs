@@ -10,7 +10,9 @@ pub(super) const AGENCY: &str = "GRD";
 /// A time as `YYYY:DDD:SSSSS`.
 pub(super) fn time_text(time: GpsTime) -> String {
     let time = time.rounded_to(1.0);
-    format!("{:04}:{:03}:{:05}", time.calendar().year, time.day_of_year(), time.seconds_of_day())
+    let (year, day, seconds) =
+        (time.calendar().year, time.day_of_year(), time.seconds_of_day() as u32);
+    format!("{year:04}:{day:03}:{seconds:05}")
 }
 
 pub(super) fn file_reference(out: &mut impl Write, output: &str) -> io::Result<()> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Motion;
 use super::accuracy::broadcast_sigma_m;
+use super::validity::longest_lead_s;
 use crate::ephemeris::{BroadcastOrbit, Ephemeris, NavMessage};
 use crate::{GpsTime, Sat};
 
@@ -155,21 +156,26 @@ impl Ephemerides {
 
     /// Those whose reference time is near enough to `time` that they may apply.
     pub fn near(&self, sat: Sat, time: GpsTime) -> impl DoubleEndedIterator<Item = &Ephemeris> {
-        let issues = self.0.get(&sat).map_or(&[][..], |issues| issues);
-        let (from, until) = (time.plus_seconds(-REACH_S), time.plus_seconds(REACH_S));
-        let start = issues.partition_point(|issue| issue.key.0 < from);
-        winners(&issues[start..issues.partition_point(|issue| issue.key.0 <= until)])
+        let (issues, from) =
+            (self.up_to(sat, time.plus_seconds(REACH_S)), time.plus_seconds(-REACH_S));
+        winners(&issues[issues.partition_point(|issue| issue.key.0 < from)..])
     }
 
-    /// The most recent unexpired ephemeris that passes a test.
+    fn up_to(&self, sat: Sat, until: GpsTime) -> &[Issue] {
+        let issues = self.0.get(&sat).map_or(&[][..], |issues| issues);
+        &issues[..issues.partition_point(|issue| issue.key.0 <= until)]
+    }
+
+    /// The most recent unexpired ephemeris that can have been sent by `time`, and passes a test.
     fn newest(
         &self,
         sat: Sat,
         time: GpsTime,
         passes: impl Fn(&Ephemeris) -> bool,
     ) -> Option<&Ephemeris> {
+        let sent = winners(self.up_to(sat, time.plus_seconds(longest_lead_s(sat.system))));
         let mut found =
-            self.near(sat, time).rev().filter(|one| passes(one) && time <= one.expires());
+            sent.rev().take_while(|one| time <= one.expires()).filter(|one| passes(one));
         let latest = found.next()?;
         let rivals = found.take_while(|rival| recency(rival).0 == recency(&latest).0);
         rivals.chain([latest]).max_by_key(recency)

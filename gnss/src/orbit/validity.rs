@@ -19,9 +19,14 @@ struct Timing {
     expires_s: f64,
 }
 
-impl Ephemeris {
-    fn timing(&self) -> Timing {
-        let (earliest_s, usual_s, expires_s) = match self.sat.system {
+/// The longest that a constellation sends an ephemeris before its reference time.
+pub(super) fn longest_lead_s(system: System) -> f64 {
+    -Timing::of(system).earliest_s
+}
+
+impl Timing {
+    fn of(system: System) -> Self {
+        let (earliest_s, usual_s, expires_s) = match system {
             System::Gps => (-4.0 * HOUR_S, -2.0 * HOUR_S, 2.0 * HOUR_S),
             System::Qzss => (-2.0 * HOUR_S, -HOUR_S, 2.0 * HOUR_S),
             System::Glonass => (-30.0 * MINUTE_S, -15.0 * MINUTE_S, 30.0 * MINUTE_S),
@@ -29,7 +34,13 @@ impl Ephemeris {
             System::Beidou => (-HOUR_S, 0.0, 2.0 * HOUR_S),
             _ => (-HOUR_S, 0.0, HOUR_S),
         };
-        Timing { earliest_s, usual_s, expires_s }
+        Self { earliest_s, usual_s, expires_s }
+    }
+}
+
+impl Ephemeris {
+    fn timing(&self) -> Timing {
+        Timing::of(self.sat.system)
     }
 
     /// The transmission time, unless it is absurd.

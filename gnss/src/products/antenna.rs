@@ -131,7 +131,11 @@ impl Antenna {
         let Some(azimuth_rad) = azimuth_rad.filter(|_| !calibration.by_azimuth_m.is_empty()) else {
             return along_row(&calibration.mean_m, column);
         };
-        let row = azimuth_rad.to_degrees().rem_euclid(360.0) / azimuth_step_deg;
+        let azimuth_deg = azimuth_rad.to_degrees();
+        // `rem_euclid` is a slow call, and the angle is nearly always in range.
+        let in_range = (0.0..360.0).contains(&azimuth_deg);
+        let row =
+            if in_range { azimuth_deg } else { azimuth_deg.rem_euclid(360.0) } / azimuth_step_deg;
         let below = (row as usize).min(calibration.by_azimuth_m.len() / columns - 2);
         let at =
             |row: usize| along_row(&calibration.by_azimuth_m[row * columns..][..columns], column);

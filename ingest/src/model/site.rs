@@ -48,6 +48,12 @@ pub(super) struct Sight<'a> {
     pub signals: Vec<SignalResidual>,
 }
 
+/// From the y axis towards the x axis, 0 to 2π.
+fn azimuth_rad(direction: &Vec3) -> f64 {
+    let signed_rad = direction.x.atan2(direction.y);
+    if signed_rad < 0.0 { signed_rad + std::f64::consts::TAU } else { signed_rad }
+}
+
 impl<'a> Site<'a> {
     /// `eccentricity_m` leads from the marker to the antenna: east, north, up.
     pub fn new(
@@ -170,19 +176,20 @@ impl<'a> Site<'a> {
         let (system, towards) = (sky.sat.system, sight.line_of_sight);
         let local = self.to_enu * towards;
         let zenith_rad = std::f64::consts::FRAC_PI_2 - sight.elevation_rad;
-        let azimuth_rad = local.x.atan2(local.y).rem_euclid(std::f64::consts::TAU);
+        let local_azimuth_rad = azimuth_rad(&local);
         let body = -Vec3::from(
             [sky.attitude.x, sky.attitude.y, sky.attitude.z].map(|axis| axis.dot(&towards)),
         );
         let nadir_rad = body.z.min(1.0).acos();
-        let body_azimuth_rad = body.x.atan2(body.y).rem_euclid(std::f64::consts::TAU);
+        let by_azimuth = sky.antenna.as_ref().is_some_and(|one| one.grid.azimuth_step_deg > 0.0);
+        let body_azimuth_rad = by_azimuth.then(|| azimuth_rad(&body));
         move |band| {
             let receiving_m = self.antenna.as_ref().map_or(0.0, |antenna| {
-                antenna.variation_m(system, band, zenith_rad, Some(azimuth_rad))
+                antenna.variation_m(system, band, zenith_rad, Some(local_azimuth_rad))
                     - antenna.offset_m(system, band).dot(&local)
             });
             let sending_m = sky.antenna.as_ref().map_or(0.0, |antenna| {
-                antenna.variation_m(system, band, nadir_rad, Some(body_azimuth_rad))
+                antenna.variation_m(system, band, nadir_rad, body_azimuth_rad)
             });
             receiving_m + sending_m + sky.offset_m(band).dot(&towards)
         }

@@ -118,7 +118,7 @@ pub(super) fn agree(ledger: &mut Ledger, tallies: &[CodeTally], factor: f64) {
         let code = &mut codes[column];
         let (changes_m, shares) = datums[&(sat.system, code.signal)];
         code.remainder_m = (value_m - share * changes_m / shares).clamp(-1e3, 1e3) as f32;
-        code.sigma_m = total.powf(-0.5) as f32;
+        code.sigma_m = total.sqrt().recip() as f32;
     }
 }
 

@@ -77,7 +77,7 @@ fn update(bias: &mut LaneBias, evidence: Option<Evidence>, ready: bool) {
     };
     let (distance, pull) = (fraction(cycles - f64::from(bias.cycles)), weight * coherence);
     let concur = decisive && coherence > CONCUR;
-    let sigma_cycles = pull.max(1.0).powf(-0.5) as f32;
+    let sigma_cycles = pull.max(1.0).sqrt().recip() as f32;
     if !bias.established || (concur && distance.abs() > BREAK_CYCLES) {
         bias.cycles += (MAX_GAIN * distance) as f32;
         bias.established = ready && concur && distance.abs() < NEAR_CYCLES;

@@ -7,69 +7,63 @@ use gratdiff_wire::slow::{CodeTally, LaneTally, SlowBlocks};
 use gratdiff_wire::term::Term;
 
 use crate::diffusion::mix;
+use crate::merge::merge;
 
 type Parts<'a> = [(f64, &'a SlowBlocks)];
 
-/// The sum of all parts' tallies with one key, in the order of the parts.
-fn merged<T, K: Ord>(
-    mut tallies: Vec<T>,
-    key: impl Fn(&T) -> K,
-    add: impl Fn(&mut T, &T),
-) -> Vec<T> {
-    tallies.sort_by_key(&key);
-    tallies.dedup_by(|next, sum| {
-        let same = key(next) == key(sum);
-        if same {
-            add(sum, next);
-        }
-        same
-    });
-    tallies
-}
-
 fn lanes(parts: &Parts) -> Vec<LaneTally> {
-    let mut all = Vec::with_capacity(parts.iter().map(|part| part.1.lanes.len()).sum());
-    for &(weight, part) in parts {
-        let weight = weight as f32;
-        all.extend(part.lanes.iter().map(|tally| LaneTally {
-            stations: weight * tally.stations,
-            weight: weight * tally.weight,
-            phasor: tally.phasor.map(|part| weight * part),
-            ..*tally
-        }));
-    }
     let add = |sum: &mut LaneTally, next: &LaneTally| {
         sum.stations += next.stations;
         sum.weight += next.weight;
         sum.phasor = [0, 1].map(|axis| sum.phasor[axis] + next.phasor[axis]);
         sum.seed = sum.seed.into_iter().chain(next.seed).max_by_key(|seed| seed.0);
     };
-    merged(all, |tally| (tally.sat, tally.lane), add)
+    let mut sums = Vec::new();
+    for &(weight, part) in parts {
+        let weight = weight as f32;
+        let weighted = part.lanes.iter().map(|tally| LaneTally {
+            stations: weight * tally.stations,
+            weight: weight * tally.weight,
+            phasor: tally.phasor.map(|part| weight * part),
+            ..*tally
+        });
+        merge(&mut sums, weighted, |tally| (tally.sat, tally.lane), add);
+    }
+    sums
 }
 
-/// Sorts code tallies, and sums those of one signal.
-pub(super) fn sum_codes(tallies: Vec<CodeTally>) -> Vec<CodeTally> {
+fn add_codes(sums: &mut Vec<CodeTally>, more: impl Iterator<Item = CodeTally>) {
     let add = |sum: &mut CodeTally, next: &CodeTally| {
         sum.tracking += next.tracking;
         sum.guess_m += next.guess_m;
         sum.weight += next.weight;
         sum.remainder_m += next.remainder_m;
     };
-    merged(tallies, |tally| (tally.sat, tally.signal), add)
+    merge(sums, more, |tally| (tally.sat, tally.signal), add);
+}
+
+/// Sorts code tallies, and sums those of one signal.
+pub(super) fn sum_codes(mut tallies: Vec<CodeTally>) -> Vec<CodeTally> {
+    tallies.sort_by_key(|tally| (tally.sat, tally.signal));
+    let mut sums = Vec::with_capacity(tallies.len());
+    add_codes(&mut sums, tallies.into_iter());
+    sums
 }
 
 fn codes(parts: &Parts) -> Vec<CodeTally> {
-    let weighted = parts.iter().flat_map(|&(weight, part)| {
+    let mut sums = Vec::new();
+    for &(weight, part) in parts {
         let weight = weight as f32;
-        part.codes.iter().map(move |tally| CodeTally {
+        let weighted = part.codes.iter().map(|tally| CodeTally {
             tracking: weight * tally.tracking,
             guess_m: weight * tally.guess_m,
             weight: weight * tally.weight,
             remainder_m: weight * tally.remainder_m,
             ..*tally
-        })
-    });
-    sum_codes(weighted.collect())
+        });
+        add_codes(&mut sums, weighted);
+    }
+    sums
 }
 
 fn term(parts: &Parts, of: fn(&SlowBlocks) -> &Term) -> Term {

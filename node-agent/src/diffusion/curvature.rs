@@ -1,7 +1,10 @@
 //! The curvature rule: H travels with z and the tracker g, and its inverse replaces the step size.
 
 use gratdiff_wire::term::{Entry, Term, Unknown, row_start};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
+
+use crate::columns::times;
+use crate::merge::merge;
 
 /// Where each of `part` stands in `whole`. Both are sorted, and `whole` holds all of `part`.
 pub fn places(part: &[Unknown], whole: &[Unknown]) -> Vec<usize> {
@@ -20,10 +23,10 @@ pub fn places(part: &[Unknown], whole: &[Unknown]) -> Vec<usize> {
 /// Each gradient is first moved to a common point: g + H (z − z₀). The same parts in the same order
 /// give the same bits at every node.
 pub fn mix<E: Entry>(parts: &[(f64, &Term<E>)]) -> Term<E> {
-    let mut unknowns: Vec<Unknown> =
-        parts.iter().flat_map(|(_, term)| &term.unknowns).copied().collect();
-    unknowns.sort();
-    unknowns.dedup();
+    let mut unknowns: Vec<Unknown> = Vec::new();
+    for (_, term) in parts {
+        merge(&mut unknowns, term.unknowns.iter().copied(), |&unknown| unknown, |_, _| ());
+    }
     let size = unknowns.len();
     let places: Vec<Vec<usize>> =
         parts.iter().map(|(_, term)| places(&term.unknowns, &unknowns)).collect();
@@ -83,9 +86,9 @@ impl Minimum {
     /// Minimises `weight` times the term; `None` unless its curvature is positive definite.
     pub fn of<E: Entry>(term: &Term<E>, weight: f64) -> Option<Self> {
         let inverse = crate::dense::inverse(term.curvature())?;
-        let mut step = -(&inverse * DVector::from_column_slice(&term.gradient));
+        let mut step = -times(&inverse, &term.gradient);
         // A second step wins back the digits that an explicit inverse loses.
-        step -= &inverse * DVector::from_vec(term.gradient_at(step.as_slice()));
+        step -= times(&inverse, &term.gradient_at(step.as_slice()));
         let values: Vec<f64> =
             term.point.iter().zip(&step).map(|(from, step)| from + step).collect();
         let finite = values.iter().all(|value| value.is_finite());

@@ -10,6 +10,7 @@ use gratdiff_wire::StationModel;
 use nalgebra::{DMatrix, DVector};
 
 use super::states::{State, States};
+use crate::columns::{add_outer, times, times_sparse};
 use crate::dense;
 use crate::integrity::offset::OffsetEquations;
 use crate::median::median;
@@ -58,11 +59,13 @@ fn design(model: &StationModel, states: &States) -> Vec<(usize, usize, f64)> {
 
 /// Adds each track's two columns: the product with −B.
 fn by_track(matrix: &DMatrix<f64>) -> DMatrix<f64> {
-    let mut sums = DMatrix::zeros(matrix.nrows(), matrix.ncols() / 2);
-    for (track, mut sum) in sums.column_iter_mut().enumerate() {
-        matrix.column(code_row(track)).add_to(&matrix.column(phase_row(track)), &mut sum);
+    let rows = matrix.nrows();
+    let mut sums = Vec::with_capacity(matrix.len() / 2);
+    for both in matrix.as_slice().chunks_exact(2 * rows) {
+        let (code, phase) = both.split_at(rows);
+        sums.extend(code.iter().zip(phase).map(|(code, phase)| code + phase));
     }
-    sums
+    DMatrix::from_vec(rows, matrix.ncols() / 2, sums)
 }
 
 #[derive(Clone, Debug)]
@@ -92,7 +95,6 @@ impl Fit {
             .zip(predicted_m)
             .flat_map(|(track, clock_m)| [track.code_m + clock_m, track.phase_m + clock_m]);
         let mut innovation_m = DVector::from_iterator(rows, observed);
-        let mut cross = DMatrix::zeros(states.mean.len(), rows);
         // The codes' lasting errors would feign an offset, so only the phases count.
         let mut unabsorbed = DMatrix::from_fn(rows, 3, |row, axis| {
             if row == phase_row(row / 2) { -tracks[row / 2].line_of_sight[axis] } else { 0.0 }
@@ -102,13 +104,9 @@ impl Fit {
                 unabsorbed[(row, axis)] -= value * states.absorbed[(column, axis)]
             });
             innovation_m[row] -= value * states.mean[column];
-            cross.column_mut(row).axpy(value, &states.covariance.column(column), 1.0);
         }
-        let transposed = cross.transpose();
-        let mut covariance = DMatrix::zeros(rows, rows);
-        for &(row, column, value) in &design {
-            covariance.column_mut(row).axpy(value, &transposed.column(column), 1.0);
-        }
+        let cross = times_sparse(&states.covariance, &design, rows);
+        let mut covariance = times_sparse(&cross.transpose(), &design, rows);
         for (row, sigma_m) in
             tracks.iter().flat_map(|track| [track.code_sigma_m, track.phase_sigma_m]).enumerate()
         {
@@ -120,8 +118,8 @@ impl Fit {
             let clock_m = median(innovation_m.iter().skip(first).step_by(2).copied())?;
             innovation_m.iter_mut().skip(first).step_by(2).for_each(|value| *value -= clock_m);
             let clock = DVector::from_fn(rows, |row, _| f64::from(row % 2 == first));
-            let pull = &precision * &clock;
-            precision.ger(-1.0 / pull.dot(&clock), &pull, &pull, 1.0);
+            let pull = times(&precision, clock.as_slice());
+            add_outer(&mut precision, -1.0 / pull.dot(&clock), pull.as_slice());
         }
         let nominal_m2 = (0..rows).map(|row| 1.0 / precision[(row, row)].max(1e-30)).collect();
         Some(Self { innovation_m, precision, cross, unabsorbed, nominal_m2 })
@@ -133,10 +131,10 @@ impl Fit {
     }
 
     fn weighted_errors(&self, step_m: &DVector<f64>) -> DVector<f64> {
-        &self.precision
-            * DVector::from_fn(self.innovation_m.len(), |row, _| {
-                self.innovation_m[row] + step_m[row / 2]
-            })
+        let error_m = |(row, innovation_m): (usize, &f64)| innovation_m + step_m[row / 2];
+        let errors_m: Vec<f64> =
+            self.innovation_m.as_slice().iter().enumerate().map(error_m).collect();
+        times(&self.precision, &errors_m)
     }
 
     /// For each row: how far it lies from what all other rows predict, given clocks z₀ + `step_m`,
@@ -153,7 +151,7 @@ impl Fit {
     pub fn down_weight(&mut self, row: usize, variance_m2: f64) {
         let column = self.precision.column(row).into_owned();
         let shrink = 1.0 / (1.0 + variance_m2 * column[row].max(0.0));
-        self.precision.ger(-variance_m2 * shrink, &column, &column, 1.0);
+        add_outer(&mut self.precision, -variance_m2 * shrink, column.as_slice());
         // The row's own entries are small differences of large numbers; this form is exact.
         let column = column * shrink;
         self.precision.set_column(row, &column);
@@ -193,14 +191,15 @@ impl Fit {
         let mut equations = OffsetEquations::default();
         for axis in 0..3 {
             let offset = self.unabsorbed.column(axis);
-            let pull = &self.precision * offset;
+            let pull = times(&self.precision, offset.as_slice());
             let pull = DVector::from_fn(step_m.len(), |track, _| {
                 pull[code_row(track)] + pull[phase_row(track)]
             });
-            let followed = clock_covariance * pull;
-            let left = &self.precision
-                * DVector::from_fn(offset.len(), |row, _| offset[row] - followed[row / 2]);
-            states.absorbed.column_mut(axis).gemv(1.0, &self.cross, &left, 1.0);
+            let followed = times(clock_covariance, pull.as_slice());
+            let left = DVector::from_fn(offset.len(), |row, _| offset[row] - followed[row / 2]);
+            let left = times(&self.precision, left.as_slice());
+            let mut absorbed = states.absorbed.column_mut(axis);
+            absorbed += times(&self.cross, left.as_slice());
             equations.right[axis] = offset.dot(&errors);
             (0..3).for_each(|other| {
                 equations.normal[(other, axis)] = self.unabsorbed.column(other).dot(&left)
@@ -216,7 +215,7 @@ impl Fit {
         step_m: &DVector<f64>,
         step_covariance: &DMatrix<f64>,
     ) {
-        states.mean += &self.cross * self.weighted_errors(step_m);
+        states.mean += times(&self.cross, self.weighted_errors(step_m).as_slice());
         let gain = &self.cross * &self.precision;
         let clock_gain = by_track(&gain);
         states.covariance.gemm(-1.0, &gain, &self.cross.transpose(), 1.0);

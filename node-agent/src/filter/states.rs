@@ -31,7 +31,9 @@ impl States {
     }
 
     fn places(&self, member: impl Fn(State) -> bool) -> Vec<usize> {
-        (0..self.labels.len()).filter(|&place| member(self.labels[place])).collect()
+        let mut places = Vec::with_capacity(self.labels.len());
+        places.extend((0..self.labels.len()).filter(|&place| member(self.labels[place])));
+        places
     }
 
     pub fn value(&self, state: State) -> Option<f64> {

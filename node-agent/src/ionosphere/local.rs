@@ -11,6 +11,8 @@ use gratdiff_gnss::{GpsTime, Sat};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
+use crate::columns::add_outer;
+
 use super::{Codes, Slant};
 
 /// The content at the zenith, its two slopes and its three curvatures.
@@ -159,6 +161,6 @@ impl LocalSky {
         let variance_m2 = variance_m2.max(innovation_m.abs() * variance_m2.sqrt() / CLIP_SIGMAS);
         self.mean.axpy(innovation_m / variance_m2, &cross, 1.0);
         cross /= variance_m2.sqrt();
-        self.covariance.ger(-1.0, &cross, &cross, 1.0);
+        add_outer(&mut self.covariance, -1.0, cross.as_slice());
     }
 }

@@ -125,7 +125,7 @@ pub(super) fn term(
     let (mut observed, mut shared) = (DVector::zeros(rows), DVector::zeros(rows));
     let (numbers, mut values): (Vec<usize>, _) = (numbers(degree).collect(), Vec::new());
     for (row, (content, variance_tecu2, share)) in new.chain(old).enumerate() {
-        let scale = variance_tecu2.powf(-0.5);
+        let scale = variance_tecu2.sqrt().recip();
         content.basis(degree, &mut values);
         numbers
             .iter()

@@ -163,7 +163,7 @@ fn minimum(term: &Term, factor: f64, priors: &[(f64, f64)]) -> Option<Vec<[f32; 
     let step = curvature.cholesky()?.solve(&gradient);
     let estimate = |index: usize| {
         let value = term.point[index] - step[index];
-        (value.abs() < 1e4).then(|| [value as f32, weights[index].powf(-0.5) as f32])
+        (value.abs() < 1e4).then(|| [value as f32, weights[index].sqrt().recip() as f32])
     };
     (0..priors.len()).map(estimate).collect()
 }

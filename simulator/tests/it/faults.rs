@@ -120,9 +120,8 @@ fn a_region_that_goes_dark_costs_only_its_own_stations() {
         }
         let (latency, agreed) = network.run_epoch(ground.next_epoch().1).pop().unwrap();
         let heard: Vec<_> = agreed.solutions.iter().map(|solution| solution.agents_heard).collect();
-        eprintln!("epoch {epoch}: {latency:?}, {heard:?}");
-        assert!(epoch < 10 || latency < Duration::from_millis(1200), "epoch {epoch}: {latency:?}");
-        assert!(epoch < 10 || heard.iter().all(|&heard| heard == 70), "epoch {epoch}: {heard:?}");
+        assert!(epoch < 5 || latency < Duration::from_millis(1200), "epoch {epoch}: {latency:?}");
+        assert!(epoch < 5 || heard.iter().all(|&heard| heard == 70), "epoch {epoch}: {heard:?}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gratdiff_gnss::{GpsTime, Sat};
+use gratdiff_gnss::{GpsTime, Sat, StationName};
 use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::slow::SlowBlocks;
 use gratdiff_wire::solution::Withheld;
@@ -77,6 +77,8 @@ pub(crate) struct Network {
     /// Sorted by satellite.
     pub clocks: Vec<Clock>,
     pub covariance: DMatrix<f64>,
+    /// The stations whose terms count with only a share of their weight.
+    pub lowered: Vec<(StationName, f64)>,
     /// The slow blocks, and the factor that turns them into sums.
     pub slow: Option<(Arc<SlowBlocks>, f64)>,
 }
@@ -108,6 +110,7 @@ impl Network {
             suspicion: summary.suspicion,
             clocks,
             covariance: minimum.covariance,
+            lowered: Vec::new(),
             slow: summary.slow.clone().zip(Some(factor)),
         };
         network.screen(tuning);

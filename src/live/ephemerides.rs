@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use gratdiff_gnss::ephemeris::{Ephemeris, NavMessage};
-use gratdiff_gnss::orbit::HealthPoll;
-use gratdiff_gnss::{GpsTime, Sat};
+use gratdiff_gnss::orbit::{HealthPoll, Voter};
+use gratdiff_gnss::{GpsTime, Sat, StationName};
 use gratdiff_rtcm::{ephemeris, frame};
 use gratdiff_wire::EphemerisNews;
 use gratdiff_wire::news::{EphemerisRecord, MAX_RECORDS};
@@ -38,7 +38,7 @@ type Witnesses = (GpsTime, Vec<Sender>);
 #[derive(Default)]
 pub struct Library {
     witnesses: Mutex<HashMap<Vec<u8>, Witnesses>>,
-    health: Mutex<HealthPoll<Sender>>,
+    health: Mutex<HealthPoll<StationName>>,
     asked: watch::Sender<()>,
 }
 
@@ -72,7 +72,10 @@ fn shelve(context: &Context, sender: &Sender, record: &EphemerisRecord) {
     let Some(decoded) = decoded.filter(Ephemeris::is_plausible) else { return count("refused") };
     let mut copy = Ephemeris { transmitted: record.transmitted, ..decoded };
     // The configured stream has the last word on a satellite's health; stations vote on it.
-    let voter = matches!(sender, Sender::Station(_)).then(|| sender.clone());
+    let voter = match sender {
+        Sender::Station(name) => Voter::Station(name.clone()),
+        Sender::Broadcaster(name) => Voter::Ruling(name.clone()),
+    };
     // Held until the shelf has the outcome, so that an older one cannot follow it there.
     let mut health = lock(&context.library.health);
     if health.settle(voter, &mut copy) || is_new {

@@ -80,6 +80,7 @@ impl FaultLog {
             CycleSlip
                 | CodeOutlier
                 | PhaseOutlier
+                | PoorFit
                 | MissingSignal
                 | Geostationary
                 | UncertainAttitude

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use gratdiff_gnss::file::{FileError, FileKind, recognise};
 use gratdiff_gnss::observation::Epoch;
-use gratdiff_gnss::orbit::HealthPoll;
+use gratdiff_gnss::orbit::{HealthPoll, Voter};
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName};
@@ -138,7 +138,7 @@ impl Iterator for Timeline {
         self.last = Some(time);
         for (place, feed) in self.feeds.iter_mut().enumerate().filter(|feed| self.spent[feed.0]) {
             for mut ephemeris in feed.source.take_ephemerides() {
-                self.health.settle(Some(place), &mut ephemeris);
+                self.health.settle(Voter::Station(place), &mut ephemeris);
                 Arc::make_mut(&mut self.products).ephemerides.insert(ephemeris);
             }
         }

@@ -68,6 +68,7 @@ fault_kinds! {
     BadObservation "bad_observation" "a value or a time tag is impossible, and was dropped",
     NoReceiverClock "no_receiver_clock" "too few codes agree on the receiver's clock",
     OrbitsExpired "orbits_expired" "the orbit files do not cover this time, so nothing is published",
+    PoorFit "poor_fit" "the station's phases fit badly as a whole, so they weigh less",
 }
 
 impl fmt::Display for Fault {

@@ -97,6 +97,8 @@ pub struct Evidence {
     pub misfit: f32,
     /// The drift of its phases against its codes in sigmas, less an allowance, and capped.
     pub drift: f32,
+    /// 1 from each station whose agent has the satellite in quarantine.
+    pub sentenced: f32,
 }
 
 impl Evidence {
@@ -106,10 +108,13 @@ impl Evidence {
         self.step_m2 += weight * other.step_m2;
         self.misfit += weight * other.misfit;
         self.drift += weight * other.drift;
+        self.sentenced += weight * other.sentenced;
     }
 
     fn is_sane(&self) -> bool {
-        [self.step_weight, self.step_m2].iter().all(|size| (0.0..1e12).contains(size))
+        [self.step_weight, self.step_m2, self.sentenced]
+            .iter()
+            .all(|size| (0.0..1e12).contains(size))
             && [self.step_m, self.misfit, self.drift].iter().all(|size| size.abs() < 1e12)
     }
 }

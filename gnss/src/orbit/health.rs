@@ -8,21 +8,25 @@ use crate::{GpsTime, Sat};
 /// Weeks of four constellations. Beyond it the oldest ephemeris is forgotten.
 const MAX_BALLOTS: usize = 65_536;
 
-#[derive(Clone, Debug)]
-struct Ballot<V> {
-    votes: BTreeMap<V, u32>,
-    /// The word of the stream that outranks the stations.
-    ruling: Option<u32>,
+/// Whose word a copy is.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Voter<V> {
+    /// A station's stream.
+    Station(V),
+    /// A stream of ephemerides, which outranks all stations.
+    Ruling(V),
 }
 
-impl<V> Ballot<V> {
-    /// A tie goes to the unhealthy.
-    fn outcome(&self) -> Option<u32> {
-        let mut counts = BTreeMap::<u32, usize>::new();
-        self.votes.values().for_each(|&health| *counts.entry(health).or_default() += 1);
-        let commonest = counts.into_iter().max_by_key(|&(health, count)| (count, health));
-        self.ruling.or(commonest.map(|(health, _)| health))
+type Ballot<V> = BTreeMap<Voter<V>, u32>;
+
+/// The commonest health among the highest rank that has voted. A tie goes to the unhealthy.
+fn outcome<V>(ballot: &Ballot<V>) -> Option<u32> {
+    let mut counts = BTreeMap::<_, usize>::new();
+    for (voter, &health) in ballot {
+        *counts.entry((matches!(voter, Voter::Ruling(_)), health)).or_default() += 1;
     }
+    let best = counts.into_iter().max_by_key(|&((rules, health), count)| (rules, count, health));
+    best.map(|((_, health), _)| health)
 }
 
 /// The health that each stream last gave for each ephemeris.
@@ -37,19 +41,16 @@ impl<V> Default for HealthPoll<V> {
 
 impl<V: Ord> HealthPoll<V> {
     /// Takes a copy's health in place of the voter's last, and writes the outcome into the copy.
-    /// Without a voter, the copy overrules all votes. Gives whether the outcome has changed.
-    pub fn settle(&mut self, voter: Option<V>, copy: &mut Ephemeris) -> bool {
+    /// Gives whether the outcome has changed.
+    pub fn settle(&mut self, voter: Voter<V>, copy: &mut Ephemeris) -> bool {
         if self.0.len() >= MAX_BALLOTS {
             self.0.pop_first();
         }
         let key = (copy.reference_time, copy.sat, copy.message, copy.ssr_iod());
-        let ballot = self.0.entry(key).or_insert(Ballot { votes: BTreeMap::new(), ruling: None });
-        let before = ballot.outcome();
-        match voter {
-            Some(voter) => _ = ballot.votes.insert(voter, copy.health),
-            None => ballot.ruling = Some(copy.health),
-        }
-        copy.health = ballot.outcome().unwrap_or(copy.health);
+        let ballot = self.0.entry(key).or_default();
+        let before = outcome(ballot);
+        ballot.insert(voter, copy.health);
+        copy.health = outcome(ballot).unwrap_or(copy.health);
         before != Some(copy.health)
     }
 

@@ -16,7 +16,7 @@ mod validity;
 pub use broadcast::{BroadcastState, KeplerConstants};
 pub use dynamics::{acceleration_m_s2, propagate};
 pub use ephemerides::Ephemerides;
-pub use health::HealthPoll;
+pub use health::{HealthPoll, Voter};
 pub use motion::Motion;
 pub use precise::{Handover, PreciseOrbits};
 

@@ -54,6 +54,7 @@ fn is_stations_routine(kind: FaultKind) -> bool {
             | BadObservation
             | NoReceiverClock
             | PhaseOutlier
+            | PoorFit
     )
 }
 

@@ -14,6 +14,8 @@ const MAX_MESSAGES: usize = 4096;
 /// One peer's share of those, and the memory that they may take: 25 dense messages of 1,100 satellites.
 const MAX_PEER_MESSAGES: usize = MAX_MESSAGES / 4;
 const MAX_PEER_BYTES: usize = 64 << 20;
+/// The most epochs that wait with one peer's messages alone, as while all other stations are silent.
+const MAX_LONE_EPOCHS: usize = 16;
 /// How many epochs that closed without a quorum are remembered.
 const MAX_ABANDONED: usize = 64;
 
@@ -36,6 +38,10 @@ pub(super) struct Pending {
 }
 
 impl Pending {
+    fn messages(&self) -> usize {
+        self.rounds.len() + self.requests.len()
+    }
+
     fn models(&self) -> u64 {
         matches!(self.own, Own::Model(_)).into()
     }
@@ -61,9 +67,8 @@ impl Mailbox {
         if self.closed.is_some_and(|closed| time <= closed) || self.abandoned.contains(&time) {
             return None;
         }
-        let messages = |pending: &Pending| pending.rounds.len() + pending.requests.len();
         if self.epochs.len() >= MAX_EPOCHS
-            || self.epochs.values().map(messages).sum::<usize>() >= MAX_MESSAGES
+            || self.epochs.values().map(Pending::messages).sum::<usize>() >= MAX_MESSAGES
         {
             // What lies furthest ahead is the least urgent, and the most likely to be wrong.
             let last = self.epochs.last_entry().filter(|last| *last.key() > time)?;
@@ -72,27 +77,26 @@ impl Mailbox {
         Some(self.epochs.entry(time).or_default())
     }
 
-    /// Whether a peer may file more, so that no one peer can fill the mailbox.
-    pub fn has_room_for(&self, peer: usize) -> bool {
-        let (mut count, mut bytes) = (0, 0);
-        for pending in self.epochs.values() {
-            count += pending.requests.iter().filter(|key| key.1 == peer).count();
-            for (_, round) in pending.rounds.iter().filter(|(key, _)| key.1 == peer) {
-                (count, bytes) = (count + 1, bytes + round.memory_bytes());
+    /// Whether a peer may file more for `time`, so that no one peer can fill the mailbox. The epochs
+    /// that it alone has begun give way, oldest first. `open` is the one under way.
+    pub fn make_room_for(&mut self, peer: usize, time: GpsTime, open: Option<GpsTime>) -> bool {
+        loop {
+            let (mut count, mut bytes, mut alone) = (0, 0, Vec::new());
+            for (&epoch, pending) in &self.epochs {
+                let rounds = pending.rounds.iter().filter(|(key, _)| key.1 == peer);
+                let own = rounds.clone().count()
+                    + pending.requests.iter().filter(|key| key.1 == peer).count();
+                count += own;
+                bytes += rounds.map(|(_, round)| round.memory_bytes()).sum::<usize>();
+                let is_alone = own == pending.messages() && matches!(pending.own, Own::Awaited);
+                alone.extend((is_alone && epoch != time && Some(epoch) != open).then_some(epoch));
             }
-        }
-        count < MAX_PEER_MESSAGES && bytes < MAX_PEER_BYTES
-    }
-
-    /// Drops a peer's messages of the earliest epoch that has any, other than `open`.
-    pub fn drop_oldest_of(&mut self, peer: usize, open: Option<GpsTime>) {
-        for (_, pending) in self.epochs.iter_mut().filter(|(time, _)| Some(**time) != open) {
-            let before = pending.rounds.len() + pending.requests.len();
-            pending.rounds.retain(|key, _| key.1 != peer);
-            pending.requests.retain(|key| key.1 != peer);
-            if pending.rounds.len() + pending.requests.len() < before {
-                return;
+            if count < MAX_PEER_MESSAGES && bytes < MAX_PEER_BYTES && alone.len() < MAX_LONE_EPOCHS
+            {
+                return true;
             }
+            let Some(oldest) = alone.first() else { return false };
+            self.epochs.remove(oldest);
         }
     }
 

@@ -154,11 +154,10 @@ impl Agent {
         if let Some(answer) = self.already_sent(round.time, key).filter(|_| request) {
             return Some(Action::Send { to: vec![round.sender.clone()], round: answer });
         }
-        if !self.mailbox.has_room_for(sender) {
+        let open = self.open.as_ref().map(|open| open.time);
+        if !self.mailbox.make_room_for(sender, round.time, open) {
+            // If its round needs it, it is asked for again, or counted as lost.
             tracing::debug!(station = %self.station(), sender = %round.sender, "a peer has too much waiting");
-            self.note(FaultKind::InvalidMessage, round.sender.clone());
-            // What it sent for epochs that never begin must not shut it out for good.
-            self.mailbox.drop_oldest_of(sender, self.open.as_ref().map(|open| open.time));
             return None;
         }
         let passed =

@@ -108,7 +108,15 @@ impl Estimator {
         self.watch_clocks(model.time, &clocks, &step_m, faults);
 
         let mut equations = OffsetEquations::default();
-        if *contributing {
+        let lowered = network.lowered.iter().find(|lowered| lowered.0 == self.station);
+        if let Some(&(_, share)) = lowered.filter(|_| *contributing) {
+            let station = Some(self.station.clone());
+            faults.push(Fault { kind: FaultKind::PoorFit, station, sat: None, size_m: None });
+            // The clocks follow the station by that share alone, and lack the rest of its weight.
+            equations = self.knowledge.filter.trace_offset(fit, &step_m, &(&covariance * share));
+            let whole = covariance.cholesky()?.inverse() + fit.curvature() * (1.0 - share);
+            covariance = whole.cholesky()?.inverse() * self.tuning.kept_uncertainty;
+        } else if *contributing {
             equations = self.knowledge.filter.trace_offset(fit, &step_m, &covariance);
             covariance *= self.tuning.kept_uncertainty;
         } else {

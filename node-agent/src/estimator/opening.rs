@@ -147,7 +147,7 @@ impl Estimator {
         };
         let held =
             |index: usize| is_settled(index) && predictions[index].remembered && !knowledge.stale;
-        let evidence = knowledge.witness.testify(model, fit, held);
+        let evidence = knowledge.witness.testify(model, fit, &knowledge.quarantine, held);
         let tally = |index: usize| {
             let (track, prediction) = (&model.tracks[index], &predictions[index]);
             let settled = is_settled(index);

@@ -3,7 +3,7 @@
 //! A convicted satellite is withheld and its ambiguities start again. The stations go on testing it
 //! at a weight that leaves their other states alone, and it returns once it has fitted for a while.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use gratdiff_gnss::{GpsTime, Sat};
 use gratdiff_wire::round::{Evidence, Tally};
@@ -55,42 +55,67 @@ pub(crate) fn is_convicted(clock: &Clock) -> bool {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Sentence {
-    began: GpsTime,
     seen: GpsTime,
+    /// How long it has been in view since it was first convicted with these orbits.
+    served_s: f64,
     /// How much longer it must fit.
     left_s: f64,
-    /// The orbits with which it last failed. New ones may have mended it.
     orbit_id: Option<u32>,
+}
+
+impl Sentence {
+    /// Takes in an epoch at which the satellite was in view.
+    fn serve(&mut self, time: GpsTime, clock: &Clock, orbit_id: Option<u32>) {
+        let elapsed_s =
+            time.seconds_since(std::mem::replace(&mut self.seen, time)).clamp(0.0, 300.0);
+        self.served_s += elapsed_s;
+        if std::mem::replace(&mut self.orbit_id, orbit_id) != orbit_id {
+            // New orbits may have mended it.
+            (self.served_s, self.left_s) = (0.0, self.left_s.min(PROBATION_S));
+        }
+        if is_convicted(clock) {
+            self.left_s = self.served_s.clamp(PROBATION_S, MAX_PROBATION_S);
+        } else if clock.stations() >= 2 {
+            self.left_s -= elapsed_s;
+        }
+    }
 }
 
 /// The satellites in quarantine.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Quarantine(BTreeMap<Sat, Sentence>);
+pub(crate) struct Quarantine {
+    sentences: BTreeMap<Sat, Sentence>,
+    /// Those that two stations held at the last epoch, for an agent that missed the conviction.
+    hearsay: BTreeSet<Sat>,
+}
 
 impl Quarantine {
     pub fn holds(&self, sat: Sat) -> bool {
-        self.0.contains_key(&sat)
+        self.has_sentenced(sat) || self.hearsay.contains(&sat)
+    }
+
+    /// Whether the agent saw the conviction itself. Hearsay that was passed on would never end.
+    pub fn has_sentenced(&self, sat: Sat) -> bool {
+        self.sentences.contains_key(&sat)
     }
 
     /// Judges an epoch, and gives the satellites that it convicts.
     pub fn judge(&mut self, time: GpsTime, network: &Network) -> Vec<Sat> {
         let mut convicted = Vec::new();
+        self.hearsay.clear();
         for clock in &network.clocks {
             if is_convicted(clock) {
-                let began = self.0.get(&clock.sat).map_or(time, |sentence| sentence.began);
-                let left_s = time.seconds_since(began).clamp(PROBATION_S, MAX_PROBATION_S);
-                let orbit_id = network.orbit_id;
-                self.0.insert(clock.sat, Sentence { began, seen: time, left_s, orbit_id });
+                let first =
+                    Sentence { seen: time, served_s: 0.0, left_s: 0.0, orbit_id: network.orbit_id };
+                self.sentences.entry(clock.sat).or_insert(first);
                 convicted.push(clock.sat);
-            } else if let Some(sentence) = self.0.get_mut(&clock.sat) {
-                if sentence.orbit_id != network.orbit_id {
-                    sentence.left_s = sentence.left_s.min(PROBATION_S);
-                }
-                let elapsed_s = time.seconds_since(std::mem::replace(&mut sentence.seen, time));
-                sentence.left_s -= f64::from(clock.stations() >= 2) * elapsed_s.clamp(0.0, 300.0);
             }
+            if let Some(sentence) = self.sentences.get_mut(&clock.sat) {
+                sentence.serve(time, clock, network.orbit_id);
+            }
+            self.hearsay.extend((clock.sums.evidence.sentenced > 1.5).then_some(clock.sat));
         }
-        self.0.retain(|_, sentence| {
+        self.sentences.retain(|_, sentence| {
             sentence.left_s > 0.0 && time.seconds_since(sentence.seen).abs() < MEMORY_S
         });
         convicted
@@ -135,6 +160,20 @@ mod tests {
         let found =
             [(0, 9999), (90, 9999), (600, 9999), (600, 701)].map(|(a, b)| release_minute(a, b));
         assert_eq!(found, [20, 180, 960, 720].map(Some));
+    }
+
+    #[test]
+    fn an_agent_that_missed_the_conviction_follows_two_stations_and_not_one() {
+        let (mut quarantine, mut clock) = (Quarantine::default(), surprised_by(&[0.0; 3]));
+        for (sentenced, holds) in [(1.0, false), (2.0, true), (0.0, false)] {
+            clock.sums.evidence.sentenced = sentenced;
+            let network = Network { clocks: vec![clock.clone()], ..Network::default() };
+            quarantine.judge(GpsTime::from_week(2000, 0.0), &network);
+            assert_eq!(
+                (quarantine.holds(clock.sat), quarantine.has_sentenced(clock.sat)),
+                (holds, false)
+            );
+        }
     }
 
     #[test]

@@ -85,6 +85,7 @@ impl Witness {
         &self,
         model: &StationModel,
         fit: &Fit,
+        quarantine: &Quarantine,
         held: impl Fn(usize) -> bool,
     ) -> Vec<Evidence> {
         let misfits = fit.misfits(&DVector::zeros(model.tracks.len()));
@@ -100,6 +101,7 @@ impl Witness {
                 step_m2: (weight * step_m * step_m) as f32,
                 misfit: self.misfit(track.sat, model.time).unwrap_or(0.0),
                 drift: drift.clamp(-MAX_DRIFT, MAX_DRIFT),
+                sentenced: quarantine.has_sentenced(track.sat).into(),
             }
         };
         model.tracks.iter().enumerate().map(evidence).collect()

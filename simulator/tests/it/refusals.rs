@@ -100,12 +100,33 @@ fn one_peer_cannot_fill_the_mailbox() {
         }
         let held = sent.iter().filter_map(|round| round.upgrade());
         assert!(held.map(|round| round.memory_bytes()).sum::<usize>() < 70 << 20);
-        let solution = first_solution(&mut agents, models);
-        assert_eq!(solution.agents_heard, 8);
-        assert!(solution.faults.iter().any(|fault| {
-            fault.kind == FaultKind::InvalidMessage && fault.station == Some(flooder.clone())
-        }));
+        // Its own share is full, so its true message finds no room either.
+        let others = agents
+            .iter_mut()
+            .zip(models)
+            .skip(2)
+            .flat_map(|(agent, model)| agent.on_model(model.unwrap(), Default::default()));
+        let rounds: Vec<_> = others
+            .map(|action| if let Action::Send { round, .. } = action { round } else { panic!() })
+            .collect();
+        let mut actions = agents[0].on_no_model(time, Default::default());
+        actions.extend(agents[0].on_rounds(rounds, std::time::Duration::from_secs(60)));
+        let Some(Action::Publish(solution)) = actions.last() else { panic!() };
+        assert_eq!(solution.agents_heard, 7);
     }
+}
+
+#[test]
+fn a_long_outage_of_all_stations_but_one_leaves_room_for_their_return() {
+    let mut ground = ground();
+    let mut agents = agents(&ground);
+    let (time, models) = ground.next_epoch();
+    for before_s in (1..3000).rev() {
+        let then = time.plus_seconds(-f64::from(before_s));
+        let round = Round::new(agents[1].station().clone(), then, 0, Body::Request);
+        assert!(agents[0].on_round(Arc::new(round), Default::default()).is_empty());
+    }
+    assert_eq!(first_solution(&mut agents, models).agents_heard, 8);
 }
 
 #[test]

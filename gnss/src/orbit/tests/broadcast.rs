@@ -9,6 +9,7 @@ use super::*;
 use crate::ephemeris::{BroadcastOrbit, Ephemeris};
 use crate::file::{FileKind, open_bytes};
 use crate::orbit::Ephemerides;
+use crate::orbit::{HealthPoll, Voter};
 use crate::products::Products;
 use crate::sky::{ClockSource, Sky, Unusable};
 use crate::{LIGHT_M_S, Sat, System, Systems, Vec3};
@@ -176,18 +177,19 @@ fn the_majority_decides_between_copies_and_a_stream_brings_news() {
 fn a_station_can_change_its_vote_on_health_and_the_ruling_stream_has_the_last_word() {
     let all = loaded(FileKind::Navigation, &data!(DAY).join(NAVIGATION)).ephemerides;
     let good = all.current("G27".parse().unwrap(), at("2020-06-25T12:25")).unwrap();
-    let mut poll = crate::orbit::HealthPoll::default();
-    let mut vote = |voter: Option<char>, health| {
+    let mut poll = HealthPoll::default();
+    let mut vote = |voter: Voter<char>, health| {
         let mut copy = Ephemeris { health, ..good.clone() };
         (poll.settle(voter, &mut copy), copy.health)
     };
     let stations = |vote: &mut dyn FnMut(_, _) -> _, health| {
-        ['a', 'b', 'c'].map(|name| vote(Some(name), health))
+        ['a', 'b', 'c'].map(|name| vote(Voter::Station(name), health))
     };
     assert_eq!(stations(&mut vote, 0), [(true, 0), (false, 0), (false, 0)]);
     assert_eq!(stations(&mut vote, 63), [(false, 0), (true, 63), (false, 63)]);
     assert_eq!(stations(&mut vote, 0), [(false, 63), (true, 0), (false, 0)]);
-    assert_eq!(vote(None, 63), (true, 63));
+    assert_eq!(vote(Voter::Ruling('x'), 63), (true, 63));
+    assert_eq!(vote(Voter::Ruling('y'), 0), (false, 63));
     assert_eq!(stations(&mut vote, 0), [(false, 63); 3]);
 }
 

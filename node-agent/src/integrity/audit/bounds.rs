@@ -39,6 +39,7 @@ fn is_one_stations(tally: &Tally) -> bool {
         && f64::from(evidence.step_weight) * STEP_FLOOR_M * STEP_FLOOR_M <= 1.001
         && (-MISFIT_ALLOWANCE..=MAX_MISFIT).contains(&evidence.misfit)
         && evidence.drift.abs() <= MAX_DRIFT
+        && evidence.sentenced <= 1.0
 }
 
 /// Whether a summary can be one station's. `usual` is the median of its peers' `largest` curvatures.

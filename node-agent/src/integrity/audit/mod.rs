@@ -64,6 +64,8 @@ struct Claim<'a, E: Entry> {
     summary: Cow<'a, Summary<E>>,
     diagonal: Vec<f64>,
     removed: usize,
+    /// The share of its term's weight that it has kept.
+    share: f64,
 }
 
 /// A claim that the others contradict: on one of its clocks, or as a whole.
@@ -101,9 +103,11 @@ impl Auditor {
             for (claim, size_m) in folds::settle(&summaries, &mut mixed, memory, is_excused) {
                 self.strike(claims[claim].sender, time, Some(size_m));
             }
-            let Some(network) = Network::solve(&mixed, tuning) else {
+            let Some(mut network) = Network::solve(&mixed, tuning) else {
                 return (mixed, Network::default());
             };
+            let lowered = claims.iter().filter(|claim| claim.share < 1.0);
+            network.lowered = lowered.map(|claim| (claim.sender.clone(), claim.share)).collect();
             passes += 1;
             if passes == MAX_PASSES {
                 return (mixed, network);
@@ -155,7 +159,14 @@ impl Auditor {
         });
         let claim = |&(sender, weight, summary): &Part<'a, E>| {
             let diagonal = bounds::diagonal(&summary.clocks);
-            Claim { sender, weight, summary: Cow::Borrowed(summary), diagonal, removed: 0 }
+            Claim {
+                sender,
+                weight,
+                summary: Cow::Borrowed(summary),
+                diagonal,
+                removed: 0,
+                share: 1.0,
+            }
         };
         let mut claims: Vec<Claim<E>> = parts.iter().map(claim).collect();
         let largest = |claim: &Claim<E>| claim.diagonal.iter().copied().fold(0.0, f64::max);

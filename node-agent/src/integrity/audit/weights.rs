@@ -28,7 +28,11 @@ fn scatter(pull: &Pull, diagonal: &[f64]) -> f64 {
 pub(super) fn lower_worst<E: Entry>(claims: &mut [Claim<E>], pulls: &[Pull]) -> bool {
     let scatters: Vec<f64> =
         claims.iter().zip(pulls).map(|(claim, pull)| scatter(pull, &claim.diagonal)).collect();
-    let limit = LIMIT.max(RELATIVE_LIMIT * median(scatters.iter().copied()).unwrap_or(0.0));
+    let has_say = |claim: &Claim<E>| claim.summary.tallies.iter().any(|tally| tally.settled > 0.5);
+    let usual = claims.iter().zip(&scatters).filter(|(claim, _)| has_say(claim));
+    // The lower median, so that one of two cannot raise the limit.
+    let limit =
+        LIMIT.max(-RELATIVE_LIMIT * median(usual.map(|(_, scatter)| -scatter)).unwrap_or(0.0));
     let worst = claims.iter_mut().zip(scatters).max_by(|a, b| a.1.total_cmp(&b.1));
     let Some((claim, scatter)) = worst.filter(|worst| worst.1 > limit) else { return false };
     // It hid a part of its error by pulling the clocks, so it goes well below the limit.
@@ -37,5 +41,6 @@ pub(super) fn lower_worst<E: Entry>(claims: &mut [Claim<E>], pulls: &[Pull]) -> 
     let entries = term.gradient.iter_mut().chain(&mut term.row_sums).chain(&mut claim.diagonal);
     entries.for_each(|entry| *entry *= share);
     term.couplings.iter_mut().for_each(|entry| *entry = *entry * E::nearest(share));
+    claim.share *= share;
     true
 }

@@ -83,6 +83,27 @@ fn stations_join_and_leave_when_the_file_changes() {
     assert!(!network.stop().contains("lost continuity"));
 }
 
+#[test]
+fn a_misplaced_station_is_named_in_the_log_and_in_a_metric() {
+    let (data, folder) = (data!(""), &scratch("live-misplaced"));
+    let mut stations = Stations::serve(&data);
+    assert_eq!(stations.names.last().unwrap(), "ZIMJ");
+    let config =
+        day_config(&data, &stations.url, &stations.names, "model-wait-s = 60\nround-wait-s = 60");
+    // About 15 m from its marker.
+    fs::write(folder.join("gratdiff.toml"), config + "position-m = [4331305, 567552, 4633136]\n")
+        .unwrap();
+    let mut network = Process::service(folder, "run", &[&["run"]]);
+    stations.until_clients(stations.names.len());
+    for epoch in 1..=30 {
+        stations.send_epoch();
+        network.until_metric("gratdiff_broadcast_epochs_total", "", epoch);
+    }
+    let kind = r#"kind="station_position""#;
+    network.until_metric("gratdiff_faults_total", &format!(r#"{kind},station="ZIMJ""#), 1);
+    assert!(network.until_logged("station_position").contains("ZIMJ"));
+}
+
 /// Serves a login page in place of the newest orbits, and the real ones for midnight.
 fn orbit_archive(orbits: Vec<u8>) -> String {
     let port = TcpListener::bind("127.0.0.1:0").unwrap();

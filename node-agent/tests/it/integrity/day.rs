@@ -39,12 +39,6 @@ impl Day {
         DAY.get_or_init(|| Self::read(data, "network-2016-005", "gbm18782.sp3.gz", "GRE", 24.0))
     }
 
-    /// Its first four hours, in which a fault that passes weighs more.
-    pub fn night(data: &Path) -> &'static Self {
-        static DAY: OnceLock<Day> = OnceLock::new();
-        DAY.get_or_init(|| Self::read(data, "network-2016-005", "gbm18782.sp3.gz", "GRE", 4.0))
-    }
-
     /// Two hours of twenty simulated stations, in GPS and Galileo.
     pub fn simulated() -> &'static Self {
         static DAY: OnceLock<Day> = OnceLock::new();

@@ -15,7 +15,7 @@ fn unflagged_slips_of_one_cycle_on_both_frequencies() {
         ("M0SE", "G21", 110.0),
         ("ROAP", "G26", 170.0),
     ];
-    let outcome = Day::night(&data!("")).run(|scene| {
+    let outcome = Day::real(&data!("")).run(|scene| {
         for (station, sat, minutes) in slips {
             let (due, sat) = (scene.minutes >= minutes, sat.parse::<Sat>().unwrap());
             let satellites =
@@ -39,7 +39,7 @@ fn unflagged_slips_of_one_cycle_on_both_frequencies() {
 
 #[test]
 fn millisecond_jumps_in_the_code_alone_and_in_both() {
-    let outcome = Day::night(&data!("")).run(|scene| {
+    let outcome = Day::real(&data!("")).run(|scene| {
         let jump_m = f64::from(scene.minutes >= 80.0) * 1e-3 * LIGHT_M_S;
         scene.lengthen(|station, _, _, _| match station {
             "REUN" => (jump_m, 0.0),
@@ -56,7 +56,7 @@ fn millisecond_jumps_in_the_code_alone_and_in_both() {
 
 #[test]
 fn an_hours_gap() {
-    let outcome = Day::night(&data!("")).run(|scene| {
+    let outcome = Day::real(&data!("")).run(|scene| {
         if (60.0..120.0).contains(&scene.minutes) {
             *scene.epoch("M0SE") = None;
         }

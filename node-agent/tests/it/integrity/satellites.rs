@@ -61,7 +61,7 @@ fn a_manoeuvre_that_the_orbit_file_lacks() {
 
 #[test]
 fn a_drift_in_one_phase_is_withheld_until_it_ends() {
-    let day = Day::night(&data!(""));
+    let day = Day::real(&data!(""));
     let drift_m = |minutes: f64| 0.25 * (minutes.clamp(60.0, 120.0) - 60.0) / 60.0;
     let mut outcome = day.run(|scene| {
         let drift_m = drift_m(scene.minutes);
@@ -83,7 +83,7 @@ fn a_drift_in_one_phase_is_withheld_until_it_ends() {
 
 #[test]
 fn a_drift_in_one_code() {
-    let outcome = Day::night(&data!("")).run(|scene| {
+    let outcome = Day::real(&data!("")).run(|scene| {
         let drift_m = 2.0 * (scene.minutes.clamp(60.0, 120.0) - 60.0) / 60.0;
         scene.lengthen(|_, seen, _, band| {
             (f64::from(seen.sat == g21() && band == 2) * drift_m, 0.0)
@@ -96,7 +96,7 @@ fn a_drift_in_one_code() {
 
 #[test]
 fn a_clock_jump_is_followed_without_a_gap() {
-    let day = Day::night(&data!(""));
+    let day = Day::real(&data!(""));
     let jump_m =
         |minutes: f64| 3.0 * f64::from(minutes >= 60.0) - 0.7 * f64::from(minutes >= 100.0);
     let outcome = day.run(|scene| {
@@ -109,12 +109,14 @@ fn a_clock_jump_is_followed_without_a_gap() {
         ([].into(), day.clean().published(g21()))
     );
     let error_m = range_error_m(&outcome, day, |time| jump_m(day.minutes(time)));
-    assert!(error_m < 0.03 && outcome.harm_to_others(g21()).growth.0 < 0.20, "{error_m}");
+    let harm = outcome.harm_to_others(g21());
+    eprintln!("{error_m:.3} m, {harm:?}");
+    assert!(error_m < 0.03 && harm.growth.0 < 0.20);
 }
 
 #[test]
 fn a_wrong_glonass_channel() {
-    let (day, sat) = (Day::night(&data!("")), "R05".parse::<Sat>().unwrap());
+    let (day, sat) = (Day::real(&data!("")), "R05".parse::<Sat>().unwrap());
     let outcome = day.run(|scene| {
         let channel = scene.sky.get(sat).unwrap().channel.unwrap();
         let satellites = scene.epochs.iter_mut().flatten().flat_map(|epoch| &mut epoch.satellites);
@@ -131,7 +133,7 @@ fn a_wrong_glonass_channel() {
 
 #[test]
 fn stale_ephemerides() {
-    let day = Day::night(&data!(""));
+    let day = Day::real(&data!(""));
     let (start, g26) = (day.moments[0].time, "G26".parse::<Sat>().unwrap());
     // G21's upload stops. G26's later ephemerides carry the elements of two hours before.
     let stale = |ephemeris: &Ephemeris| {

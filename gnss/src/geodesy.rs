@@ -55,9 +55,15 @@ impl Geodetic {
     }
 }
 
-/// The azimuth (0 to 2π, from north through east) and elevation of a direction east, north, up.
+/// A direction's angle from the y axis (north) towards the x axis (east), 0 to 2π.
+pub fn azimuth_rad(direction: &Vec3) -> f64 {
+    let signed_rad = direction.x.atan2(direction.y);
+    if signed_rad < 0.0 { signed_rad + std::f64::consts::TAU } else { signed_rad }
+}
+
+/// The azimuth and elevation of a direction east, north, up.
 pub fn azimuth_elevation_rad(enu: &Vec3) -> (f64, f64) {
-    (enu.x.atan2(enu.y).rem_euclid(std::f64::consts::TAU), enu.z.atan2(enu.xy().norm()))
+    (azimuth_rad(enu), enu.z.atan2(enu.xy().norm()))
 }
 
 #[cfg(test)]

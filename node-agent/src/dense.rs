@@ -1,7 +1,7 @@
 //! The inverse of a positive definite matrix, which is most of an agent's work.
 //!
 //! nalgebra's factorisation works one column update at a time with the baseline instruction set.
-//! Here one kernel keeps a tile of the result in registers, compiled for the widest SIMD at hand.
+//! Here one kernel keeps a tile of the result in registers, with AVX2 and FMA where the processor has them.
 
 use multiversion::multiversion;
 use multiversion::target::target_cfg_f;

@@ -8,3 +8,8 @@ pub(crate) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let middle = values.len() / 2;
     (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
+
+/// The middle value, or the lower of the middle two.
+pub(crate) fn lower_median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    median(values.map(|value| -value)).map(|value| -value)
+}

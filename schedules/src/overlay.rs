@@ -161,7 +161,8 @@ mod tests {
             assert_eq!(schedule.layers.len(), (count as f64 - 0.5).log(6.0).ceil() as usize);
             for node in 0..count {
                 let group = schedule.layers[0].senders(node);
-                assert!((4..=8).contains(&group.len()), "{count} nodes");
+                let widest = if count.is_multiple_of(group.len()) { 8 } else { 6 };
+                assert!((4..=widest).contains(&group.len()), "{count} nodes");
                 assert_eq!(group[group.len() - 1].0 - group[0].0 + 1, group.len());
                 assert!(group.iter().all(|sender| sender.1 == 1.0 / group.len() as f64));
                 for layer in &schedule.layers {

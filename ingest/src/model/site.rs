@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gratdiff_gnss::geodesy::Geodetic;
+use gratdiff_gnss::geodesy::{Geodetic, azimuth_rad};
 use gratdiff_gnss::physics::mapping::Mapping;
 use gratdiff_gnss::physics::tidal_arguments::TidalArguments;
 use gratdiff_gnss::physics::wind_up::wind_up_cycles;
@@ -46,12 +46,6 @@ pub(super) struct Sight<'a> {
     pub wind_up_cycles: f64,
     /// Observed minus modelled. The phases still hold all their cycles.
     pub signals: Vec<SignalResidual>,
-}
-
-/// From the y axis towards the x axis, 0 to 2π.
-fn azimuth_rad(direction: &Vec3) -> f64 {
-    let signed_rad = direction.x.atan2(direction.y);
-    if signed_rad < 0.0 { signed_rad + std::f64::consts::TAU } else { signed_rad }
 }
 
 impl<'a> Site<'a> {

@@ -17,6 +17,11 @@ const OUTSIDER_SIGMA_M: f64 = 0.02;
 /// The smallest step of a clock that is reported as a jump.
 const JUMP_M: f64 = 0.5;
 
+/// The clocks' covariance once observations of this curvature are added.
+fn informed(covariance: DMatrix<f64>, curvature: DMatrix<f64>) -> Option<DMatrix<f64>> {
+    Some((covariance.cholesky()?.inverse() + curvature).cholesky()?.inverse())
+}
+
 impl Estimator {
     /// Whether more than the quorum of the network stands behind a solution.
     pub fn has_quorum(&self, heard: u32, configured: usize) -> bool {
@@ -114,15 +119,15 @@ impl Estimator {
             faults.push(Fault { kind: FaultKind::PoorFit, station, sat: None, size_m: None });
             // The clocks follow the station by that share alone, and lack the rest of its weight.
             equations = self.knowledge.filter.trace_offset(fit, &step_m, &(&covariance * share));
-            let whole = covariance.cholesky()?.inverse() + fit.curvature() * (1.0 - share);
-            covariance = whole.cholesky()?.inverse() * self.tuning.kept_uncertainty;
+            covariance = informed(covariance, fit.curvature() * (1.0 - share))?
+                * self.tuning.kept_uncertainty;
         } else if *contributing {
             equations = self.knowledge.filter.trace_offset(fit, &step_m, &covariance);
             covariance *= self.tuning.kept_uncertainty;
         } else {
             // The network's clocks lack this station's observations: add them here.
             covariance += DMatrix::from_diagonal_element(tracks.len(), tracks.len(), outsider_m2);
-            covariance = (covariance.cholesky()?.inverse() + fit.curvature()).cholesky()?.inverse();
+            covariance = informed(covariance, fit.curvature())?;
             step_m -= &covariance * fit.gradient(&step_m);
         }
         self.knowledge.filter.update(fit, &step_m, &covariance);

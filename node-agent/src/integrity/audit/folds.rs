@@ -4,7 +4,7 @@ use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::term::{Entry, Unknown};
 
 use crate::diffusion::places;
-use crate::median::median;
+use crate::median::{lower_median, median};
 use crate::memory::Memory;
 
 /// Honest agents propose the same fold, up to rounding and to the messages that they lost.
@@ -88,7 +88,7 @@ pub(super) fn settle<E: Entry>(
 /// The median. Of two in the middle, it is the one nearer to what the agent remembers.
 fn middle_m(values_m: &[(usize, f64)], remembered_m: Option<f64>) -> Option<f64> {
     let upper_m = median(values_m.iter().map(|value| value.1))?;
-    let lower_m = -median(values_m.iter().map(|value| -value.1))?;
+    let lower_m = lower_median(values_m.iter().map(|value| value.1))?;
     let lower = remembered_m.is_some_and(|old_m| (lower_m - old_m).abs() < (upper_m - old_m).abs());
     Some(if lower { lower_m } else { upper_m })
 }

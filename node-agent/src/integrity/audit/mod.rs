@@ -23,7 +23,7 @@ use gratdiff_wire::{Fault, FaultKind};
 use self::claims::{Pull, SCREEN_SIGMAS};
 use crate::Tuning;
 use crate::estimator::Knowledge;
-use crate::median::median;
+use crate::median::lower_median;
 use crate::network::Network;
 use crate::summary::mix_summaries;
 
@@ -171,7 +171,7 @@ impl Auditor {
         let mut claims: Vec<Claim<E>> = parts.iter().map(claim).collect();
         let largest = |claim: &Claim<E>| claim.diagonal.iter().copied().fold(0.0, f64::max);
         // The lower median, so that one of two cannot raise the bound.
-        let usual = -median(claims.iter().map(|claim| -largest(claim))).unwrap_or(0.0);
+        let usual = lower_median(claims.iter().map(largest)).unwrap_or(0.0);
         claims.retain(|claim| {
             let plausible = bounds::is_plausible(&claim.summary, largest(claim), usual);
             if !plausible {

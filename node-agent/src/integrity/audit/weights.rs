@@ -7,7 +7,7 @@ use gratdiff_wire::term::Entry;
 
 use super::Claim;
 use super::claims::{Pull, SCREEN_SIGMAS};
-use crate::median::median;
+use crate::median::lower_median;
 
 /// The mean square of a term's residuals, in variances, at which it begins to lose weight.
 const LIMIT: f64 = 1.5;
@@ -32,7 +32,7 @@ pub(super) fn lower_worst<E: Entry>(claims: &mut [Claim<E>], pulls: &[Pull]) -> 
     let usual = claims.iter().zip(&scatters).filter(|(claim, _)| has_say(claim));
     // The lower median, so that one of two cannot raise the limit.
     let limit =
-        LIMIT.max(-RELATIVE_LIMIT * median(usual.map(|(_, scatter)| -scatter)).unwrap_or(0.0));
+        LIMIT.max(RELATIVE_LIMIT * lower_median(usual.map(|(_, &scatter)| scatter)).unwrap_or(0.0));
     let worst = claims.iter_mut().zip(scatters).max_by(|a, b| a.1.total_cmp(&b.1));
     let Some((claim, scatter)) = worst.filter(|worst| worst.1 > limit) else { return false };
     // It hid a part of its error by pulling the clocks, so it goes well below the limit.

@@ -1,4 +1,4 @@
-//! The command line, configuration and wiring of `gratdiff`.
+//! The command line of `gratdiff`: one module for each command.
 
 pub mod bench;
 pub mod cli;
@@ -17,4 +17,3 @@ pub mod schedule;
 pub mod serve;
 pub mod simulate;
 pub mod status;
-mod tls;

@@ -1,6 +1,7 @@
-//! The product as its users see it: comparisons, a rover, reports.
+//! The product as its users see it: comparisons of clocks, and the record and report of a run.
 
 pub mod compare;
-pub mod plot;
 pub mod record;
-pub mod rover;
+
+pub use gratdiff_plot as plot;
+pub use gratdiff_rover as rover;

@@ -7,32 +7,16 @@
 //! [`Lockstep`] runs all agents of a network in one process, and [`Central`] solves the same
 //! equations with no agents at all. `docs/estimator.md` describes the method.
 
-mod agent;
-mod biases;
-mod central;
-mod checkpoint;
-mod code_offset;
-mod columns;
-mod dense;
+mod blocks;
 pub mod diffusion;
-mod estimator;
 mod filter;
 mod integrity;
-mod ionosphere;
-mod lockstep;
-mod median;
-mod memory;
-mod merge;
-mod network;
-mod pair;
-mod roster;
-mod screening;
-mod summary;
+mod protocol;
 mod tuning;
 
-pub use agent::{Action, Agent, AgentSettings, Rule};
-pub use central::Central;
-pub use checkpoint::CheckpointError;
-pub use lockstep::{Lockstep, Models};
-pub use roster::{Roster, RosterError};
+pub use protocol::agent::{Action, Agent, AgentSettings, Rule};
+pub use protocol::central::Central;
+pub use protocol::checkpoint::CheckpointError;
+pub use protocol::lockstep::{Lockstep, Models};
+pub use protocol::roster::{Roster, RosterError};
 pub use tuning::Tuning;

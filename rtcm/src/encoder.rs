@@ -182,9 +182,6 @@ impl StreamEncoder {
     }
 }
 
-/// One wild value must not push a satellite's other signals out of their fields.
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<_> = values.filter(|value| value.is_finite()).collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
+    gratdiff_algebra::median::median(values.filter(|value| value.is_finite()))
 }

@@ -11,10 +11,9 @@ use gratdiff_gnss::file::FileError;
 use gratdiff_ntrip::{Protocol, Remote, StreamEntry, StreamUrl, fetch_sourcetable, sourcetable};
 use tracing::{info, warn};
 
-use super::load::{DEFAULT_FILE, Document};
 use super::station_list::{self, Listed};
 use super::template::{Draft, DraftStation};
-use super::{Near, Source, text};
+use super::{DEFAULT_FILE, Document, Near, Source, text};
 
 const EXAMPLES: &str = "Examples:
   gratdiff init stations.csv

@@ -11,8 +11,7 @@ use gratdiff_wire::codec::Kind;
 use gratdiff_wire::subject::{Sender, Subjects, escape, round_topic};
 use tracing::info;
 
-use super::secret::NAME_PLACEHOLDER;
-use super::{Config, ConfigPath, Secret};
+use super::{Config, ConfigPath, NAME_PLACEHOLDER, Secret};
 
 const PASSWORD_BYTES: usize = 16;
 const EXAMPLES: &str = "Examples:
@@ -125,7 +124,7 @@ fn kept_or_new(place: &Secret) -> anyhow::Result<String> {
         && !path.exists()
     {
         let mut bytes = [0; PASSWORD_BYTES];
-        let random = crate::tls::provider().secure_random;
+        let random = gratdiff_service::tls::provider().secure_random;
         random.fill(&mut bytes).map_err(|_| anyhow!("the system gives no random numbers"))?;
         let (file, password) = (path.display(), bytes.map(|byte| format!("{byte:02x}")).concat());
         write_private(path, &(password + "\n")).with_context(|| format!("cannot write {file}"))?;

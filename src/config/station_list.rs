@@ -8,7 +8,7 @@ use std::path::Path;
 use gratdiff_gnss::file::FileError;
 use gratdiff_gnss::{StationName, Vec3};
 
-use super::values::Position;
+use super::Position;
 
 /// One station of a list.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,8 +2,7 @@
 
 use std::io::Write;
 
-use super::load::Document;
-use super::{ConfigPath, host};
+use super::{ConfigPath, Document};
 
 const EXAMPLES: &str = "Examples:
   gratdiff validate
@@ -26,7 +25,7 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let document = Document::read(args.file.path())?;
     let config = document.parse()?;
-    let warnings = document.locate(host::shortcomings(&config));
+    let warnings = document.shortcomings(&config);
     warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     anyhow::ensure!(
         !args.strict || warnings.is_empty(),

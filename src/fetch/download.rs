@@ -73,7 +73,7 @@ impl Downloader {
     /// Unfinished files are kept in `partial_folder`.
     pub fn new(patience: Patience, partial_folder: PathBuf) -> Self {
         let config = Agent::config_builder()
-            .tls_config(crate::tls::for_https())
+            .tls_config(gratdiff_service::tls::for_https())
             .user_agent(concat!("gratdiff/", env!("CARGO_PKG_VERSION")))
             .http_status_as_error(false)
             .timeout_resolve(Some(patience.timeout))

@@ -14,9 +14,8 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tracing::info;
 
-use super::clock::host_time;
 use super::command::nats_servers;
-use super::{Context, Plan, Service, block_on};
+use super::{Context, Plan, Service, block_on, host_time};
 use crate::config::{Config, Near, Source, Station, listen_address};
 use crate::serve::Streams;
 
@@ -100,8 +99,7 @@ impl World {
     fn hand_over_orbits(&self) {
         let ephemerides = Ephemerides::default();
         self.context
-            .shelf
-            .replace_files(Products { ephemerides, ..self.simulation.products().clone() });
+            .replace_products(Products { ephemerides, ..self.simulation.products().clone() });
     }
 
     async fn run(mut self) {

@@ -1,6 +1,6 @@
 //! The report's charts and tables of convergence.
 
-use gratdiff_monitor::plot::{Axis, LineChart, Series, Table};
+use gratdiff_plot::{Axis, LineChart, Series, Table};
 use gratdiff_simulator::reproduce::{Convergence, Cost, Method, Race, Rule, Run, Sample, Weights};
 
 /// Picks a method's cold and warm run.

@@ -1,6 +1,6 @@
 //! The experiment's report.
 
-use gratdiff_monitor::plot::{Axis, LineChart, Map, Page, Series, Table, Tone};
+use gratdiff_plot::{Axis, LineChart, Map, Page, Series, Table, Tone};
 use gratdiff_simulator::reproduce::{
     Answer, CODE_SIGMA_M, EpochResult, Errors, LINKS_DOWN, MASK_DEG, Method, Model, PHASE_SIGMA_M,
     Results, Scene, TROUBLED_ROUNDS, WARM_SIGMA_M, Weights,

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use gratdiff_gnss::geodesy::EARTH_RADIUS_M;
 use gratdiff_gnss::{GpsTime, StationName, Systems, Vec3};
 use gratdiff_ingest::model::ModelSettings;
-use gratdiff_monitor::rover::RoverSettings;
+use gratdiff_rover::RoverSettings;
 
 const EXAMPLES: &str = "Examples:
   gratdiff rover brux0050.16o.Z nav/ igs20.atx --corrections out/corrections.rtcm3 --restart 2

@@ -13,7 +13,7 @@ use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName, Vec3};
 use gratdiff_ingest::inputs::{StationFiles, UNRELATED, discover_near};
-use gratdiff_monitor::rover::{Log, Rover};
+use gratdiff_rover::{Log, Rover};
 use gratdiff_wire::FaultKind;
 
 pub use self::args::Args;

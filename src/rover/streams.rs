@@ -8,8 +8,8 @@ use anyhow::anyhow;
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName};
-use gratdiff_monitor::rover::Rover;
 use gratdiff_ntrip::{Client, Event, Remote, StreamUrl};
+use gratdiff_rover::Rover;
 use gratdiff_rtcm::{Decoded, StreamDecoder};
 use tokio::time::{Instant, sleep_until};
 

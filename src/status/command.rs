@@ -64,7 +64,7 @@ fn site(address: &str) -> String {
 
 fn fetch(url: &str) -> Result<String, ureq::Error> {
     let config = Agent::config_builder()
-        .tls_config(crate::tls::for_https())
+        .tls_config(gratdiff_service::tls::for_https())
         .proxy(None)
         .max_redirects(0)
         .timeout_global(Some(PATIENCE))

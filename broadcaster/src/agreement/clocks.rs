@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use gratdiff_algebra::median::mid_median;
 use gratdiff_gnss::Sat;
 use gratdiff_wire::solution::{SatClock, Withheld};
 use gratdiff_wire::{Fault, FaultKind, Solution};
@@ -17,12 +18,6 @@ const SIGMA_PER_MAD: f64 = 1.4826;
 
 /// One satellite's clock at each voter.
 type Row<'a> = Vec<Option<&'a SatClock>>;
-
-fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_unstable_by(f64::total_cmp);
-    Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
-}
 
 /// The voters that would publish the satellite, and their clocks.
 fn offered<'a>(row: &'a Row) -> impl Iterator<Item = (usize, &'a SatClock)> {
@@ -81,12 +76,13 @@ fn offsets_m(rows: &BTreeMap<Sat, Row>, voters: usize) -> Vec<f64> {
         let mut differences_m = vec![Vec::with_capacity(rows.len()); voters];
         for row in rows.values() {
             let aligned = offered(row).map(|(voter, clock)| clock.clock_m - offsets_m[voter]);
-            let Some(centre_m) = median(aligned) else { continue };
+            let Some(centre_m) = mid_median(aligned) else { continue };
             offered(row)
                 .for_each(|(voter, clock)| differences_m[voter].push(clock.clock_m - centre_m));
         }
-        let found: Vec<_> = differences_m.into_iter().map(|all| median(all.into_iter())).collect();
-        let datum_m = median(found.iter().flatten().copied()).unwrap_or(0.0);
+        let found: Vec<_> =
+            differences_m.into_iter().map(|all| mid_median(all.into_iter())).collect();
+        let datum_m = mid_median(found.iter().flatten().copied()).unwrap_or(0.0);
         for (offset_m, found) in offsets_m.iter_mut().zip(found) {
             *offset_m =
                 found.map(|m| m - datum_m).filter(|m| m.abs() <= MAX_OFFSET_M).unwrap_or(0.0);
@@ -107,15 +103,15 @@ fn decide(
     let listed = || row.iter().flatten();
     let mut agreed = SatClock {
         sat,
-        clock_m: median(listed().map(|clock| clock.clock_m)).unwrap_or(0.0),
-        sigma_m: median(listed().map(|clock| clock.sigma_m)).unwrap_or(0.0),
-        stations: median(listed().map(|clock| clock.stations.into())).unwrap_or(0.0) as u16,
+        clock_m: mid_median(listed().map(|clock| clock.clock_m)).unwrap_or(0.0),
+        sigma_m: mid_median(listed().map(|clock| clock.sigma_m)).unwrap_or(0.0),
+        stations: mid_median(listed().map(|clock| clock.stations.into())).unwrap_or(0.0) as u16,
         withheld: Some(commonest_reason(row)),
     };
     if offered(row).count() < needed {
         return agreed;
     }
-    let centre_m = median(offered(row).map(aligned_m)).unwrap_or(0.0);
+    let centre_m = mid_median(offered(row).map(aligned_m)).unwrap_or(0.0);
     // The sigma that `needed` voters reach, so that one of two cannot widen the tolerance.
     let mut sigmas_m: Vec<f64> = offered(row).map(|(_, clock)| clock.sigma_m).collect();
     sigmas_m.sort_unstable_by(f64::total_cmp);
@@ -124,8 +120,8 @@ fn decide(
     if close().count() < needed {
         return SatClock { withheld: Some(Withheld::Disagreement), ..agreed };
     }
-    agreed.clock_m = median(close()).unwrap_or(centre_m);
-    let spread_m = median(close().map(|m| (m - agreed.clock_m).abs())).unwrap_or(0.0);
+    agreed.clock_m = mid_median(close()).unwrap_or(centre_m);
+    let spread_m = mid_median(close().map(|m| (m - agreed.clock_m).abs())).unwrap_or(0.0);
     agreed.sigma_m = sigmas_m[needed - 1].hypot(SIGMA_PER_MAD * spread_m);
     for entry in offered(row) {
         let error_m = (aligned_m(entry) - agreed.clock_m).abs();

@@ -4,10 +4,11 @@
 //! and converter, the step shows in the codes, the phases or the time tags, and the instant of
 //! sampling moves or stays. That instant matters: a millisecond is up to 0.9 m of range.
 
+use gratdiff_algebra::median::median_in_place;
 use gratdiff_gnss::{LIGHT_M_S, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::robust::{Row, fit_agreeing, median};
+use super::robust::{Row, fit_agreeing};
 use super::screening::Candidate;
 use super::single_point::CoarseResidual;
 
@@ -127,7 +128,7 @@ fn consensus(mut values_m: Vec<f64>) -> Option<Reading> {
         return None;
     }
     values_m.iter_mut().for_each(|value_m| *value_m = (*value_m - clock_m).abs());
-    Some(Reading { clock_m, scatter_m: median(&mut values_m)? })
+    Some(Reading { clock_m, scatter_m: median_in_place(&mut values_m)? })
 }
 
 fn whole_milliseconds_m(length_m: f64) -> f64 {
@@ -136,13 +137,13 @@ fn whole_milliseconds_m(length_m: f64) -> f64 {
 
 /// The whole milliseconds by which most phases jumped against their codes, in metres.
 pub(super) fn phase_jump_m(mut jumps_m: Vec<f64>) -> f64 {
-    let typical_m = median(&mut jumps_m).unwrap_or(0.0);
+    let typical_m = median_in_place(&mut jumps_m).unwrap_or(0.0);
     let whole_m = whole_milliseconds_m(typical_m);
     if (typical_m - whole_m).abs() < AGREEING_M { whole_m } else { 0.0 }
 }
 
 fn median_size_m(steps: &[Step]) -> Option<f64> {
-    median(&mut steps.iter().map(|step| step.size_m).collect::<Vec<_>>())
+    median_in_place(&mut steps.iter().map(|step| step.size_m).collect::<Vec<_>>())
 }
 
 /// The clock's step and, if the station `moved`, its motion; `None` if too few steps agree on them.

@@ -2,12 +2,6 @@
 
 use nalgebra::{SMatrix, SVector};
 
-/// The middle value; `None` of nothing.
-pub(super) fn median(values: &mut [f64]) -> Option<f64> {
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
 /// One observation: `value` ≈ `design` · unknowns.
 #[derive(Clone, Copy)]
 pub(super) struct Row<const N: usize> {

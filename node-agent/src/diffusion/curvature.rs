@@ -4,7 +4,7 @@ use gratdiff_wire::term::{Entry, Term, Unknown, row_start};
 use nalgebra::DMatrix;
 
 use super::Layout;
-use crate::columns::times;
+use gratdiff_algebra::columns::times;
 
 /// The weighted sum of terms, over all their unknowns.
 ///
@@ -71,7 +71,7 @@ pub struct Minimum {
 impl Minimum {
     /// Minimises `weight` times the term; `None` unless its curvature is positive definite.
     pub fn of<E: Entry>(term: &Term<E>, weight: f64) -> Option<Self> {
-        let covariance = crate::dense::inverse(term.upper_triangle(weight))?;
+        let covariance = gratdiff_algebra::dense::inverse(term.upper_triangle(weight))?;
         let mut step = times(&covariance, &term.gradient) * -weight;
         // A second step wins back the digits that an explicit inverse loses.
         step -= times(&covariance, &term.gradient_at(step.as_slice())) * weight;

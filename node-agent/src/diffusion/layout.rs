@@ -2,7 +2,7 @@
 
 use gratdiff_wire::term::{Term, Unknown};
 
-use crate::merge::merge;
+use gratdiff_algebra::sorted::merge;
 
 /// Where each of `part` stands in `whole`. Both are sorted, and `whole` holds all of `part`.
 pub fn places(part: &[Unknown], whole: &[Unknown]) -> Vec<usize> {

@@ -10,12 +10,12 @@ use gratdiff_wire::StationModel;
 use nalgebra::{DMatrix, DVector};
 
 use super::states::{State, States};
-use crate::columns::{
+use crate::filter::offset::OffsetEquations;
+use gratdiff_algebra::columns::{
     Wanted, add_outer, add_times_transposed, times, times_sparse, times_transposed,
 };
-use crate::dense;
-use crate::integrity::offset::OffsetEquations;
-use crate::median::median;
+use gratdiff_algebra::dense;
+use gratdiff_algebra::median::median;
 
 /// The row of a track's code.
 pub(crate) fn code_row(track: usize) -> usize {

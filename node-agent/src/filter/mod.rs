@@ -11,6 +11,8 @@
 //! and it makes its variances optimistic.
 
 mod fit;
+pub(crate) mod offset;
+pub(crate) mod screening;
 mod states;
 
 use gratdiff_gnss::{GpsTime, Sat, SatMap, System, Vec3};
@@ -22,9 +24,9 @@ pub(crate) use fit::{Fit, code_row, phase_row};
 use states::{State, States};
 
 use crate::Tuning;
-use crate::integrity::offset::OffsetEquations;
-use crate::median::median;
-use crate::merge::finder;
+use crate::filter::offset::OffsetEquations;
+use gratdiff_algebra::median::median;
+use gratdiff_algebra::sorted::finder;
 
 const ZENITH_SIGMA_M: f64 = 0.15;
 const GRADIENT_SIGMA_M: f64 = 0.0005;
@@ -40,6 +42,11 @@ const ORBIT_CORRELATION_H: f64 = 12.0;
 const ARC_MEMORY_S: f64 = 900.0;
 /// After this long without a check against the network, an ambiguity must prove itself again.
 const UNCHECKED_S: f64 = 150.0;
+
+/// The weight of a new sample in a mean that forgets in `memory_s`.
+pub(crate) fn share(elapsed_s: f64, memory_s: f64) -> f64 {
+    1.0 - (-elapsed_s.max(0.0) / memory_s).exp()
+}
 
 /// The history of one ambiguity.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -9,8 +9,8 @@ use gratdiff_wire::model::Track;
 use nalgebra::{Matrix4, Vector4};
 
 use super::TRUSTED_PHASE_M;
-use crate::median::median;
-use crate::memory::Prediction;
+use crate::blocks::clocks::memory::Prediction;
+use gratdiff_algebra::median::median;
 
 /// The reference epoch is renewed at this age, so that fast data see a move that takes seconds.
 const BASELINE_S: f64 = 25.0;

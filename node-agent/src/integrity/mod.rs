@@ -2,13 +2,12 @@
 //!
 //! | Suspect | Evidence | Verdict |
 //! |---|---|---|
-//! | the station itself | [`jump`], [`offset`] | [`standing`], by the station |
+//! | the station itself | [`jump`], [`offset`](crate::filter::offset) | [`standing`], by the station |
 //! | a satellite | [`witness`], summed in the tallies | [`quarantine`], by every agent alike |
 //! | a peer | its own term | [`audit`], by every agent that receives it |
 
 pub(crate) mod audit;
 pub(crate) mod jump;
-pub(crate) mod offset;
 pub(crate) mod quarantine;
 pub(crate) mod standing;
 pub(crate) mod wide_lane;
@@ -16,8 +15,3 @@ pub(crate) mod witness;
 
 /// A phase that is less sure than this, as in an eclipse, supports no clock and accuses nobody.
 pub(crate) const TRUSTED_PHASE_M: f64 = 0.15;
-
-/// The weight of a new sample in a mean that forgets in `memory_s`.
-fn share(elapsed_s: f64, memory_s: f64) -> f64 {
-    1.0 - (-elapsed_s.max(0.0) / memory_s).exp()
-}

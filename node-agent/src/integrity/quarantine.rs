@@ -10,7 +10,7 @@ use gratdiff_wire::round::{Evidence, Tally};
 use serde::{Deserialize, Serialize};
 
 use super::witness::{MAX_DRIFT, MAX_MISFIT};
-use crate::network::{Clock, Network};
+use crate::blocks::clocks::network::{Clock, Network};
 
 /// The standard deviation that is added to a phase in quarantine.
 pub(crate) const ASIDE_SIGMA_M: f64 = 0.3;

@@ -7,9 +7,9 @@ use gratdiff_gnss::{GpsTime, Vec3};
 use gratdiff_wire::StationModel;
 use serde::{Deserialize, Serialize};
 
-use super::offset::OffsetEquations;
-use super::share;
 use crate::filter::Filter;
+use crate::filter::offset::OffsetEquations;
+use crate::filter::share;
 
 /// An estimated position has settled at this standard deviation.
 const SURVEYED_SIGMA_M: f64 = 0.05;
@@ -57,7 +57,8 @@ pub(crate) struct Hearing {
 }
 
 fn orbit_sigma_m(model: &StationModel) -> f64 {
-    crate::median::median(model.tracks.iter().map(|track| track.orbit_sigma_m)).unwrap_or(0.0)
+    gratdiff_algebra::median::median(model.tracks.iter().map(|track| track.orbit_sigma_m))
+        .unwrap_or(0.0)
 }
 
 impl Standing {

@@ -8,8 +8,8 @@ use gratdiff_gnss::{GpsTime, Sat, SatMap, Signal, System};
 use gratdiff_wire::model::Track;
 use serde::{Deserialize, Serialize};
 
-use super::share;
-use crate::median::median;
+use crate::filter::share;
+use gratdiff_algebra::median::median;
 
 /// The present level is a mean over this time, and is compared with the whole arc's.
 const RECENT_S: f64 = 240.0;

@@ -6,9 +6,10 @@ use gratdiff_wire::model::Track;
 use gratdiff_wire::round::Evidence;
 use serde::{Deserialize, Serialize};
 
+use super::TRUSTED_PHASE_M;
 use super::quarantine::Quarantine;
 use super::wide_lane::WideLanes;
-use super::{TRUSTED_PHASE_M, share};
+use crate::filter::share;
 use crate::filter::{Filter, Fit, phase_row};
 
 /// The most that one station reports, in variances of its phase and in sigmas of its wide lane.

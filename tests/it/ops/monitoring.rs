@@ -114,7 +114,8 @@ fn check_status(status: &Value) {
 
 /// Some metrics appear only with a failure, so the scrape cannot vouch for every name.
 fn check_names(scraped: &str) {
-    let (described, alerts) = (adapted("src/live/metric_help.txt", &[]), adapted(ALERTS, &[]));
+    let (described, alerts) =
+        (adapted("service/src/live/metric_help.txt", &[]), adapted(ALERTS, &[]));
     let (known, used) = (format!("{scraped} {described}"), panel_queries().join(" ") + &alerts);
     let known = words(&known);
     for name in words(&used).into_iter().filter(|word| word.starts_with("gratdiff_")) {

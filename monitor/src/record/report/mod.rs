@@ -5,7 +5,7 @@ mod tables;
 
 use super::Summary;
 use super::history::History;
-use crate::plot::{Page, Tone};
+use gratdiff_plot::{Page, Tone};
 
 /// A larger network's strips and table are folded away.
 const MAX_OPEN_STATIONS: usize = 16;

@@ -3,9 +3,9 @@
 use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::term::{Entry, Unknown};
 
+use crate::blocks::clocks::memory::Memory;
 use crate::diffusion::Layout;
-use crate::median::{lower_median, median};
-use crate::memory::Memory;
+use gratdiff_algebra::median::{lower_median, median};
 
 /// Honest agents propose the same fold, up to rounding and to the messages that they lost.
 const SAME_FOLD_M: f64 = 2e-5;

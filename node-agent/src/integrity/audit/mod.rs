@@ -22,11 +22,11 @@ use gratdiff_wire::{Fault, FaultKind};
 
 use self::claims::{Pull, SCREEN_SIGMAS};
 use crate::Tuning;
+use crate::blocks::clocks::network::Network;
 use crate::diffusion::Layout;
-use crate::estimator::Knowledge;
-use crate::median::lower_median;
-use crate::network::Network;
-use crate::summary::mix_summaries;
+use crate::protocol::estimator::Knowledge;
+use crate::protocol::summary::mix_summaries;
+use gratdiff_algebra::median::lower_median;
 
 /// How far a term may lie from the others on one clock, in standard deviations.
 const LIMIT_SIGMAS: f64 = 6.0;

@@ -7,7 +7,7 @@ use gratdiff_wire::term::Entry;
 
 use super::Claim;
 use super::claims::{Pull, SCREEN_SIGMAS};
-use crate::median::lower_median;
+use gratdiff_algebra::median::lower_median;
 
 /// The mean square of a term's residuals, in variances, at which it begins to lose weight.
 const LIMIT: f64 = 1.5;

@@ -1,0 +1,97 @@
+//! How far the code says that the smooth clocks are off.
+//!
+//! Updating x given z freezes each clock's first code error into its ambiguities. Code minus phase,
+//! averaged over an arc, plus the ambiguity, is the arc's mean code residual. It holds that error
+//! and the receiver's bias. Each epoch the station takes its bias from the network's last offsets and
+//! reports new ones, so the two converge over the epochs.
+
+use gratdiff_gnss::{GpsTime, SatMap, System};
+use gratdiff_wire::model::Track;
+use serde::{Deserialize, Serialize};
+
+use crate::blocks::clocks::memory::Prediction;
+use crate::filter::Filter;
+
+const MEMORY_S: f64 = 4.0 * 3600.0;
+/// Multipath makes code errors last about this long.
+const CORRELATION_S: f64 = 120.0;
+/// What no averaging removes, as a share of the code's standard deviation.
+const LASTING_SHARE: f64 = 0.1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct ArcMean {
+    started: GpsTime,
+    updated: GpsTime,
+    code_minus_phase_m: f64,
+    weight: f64,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct CodeOffsets {
+    arcs: SatMap<ArcMean>,
+}
+
+impl CodeOffsets {
+    /// Takes in the tracks whose code and phase both fitted.
+    pub fn absorb(&mut self, time: GpsTime, tracks: &[&Track], filter: &Filter) {
+        self.arcs
+            .retain(|sat, mean| filter.arc(sat).is_some_and(|arc| arc.started == mean.started));
+        // The receiver's code and phase clocks may drift apart.
+        let (mut sum, mut weights) = (0.0, 0.0);
+        for track in tracks {
+            if let Some(mean) = self.arcs.get(track.sat) {
+                let weight = 1.0 / (track.code_sigma_m.powi(2) + 1.0 / mean.weight);
+                sum += weight * (track.code_m - track.phase_m - mean.code_minus_phase_m);
+                weights += weight;
+            }
+        }
+        let clocks_m = if weights > 0.0 { sum / weights } else { 0.0 };
+        for track in tracks {
+            let Some(arc) = filter.arc(track.sat) else { continue };
+            let first = || ArcMean {
+                started: arc.started,
+                updated: time.plus_seconds(-1.0),
+                code_minus_phase_m: 0.0,
+                weight: 0.0,
+            };
+            let mean = self.arcs.get_or_insert_with(track.sat, first);
+            let elapsed_s = time.seconds_since(mean.updated).max(1e-3);
+            let weight = (elapsed_s / CORRELATION_S).min(1.0) / track.code_sigma_m.powi(2);
+            mean.weight = mean.weight * (-elapsed_s / MEMORY_S).exp() + weight;
+            mean.code_minus_phase_m += weight / mean.weight
+                * (track.code_m - track.phase_m - clocks_m - mean.code_minus_phase_m);
+            mean.updated = time;
+        }
+    }
+
+    /// For each track, a weight and the clock's offset from the code.
+    pub fn report(
+        &self,
+        tracks: &[Track],
+        predictions: &[Prediction],
+        filter: &Filter,
+    ) -> Vec<(f64, f64)> {
+        let residual = |track: &Track| {
+            let mean = self.arcs.get(track.sat).filter(|mean| {
+                filter.arc(track.sat).is_some_and(|arc| arc.started == mean.started)
+            })?;
+            let weight = 1.0 / (1.0 / mean.weight + (LASTING_SHARE * track.code_sigma_m).powi(2));
+            Some((weight, mean.code_minus_phase_m + filter.ambiguity_m(track.sat)?))
+        };
+        let residuals: Vec<(f64, f64)> =
+            tracks.iter().map(|track| residual(track).unwrap_or((0.0, 0.0))).collect();
+        let mut biases = [(1e-30, 0.0); System::ALL.len()];
+        for ((track, (weight, residual_m)), prediction) in
+            tracks.iter().zip(&residuals).zip(predictions)
+        {
+            let (weights, sum) = &mut biases[track.sat.system as usize];
+            *weights += weight;
+            *sum += weight * (residual_m + prediction.code_offset_m);
+        }
+        let offset = |(track, (weight, residual_m)): (&Track, (f64, f64))| {
+            let (weights, sum) = biases[track.sat.system as usize];
+            (weight, sum / weights - residual_m)
+        };
+        tracks.iter().zip(residuals).map(offset).collect()
+    }
+}

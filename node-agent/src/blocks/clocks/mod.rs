@@ -1,0 +1,5 @@
+//! The satellite clocks.
+
+pub(crate) mod code_offset;
+pub(crate) mod memory;
+pub(crate) mod network;

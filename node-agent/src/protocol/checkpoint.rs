@@ -1,0 +1,54 @@
+//! The stored form of what an agent has learned.
+//!
+//! Eight bytes `GRATDAGT`, the version as a little-endian u16, the station's name and its knowledge
+//! in postcard, and a CRC-32 of all that. A change to anything in [`Knowledge`] needs a new version
+//! and a migration from this one.
+
+use crc::{CRC_32_ISCSI, Crc};
+use gratdiff_gnss::StationName;
+
+use crate::protocol::estimator::Knowledge;
+
+const MAGIC: &[u8; 8] = b"GRATDAGT";
+const VERSION: u16 = 1;
+const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
+
+/// Why a checkpoint cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs)]
+pub enum CheckpointError {
+    #[error("it is not an agent's checkpoint")]
+    Foreign,
+    #[error("it has version {0}, and this release reads version {VERSION}")]
+    Version(u16),
+    #[error("it is damaged")]
+    Damaged,
+    #[error("it belongs to station {0}")]
+    Station(StationName),
+}
+
+pub(crate) fn encode(station: &StationName, knowledge: &Knowledge) -> Vec<u8> {
+    let head = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+    // Writing plain data to a vector cannot fail; if it did, the checksum would be of no checkpoint.
+    let mut bytes = postcard::to_extend(&(station, knowledge), head).unwrap_or_default();
+    bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
+    bytes
+}
+
+pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<Knowledge, CheckpointError> {
+    let rest = bytes.strip_prefix(MAGIC).ok_or(CheckpointError::Foreign)?;
+    let (version, rest) = rest.split_first_chunk().ok_or(CheckpointError::Damaged)?;
+    let (body, checksum) = rest.split_last_chunk().ok_or(CheckpointError::Damaged)?;
+    if u16::from_le_bytes(*version) != VERSION {
+        return Err(CheckpointError::Version(u16::from_le_bytes(*version)));
+    }
+    if CHECKSUM.checksum(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
+        return Err(CheckpointError::Damaged);
+    }
+    let (owner, mut knowledge): (StationName, Knowledge) =
+        postcard::from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
+    if owner != *station {
+        return Err(CheckpointError::Station(owner));
+    }
+    if knowledge.revive() { Ok(knowledge) } else { Err(CheckpointError::Damaged) }
+}

@@ -1,0 +1,20 @@
+//! The file's tables, with their defaults. `docs/configuration.md` says what each key means.
+#![allow(missing_docs)]
+
+mod broadcast;
+mod network;
+mod process;
+mod products;
+mod stations;
+
+use std::net::SocketAddr;
+
+pub use broadcast::*;
+pub use network::*;
+pub use process::*;
+pub use products::*;
+pub use stations::*;
+
+fn loopback(port: u16) -> SocketAddr {
+    SocketAddr::from(([127, 0, 0, 1], port))
+}

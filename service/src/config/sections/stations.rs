@@ -1,0 +1,51 @@
+//! The stations, and the logins to their casters.
+
+use std::path::PathBuf;
+
+use gratdiff_gnss::{StationName, Vec3};
+use serde::Deserialize;
+
+use crate::config::{Near, Position, Secret, Source};
+
+/// How to be let in by an outside caster.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct LoginSection {
+    pub user: String,
+    pub password: Option<Secret>,
+    pub ca_file: Option<PathBuf>,
+    pub ntrip_version: Option<u8>,
+}
+
+/// A station of the network, or one that only checks its corrections.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Station {
+    pub name: StationName,
+    pub source: Source,
+    pub login: Option<String>,
+    pub position_m: Option<Position>,
+    pub near_deg: Option<Near>,
+    pub antenna: Option<String>,
+    pub eccentricity_m: Option<[f64; 3]>,
+}
+
+impl Station {
+    /// A station of which nothing is known beyond what its stream says.
+    pub fn new(name: StationName, source: Source) -> Self {
+        Self {
+            name,
+            source,
+            login: None,
+            position_m: None,
+            near_deg: None,
+            antenna: None,
+            eccentricity_m: None,
+        }
+    }
+
+    /// Where it is, as far as the configuration says.
+    pub fn rough_position_m(&self) -> Option<Vec3> {
+        self.position_m.map(|exact| exact.0).or(self.near_deg.map(|near| near.0))
+    }
+}

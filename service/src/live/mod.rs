@@ -1,0 +1,49 @@
+//! The tokio shells around the cores: `ingest`, `agent`, `broadcast` and `run`.
+//!
+//! ```text
+//! feed ─ stream ─ ingest ─ bus ─ agent ═ bus ═ agents ─ bus ─ broadcast ─ outlets
+//!           └─ ephemerides ─ shelf ─ product_files ─ orbit_fetch
+//! ```
+//!
+//! A [`Service`] starts the tasks that its [`Plan`] names. They share a [`Context`], and report to its
+//! [`status`], from which `http` answers.
+
+mod agent;
+mod archive;
+mod broadcast;
+mod checkpoint;
+mod clock;
+mod context;
+mod ephemerides;
+mod ephemeris_feed;
+mod faults;
+mod feed;
+mod gauges;
+mod http;
+mod ingest;
+mod metric_names;
+mod monitor;
+mod orbit_fetch;
+mod outlets;
+mod product_files;
+mod reload;
+mod service;
+mod shelf;
+mod stations;
+pub mod status;
+mod stream;
+mod throttle;
+mod troubles;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use clock::host_time;
+pub use context::{Context, Plan, Role};
+pub use http::{is_fresh, not_ready};
+pub use service::{Service, block_on};
+pub use troubles::{Trouble, Troubles};
+
+/// A task that panics is started again, and must not take the shared state with it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

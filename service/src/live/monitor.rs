@@ -1,0 +1,104 @@
+//! Positions a station that is not in the network from the very bytes that users get.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Context as _;
+use bytes::Bytes;
+use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::geodesy::Geodetic;
+use gratdiff_gnss::observation::Epoch;
+use gratdiff_ingest::model::ModelSettings;
+use gratdiff_rover::{Rover, RoverSettings, is_wrong_fix};
+use metrics::counter;
+use tokio::sync::broadcast::{Receiver, error::RecvError};
+
+use super::Context;
+use super::feed::Feed;
+use super::ingest::on_grid;
+use super::status::MonitorStatus;
+use super::stream::Stream;
+use crate::config::Station;
+
+pub struct Monitor {
+    context: Arc<Context>,
+    station: Station,
+    stream: Stream,
+    rover: Rover,
+    corrections: Receiver<(GpsTime, Bytes)>,
+    corrected_until: Option<GpsTime>,
+}
+
+impl Monitor {
+    pub fn new(
+        context: Arc<Context>,
+        station: &Station,
+        corrections: Receiver<(GpsTime, Bytes)>,
+    ) -> anyhow::Result<Self> {
+        let (config, name) = (&context.plan.config, &station.name);
+        let feed = Feed::open(config, station).with_context(|| format!("cannot start {name}"))?;
+        let model = ModelSettings { moving: true, ..config.model_settings(station) };
+        let settings = RoverSettings { model, ..RoverSettings::default() };
+        Ok(Self {
+            stream: Stream::new(context.clone(), name.clone(), feed, None),
+            rover: Rover::new(name.clone(), settings, &context.shelf.products()),
+            station: station.clone(),
+            corrections,
+            corrected_until: None,
+            context,
+        })
+    }
+
+    /// Runs until it is dropped.
+    pub async fn run(mut self) {
+        let interval_s = self.context.plan.config.network.interval_s;
+        loop {
+            let (epoch, came) = self.stream.next_epoch().await;
+            let Some(time) = on_grid(epoch.time, interval_s) else {
+                // The rover keeps no flags of epochs that it does not see, and finds slips by itself.
+                continue;
+            };
+            let deadline = came + Duration::from_secs_f64(interval_s);
+            let _ = tokio::time::timeout_at(deadline.into(), self.take_corrections(time)).await;
+            tokio::task::block_in_place(|| self.solve(time, &epoch));
+        }
+    }
+
+    async fn take_corrections(&mut self, wanted: GpsTime) {
+        while self.corrected_until < Some(wanted) {
+            match self.corrections.recv().await {
+                Ok((time, bytes)) => {
+                    self.rover.push_corrections(&bytes, time);
+                    self.corrected_until = Some(time);
+                }
+                Err(RecvError::Lagged(_)) => {}
+                Err(RecvError::Closed) => return,
+            }
+        }
+    }
+
+    fn solve(&mut self, time: GpsTime, epoch: &Epoch) {
+        let (Context { shelf, status, .. }, name) = (&*self.context, &self.station.name);
+        let count = |outcome: &'static str| {
+            let labels = [("station", name.to_string()), ("outcome", outcome.into())];
+            counter!("gratdiff_monitor_epochs_total", &labels).increment(1);
+        };
+        self.stream.learn_channels(&shelf.sky(time));
+        let info = self.stream.description(&shelf.products(), time);
+        let Ok(position) = self.rover.solve(epoch, &info) else {
+            return count("unsolved");
+        };
+        let published =
+            || shelf.products().coordinates.position_m(name, Some(position.float_m), time);
+        let known_m = self.station.position_m.map(|known| known.0).or_else(published);
+        let error_m =
+            known_m.map(|known_m| Geodetic::of(&known_m).to_enu() * (position.best_m() - known_m));
+        count(match position.fix {
+            None => "float",
+            Some(_) if error_m.as_ref().is_some_and(is_wrong_fix) => "wrong_fix",
+            Some(_) => "fixed",
+        });
+        let solved = MonitorStatus { position, error_m, at: Instant::now() };
+        status.change(|snapshot| drop(snapshot.monitors.insert(name.clone(), solved)));
+    }
+}

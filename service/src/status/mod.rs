@@ -1,0 +1,81 @@
+//! A live process's state for people: as a page, as JSON, and as `gratdiff status`.
+//!
+//! `gather` makes a [`Report`], which is the JSON. `wording` puts it into the figures and tables that
+//! `page` and `terminal` both show.
+
+mod gather;
+mod history;
+mod page;
+pub mod report;
+pub mod terminal;
+mod wording;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::State;
+use axum::http::{HeaderName, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+
+use crate::live::Context;
+use history::History;
+pub use report::Report;
+
+/// Should text ever slip through as markup, it could neither run nor load anything.
+const GUARDS: [(HeaderName, &str); 3] = [
+    (
+        header::CONTENT_SECURITY_POLICY,
+        "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; \
+         img-src data:; base-uri 'none'; form-action 'none'",
+    ),
+    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    (header::CACHE_CONTROL, "no-store"),
+];
+
+struct Site {
+    context: Arc<Context>,
+    history: History,
+    /// Onlookers take turns, so that they cannot take more than one core from the agents.
+    turn: Arc<tokio::sync::Mutex<()>>,
+}
+
+/// `/`, `/status.js` and `/status.json`. Call it within a tokio runtime.
+pub fn routes(context: Arc<Context>) -> Router {
+    let history = History::follow(context.clone());
+    let script = async || reply("text/javascript; charset=utf-8", include_str!("status.js"));
+    Router::new()
+        .route("/", get(html))
+        .route("/status.js", get(script))
+        .route("/status.json", get(json))
+        .with_state(Arc::new(Site { context, history, turn: Arc::default() }))
+}
+
+async fn html(State(site): State<Arc<Site>>) -> Response {
+    let draw = |site: &Site, report| page::render(&report, &site.history.samples());
+    render(site, "text/html; charset=utf-8", draw).await
+}
+
+async fn json(State(site): State<Arc<Site>>) -> Response {
+    render(site, "application/json", |_, report| report.to_json()).await
+}
+
+async fn render(
+    site: Arc<Site>,
+    kind: &'static str,
+    draw: fn(&Site, Report) -> String,
+) -> Response {
+    let turn = site.turn.clone().lock_owned().await;
+    let work = move || {
+        let _turn = turn;
+        draw(&site, gather::report(&site.context))
+    };
+    match tokio::task::spawn_blocking(work).await {
+        Ok(text) => reply(kind, text),
+        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+    }
+}
+
+fn reply(kind: &'static str, body: impl IntoResponse) -> Response {
+    (GUARDS, [(header::CONTENT_TYPE, kind)], body).into_response()
+}

@@ -4,6 +4,16 @@
 //! a quadratic cost over the satellite clocks. It mixes that with its peers' along the [`Roster`]'s
 //! schedule ([`diffusion`]), solves, and updates its local state given the result.
 //!
+//! Each folder uses only those above it in this table.
+//!
+//! | Folder | Its job |
+//! |---|---|
+//! | [`diffusion`] | GraT-Diff: the step rules, with nothing of GNSS in them. |
+//! | `filter` | The station's filter over its local state. |
+//! | `blocks` | The unknowns that all stations share, behind one interface. |
+//! | `integrity` | The tests of stations, satellites and peers. |
+//! | `protocol` | An epoch from model to solution: rounds, mailbox, roster and checkpoint. |
+//!
 //! [`Lockstep`] runs all agents of a network in one process, and [`Central`] solves the same
 //! equations with no agents at all. `docs/estimator.md` describes the method.
 

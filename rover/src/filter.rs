@@ -8,13 +8,13 @@
 //! | the code's offset from the clock, for each system | random walk |
 //! | one ambiguity for each arc | random walk, for the corrections' slow errors |
 
+use gratdiff_algebra::kalman::{Estimate, Observation};
 use gratdiff_gnss::sky::Sky;
 use gratdiff_gnss::{GpsTime, Sat, Vec3};
 
 use super::code_noise::CodeNoise;
 use super::measurement::Measurement;
 use super::wide_lane::WideLane;
-use gratdiff_algebra::kalman::{Estimate, Observation};
 
 const CLOCK: usize = 3;
 const ZENITH: usize = 4;

@@ -2,12 +2,12 @@
 //!
 //! Each epoch is fixed anew from the float solution, so a wrong fix does not outlast its epoch.
 
+use gratdiff_algebra::lambda::{Candidate, Decorrelated};
 use gratdiff_gnss::Vec3;
 use nalgebra::{DMatrix, DVector};
 
 use super::filter::Filter;
 use super::lanes::Lanes;
-use gratdiff_algebra::lambda::{Candidate, Decorrelated};
 
 /// Fewer differences do not determine the position and the troposphere.
 const MIN_DIFFERENCES: usize = 4;

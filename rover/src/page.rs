@@ -1,11 +1,11 @@
 //! A rover's results as one self-contained page.
 
 use gratdiff_gnss::Vec3;
+use gratdiff_plot::{Axis, LineChart, Page, Series, Table, Tone, seconds};
 
 use super::Fractions;
 use super::log::{Entry, Log};
 use super::score::{Accuracy, HORIZONTAL_LIMIT_M, LONG_ARC_S, Score, error_from, minutes};
-use gratdiff_plot::{Axis, LineChart, Page, Series, Table, Tone, seconds};
 
 impl Log {
     /// The page for this log and its `score`.

@@ -1,6 +1,166 @@
-//! The global blocks: the unknowns that all stations share.
+//! The global blocks: the unknowns that all stations share. Each is a [`Block`].
+//!
+//! | Block | Unknowns | Travels |
+//! |---|---|---|
+//! | [`clocks`] | The satellite clocks | At every epoch |
+//! | [`biases`] | Code biases, and phase biases by lane | On the epochs of the [`timetable`] |
+//! | [`ionosphere`] | Dispersive code biases, and the map | The same |
+//!
+//! All but the clocks are *slow blocks*. Every agent changes its copy of the network's [`ledger`] by
+//! their sums, and the published [`products`] are a function of that ledger and the clocks.
 
 pub(crate) mod biases;
 pub(crate) mod clocks;
+pub(crate) mod interface;
 pub(crate) mod ionosphere;
+pub(crate) mod ledger;
+pub(crate) mod levels;
+pub(crate) mod network;
+pub(crate) mod observed;
 pub(crate) mod pair;
+mod products;
+mod timetable;
+
+use std::sync::Arc;
+
+use gratdiff_gnss::GpsTime;
+use gratdiff_wire::StationModel;
+use gratdiff_wire::model::Track;
+use gratdiff_wire::round::Summary;
+use gratdiff_wire::solution::SlowProducts;
+use gratdiff_wire::term::Entry;
+use serde::{Deserialize, Serialize};
+
+use self::biases::{CodeMeans, LaneMeans};
+use self::clocks::Clocks;
+use self::interface::{Block, Mixture, Parts, Station, mix_slow};
+use self::ionosphere::{DispersiveBiases, SlantDelays, VtecMap};
+use self::ledger::{LedgerCopy, is_served};
+use self::network::Network;
+use self::timetable::Due;
+use crate::diffusion::Layout;
+use crate::filter::Filter;
+
+/// One station's part in all blocks.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Blocks {
+    pub clocks: Clocks,
+    ledger: LedgerCopy,
+    lanes: LaneMeans,
+    codes: CodeMeans,
+    slants: SlantDelays,
+    #[serde(skip)]
+    due: Due,
+}
+
+/// The weighted sum of summaries.
+pub(crate) fn mix<E: Entry>(parts: &Parts<E>) -> Mixture<E> {
+    let layout = Layout::of(parts.iter().map(|part| &part.1.clocks));
+    let mut mixture = Mixture { summary: Summary::default(), layout };
+    for &(weight, part) in parts {
+        let mixed = &mut mixture.summary;
+        mixed.weight += weight * part.weight;
+        mixed.agents.resize(mixed.agents.len().max(part.agents.len()), 0);
+        mixed.agents.iter_mut().zip(&part.agents).for_each(|(heard, more)| *heard |= more);
+        mixed.suspicion = mixed.suspicion.max(part.suspicion);
+    }
+    mix_slow(parts, &mut mixture, LedgerCopy::mix);
+    Clocks::mix(parts, &mut mixture);
+    CodeMeans::mix(parts, &mut mixture);
+    DispersiveBiases::mix(parts, &mut mixture);
+    VtecMap::mix(parts, &mut mixture);
+    LaneMeans::mix(parts, &mut mixture);
+    mixture
+}
+
+impl Blocks {
+    /// Visits the blocks that are due. Each may rest on those before it.
+    fn each_due(&mut self, mut visit: impl FnMut(&mut dyn Block)) {
+        let due = self.due;
+        let mut visit = |block: &mut dyn Block| {
+            if block.is_due(&due) {
+                visit(block);
+            }
+        };
+        visit(&mut self.clocks);
+        visit(&mut self.codes);
+        visit(&mut DispersiveBiases(&mut self.slants));
+        visit(&mut VtecMap(&mut self.slants));
+        visit(&mut self.lanes);
+    }
+
+    /// Whether state that was read back can be used.
+    pub fn is_sound(&self) -> bool {
+        self.ledger.held.as_ref().is_none_or(|ledger| ledger.is_sound()) && self.slants.is_sound()
+    }
+
+    /// Forgets what the station has measured itself, and keeps the warm start.
+    pub fn reset(&mut self) {
+        let warm_start = std::mem::take(&mut self.clocks.warm_start);
+        *self = Self::default();
+        self.clocks.warm_start = warm_start;
+    }
+
+    /// Refers each track's code to the clock's signals by the network's biases, in place of the
+    /// first guesses.
+    pub fn refer_codes(&self, model: &mut StationModel) {
+        if let Some(ledger) = &self.ledger.held {
+            biases::refer_codes(ledger, model);
+        }
+    }
+
+    /// Begins an epoch: writes the terms that are due. The station's `ledger` is filled in here.
+    pub fn contribute(&mut self, station: Station, own: &mut Summary<f64>) {
+        let Station { time, node, observed, .. } = station;
+        self.due = Due::at(time, node.interval_s);
+        if self.ledger.held.as_ref().is_some_and(|ledger| ledger.time > time) {
+            (self.ledger, self.lanes, self.codes, self.slants) = Default::default();
+        }
+        let offer = (self.due != Due::default()).then(|| self.ledger.offer(&self.due, node.place));
+        own.slow = offer.clone().map(Arc::new);
+        let counted = observed.filter(|observed| observed.contributing);
+        let copy = std::mem::take(&mut self.ledger);
+        let station = Station { ledger: counted.and(copy.current()), ..station };
+        self.each_due(|block| block.contribute(&station, own));
+        self.ledger = copy;
+        // Peers would refuse the clocks along with it.
+        if let Some((Err(cause), counted)) =
+            counted.zip(own.slow.as_ref()).map(|(counted, slow)| (slow.validate(time), counted))
+        {
+            tracing::warn!(station = %counted.model.station, %time, cause, "the station's biases start again");
+            (self.lanes, self.codes, self.slants) = Default::default();
+            own.slow = offer.map(Arc::new);
+        }
+    }
+
+    /// Takes in the tracks that fitted the network's clocks.
+    pub fn absorb(
+        &mut self,
+        model: &StationModel,
+        sound: &[&Track],
+        filter: &Filter,
+        counts: bool,
+    ) {
+        self.clocks.code_offsets.absorb(model.time, sound, filter);
+        if !(counts && self.due.lanes) {
+            return;
+        }
+        let served = sound.iter().filter(|track| is_served(track.sat));
+        let arcs: Vec<(&Track, GpsTime)> =
+            served.filter_map(|&track| Some((track, filter.arc(track.sat)?.started))).collect();
+        self.lanes.absorb(model.time, &arcs, filter);
+        self.codes.absorb(model.time, &arcs);
+        self.slants.absorb(model, &arcs);
+    }
+
+    /// Ends an epoch that had a quorum, and gives the slow products if they are due.
+    pub fn agree(&mut self, time: GpsTime, network: &Network) -> Option<Arc<SlowProducts>> {
+        let mut copy = std::mem::take(&mut self.ledger);
+        let mut ledger = copy.open(time, &self.due, network);
+        self.each_due(|block| block.agree(time, network, ledger.as_deref_mut()));
+        let products = ledger.filter(|_| self.due.lanes);
+        let products = products.map(|ledger| products::compose(ledger, &network.clocks));
+        self.ledger = copy;
+        products.map(Arc::new)
+    }
+}

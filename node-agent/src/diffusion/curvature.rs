@@ -1,10 +1,10 @@
 //! The curvature rule: H travels with z and the tracker g, and its inverse replaces the step size.
 
+use gratdiff_algebra::columns::times;
 use gratdiff_wire::term::{Entry, Term, Unknown, row_start};
 use nalgebra::DMatrix;
 
 use super::Layout;
-use gratdiff_algebra::columns::times;
 
 /// The weighted sum of terms, over all their unknowns.
 ///
@@ -32,10 +32,8 @@ pub(crate) fn mix_laid_out<E: Entry>(parts: &[(f64, &Term<E>)], layout: &Layout)
     let mut couplings = vec![E::default(); row_start(size)];
     for (&(weight, term), places) in parts.iter().zip(layout.parts()) {
         let offset = places.iter().zip(&term.point).map(|(&place, from)| point[place] - from);
-        let is_moved = offset.clone().any(|distance| distance != 0.0);
-        let moved = is_moved.then(|| term.gradient_at(&offset.collect::<Vec<_>>()));
-        let own = moved.as_ref().unwrap_or(&term.gradient).iter().zip(&term.row_sums);
-        for (&place, (moved, row_sum)) in places.iter().zip(own) {
+        let moved = term.gradient_at(&offset.collect::<Vec<_>>());
+        for (&place, (moved, row_sum)) in places.iter().zip(moved.iter().zip(&term.row_sums)) {
             gradient[place] += weight * moved;
             row_sums[place] += weight * row_sum;
         }
@@ -58,6 +56,12 @@ pub(crate) fn mix_laid_out<E: Entry>(parts: &[(f64, &Term<E>)], layout: &Layout)
     Term { unknowns: layout.unknowns.clone(), point, gradient, row_sums, couplings }
 }
 
+fn is_shaped<E>(term: &Term<E>) -> bool {
+    let size = term.unknowns.len();
+    [&term.point, &term.gradient, &term.row_sums].iter().all(|part| part.len() == size)
+        && term.couplings.len() == row_start(size)
+}
+
 /// The minimum of a term, and its covariance H⁻¹.
 pub struct Minimum {
     /// The unknowns, in rising order.
@@ -69,8 +73,10 @@ pub struct Minimum {
 }
 
 impl Minimum {
-    /// Minimises `weight` times the term; `None` unless its curvature is positive definite.
+    /// Minimises `weight` times the term; `None` unless its parts fit each other and its curvature
+    /// is positive definite.
     pub fn of<E: Entry>(term: &Term<E>, weight: f64) -> Option<Self> {
+        is_shaped(term).then_some(())?;
         let covariance = gratdiff_algebra::dense::inverse(term.upper_triangle(weight))?;
         let mut step = times(&covariance, &term.gradient) * -weight;
         // A second step wins back the digits that an explicit inverse loses.
@@ -89,7 +95,11 @@ impl Minimum {
 
 /// The paper's C-BLUE: all terms summed and solved in one place.
 pub fn central<'a>(terms: impl IntoIterator<Item = &'a Term<f64>>) -> Option<Minimum> {
-    Minimum::of(&mix(&terms.into_iter().map(|term| (1.0, term)).collect::<Vec<_>>()), 1.0)
+    let part = |term: &'a Term<f64>| {
+        let is_sorted = term.unknowns.is_sorted_by(|first, second| first < second);
+        (is_shaped(term) && is_sorted).then_some((1.0, term))
+    };
+    Minimum::of(&mix(&terms.into_iter().map(part).collect::<Option<Vec<_>>>()?), 1.0)
 }
 
 /// A node under the curvature rule.
@@ -125,5 +135,29 @@ impl<E: Entry> CurvatureNode<E> {
         self.term.gradient = self.term.gradient_at(&step);
         self.term.point = minimum.values;
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_malformed_term_has_no_minimum() {
+        let unknowns = (0..3).map(Unknown).collect();
+        let good = Term::<f64>::new(unknowns, vec![0.0; 3], vec![1.0; 3], &DMatrix::identity(3, 3));
+        assert_eq!(Minimum::of(&good, 1.0).unwrap().values, [-1.0; 3]);
+        let damages: [fn(&mut Term<f64>); 5] = [
+            |term| term.unknowns.push(Unknown(7)),
+            |term| term.point.clear(),
+            |term| term.gradient.push(0.0),
+            |term| term.row_sums.truncate(2),
+            |term| term.couplings.truncate(1),
+        ];
+        for damage in damages {
+            let mut bad = good.clone();
+            damage(&mut bad);
+            assert!(Minimum::of(&bad, 1.0).is_none() && central([&good, &bad]).is_none());
+        }
     }
 }

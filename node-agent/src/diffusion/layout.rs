@@ -1,8 +1,7 @@
 //! Where the unknowns of several terms stand among those of all.
 
-use gratdiff_wire::term::{Term, Unknown};
-
 use gratdiff_algebra::sorted::merge;
+use gratdiff_wire::term::{Term, Unknown};
 
 /// Where each of `part` stands in `whole`. Both are sorted, and `whole` holds all of `part`.
 pub fn places(part: &[Unknown], whole: &[Unknown]) -> Vec<usize> {

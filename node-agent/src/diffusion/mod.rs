@@ -1,5 +1,6 @@
 //! GraT-Diff: the two step rules by which nodes find the minimum of the sum of their terms.
 //!
+//! [`ScalarNode`] is the paper's Algorithm 2, and [`CurvatureNode`] the rule that agents use by default.
 //! Nothing here knows about satellites, messages or time.
 
 mod curvature;

@@ -4,18 +4,20 @@
 //! are projected out, the station's cost for clocks z₀ + δ is ½ (v − B δ)ᵀ M (v − B δ). B is −1 in
 //! both rows of a satellite.
 
-use gratdiff_gnss::System;
-use gratdiff_gnss::geodesy::Geodetic;
-use gratdiff_wire::StationModel;
-use nalgebra::{DMatrix, DVector};
+use std::sync::OnceLock;
 
-use super::states::{State, States};
-use crate::filter::offset::OffsetEquations;
 use gratdiff_algebra::columns::{
     Wanted, add_outer, add_times_transposed, times, times_sparse, times_transposed,
 };
 use gratdiff_algebra::dense;
 use gratdiff_algebra::median::median;
+use gratdiff_gnss::System;
+use gratdiff_gnss::geodesy::Geodetic;
+use gratdiff_wire::StationModel;
+use nalgebra::{DMatrix, DVector};
+
+use super::offset::OffsetEquations;
+use super::states::{State, States};
 
 /// The row of a track's code.
 pub(crate) fn code_row(track: usize) -> usize {
@@ -82,6 +84,8 @@ pub(crate) struct Fit {
     errors: DVector<f64>,
     /// M.
     precision: DMatrix<f64>,
+    /// −M B, kept until a row is down-weighted.
+    by_clock: OnceLock<DMatrix<f64>>,
     /// P Aᵀ.
     cross: DMatrix<f64>,
     /// What a constant offset of the antenna leaves in v: a column for each axis.
@@ -129,10 +133,19 @@ impl Fit {
             let pull = times(&precision, clock.as_slice());
             add_outer(&mut precision, -1.0 / pull.dot(&clock), pull.as_slice());
         }
-        let nominal_m2 = (0..rows).map(|row| 1.0 / precision[(row, row)].max(1e-30)).collect();
-        let (step_m, errors) =
-            (DVector::zeros(tracks.len()), times(&precision, innovation_m.as_slice()));
-        Some(Self { innovation_m, step_m, errors, precision, cross, unabsorbed, nominal_m2 })
+        let mut fit = Self {
+            innovation_m,
+            step_m: DVector::zeros(tracks.len()),
+            errors: DVector::zeros(0),
+            precision,
+            by_clock: OnceLock::new(),
+            cross,
+            unabsorbed,
+            nominal_m2: Vec::new(),
+        };
+        fit.nominal_m2 = (0..rows).map(|row| 1.0 / fit.weight(row)).collect();
+        fit.weigh_errors();
+        Some(fit)
     }
 
     /// The variance that a sound row's misfit has.
@@ -157,6 +170,10 @@ impl Fit {
         self.precision[(row, row)].max(1e-30)
     }
 
+    fn by_clock(&self) -> &DMatrix<f64> {
+        self.by_clock.get_or_init(|| by_track(&self.precision))
+    }
+
     /// How far a row lies from what all other rows predict.
     pub fn misfit_m(&self, row: usize) -> f64 {
         self.errors[row] / self.weight(row)
@@ -176,6 +193,7 @@ impl Fit {
         let column = column * shrink;
         self.precision.set_column(row, &column);
         self.precision.set_row(row, &column.transpose());
+        self.by_clock.take();
         self.weigh_errors();
     }
 
@@ -187,7 +205,7 @@ impl Fit {
     /// The cost's curvature, Bᵀ M B.
     pub fn curvature(&self) -> DMatrix<f64> {
         let tracks = self.step_m.len();
-        let entries = track_sums(by_track(&self.precision).as_slice()).collect();
+        let entries = track_sums(self.by_clock().as_slice()).collect();
         let mut curvature = DMatrix::from_vec(tracks, tracks, entries);
         curvature.fill_lower_triangle_with_upper_triangle();
         // A shift of all clocks is exactly free, whatever rounding has left in the rows.
@@ -207,13 +225,12 @@ impl Fit {
         clock_covariance: &DMatrix<f64>,
     ) -> OffsetEquations {
         let mut equations = OffsetEquations::default();
-        let by_clock = by_track(&self.precision);
         for axis in 0..3 {
             let offset = self.unabsorbed.column(axis);
             let pull = times(&self.precision, offset.as_slice());
             let followed =
                 times(clock_covariance, &track_sums(pull.as_slice()).collect::<Vec<_>>());
-            let left = pull - times(&by_clock, followed.as_slice());
+            let left = pull - times(self.by_clock(), followed.as_slice());
             let mut absorbed = states.absorbed.column_mut(axis);
             absorbed += times(&self.cross, left.as_slice());
             equations.right[axis] = offset.dot(&self.errors);

@@ -10,24 +10,28 @@
 //! **Shortcut:** correlations between stations are dropped. That is what makes the filter local,
 //! and it makes its variances optimistic.
 
+mod fading;
 mod fit;
 pub(crate) mod offset;
 pub(crate) mod screening;
 mod states;
 
+use gratdiff_algebra::median::median;
+use gratdiff_algebra::sorted::finder;
 use gratdiff_gnss::{GpsTime, Sat, SatMap, System, Vec3};
 use gratdiff_wire::model::{StationModel, Track};
 use nalgebra::{DMatrix, Matrix3};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use fading::share;
 pub(crate) use fit::{Fit, code_row, phase_row};
+use offset::OffsetEquations;
 use states::{State, States};
 
 use crate::Tuning;
-use crate::filter::offset::OffsetEquations;
-use gratdiff_algebra::median::median;
-use gratdiff_algebra::sorted::finder;
 
+/// A phase that is less sure than this, as in an eclipse, supports no clock and accuses nobody.
+pub(crate) const TRUSTED_PHASE_M: f64 = 0.15;
 const ZENITH_SIGMA_M: f64 = 0.15;
 const GRADIENT_SIGMA_M: f64 = 0.0005;
 const GRADIENT_WALK_M_SQRT_H: f64 = 0.0003;
@@ -42,11 +46,6 @@ const ORBIT_CORRELATION_H: f64 = 12.0;
 const ARC_MEMORY_S: f64 = 900.0;
 /// After this long without a check against the network, an ambiguity must prove itself again.
 const UNCHECKED_S: f64 = 150.0;
-
-/// The weight of a new sample in a mean that forgets in `memory_s`.
-pub(crate) fn share(elapsed_s: f64, memory_s: f64) -> f64 {
-    1.0 - (-elapsed_s.max(0.0) / memory_s).exp()
-}
 
 /// The history of one ambiguity.
 #[derive(Clone, Debug, Serialize, Deserialize)]

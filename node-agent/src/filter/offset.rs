@@ -8,7 +8,7 @@ use gratdiff_gnss::Vec3;
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
-use super::share;
+use super::fading::share;
 
 const MEMORY_S: f64 = 4.0 * 3600.0;
 /// Multipath and weather make residuals last about this long, so faster data add no evidence.

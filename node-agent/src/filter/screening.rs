@@ -7,7 +7,7 @@
 
 use gratdiff_wire::model::Track;
 
-use crate::filter::{Fit, code_row, phase_row};
+use super::fit::{Fit, code_row, phase_row};
 
 /// The standard deviation given to a doubted phase, in multiples of its own.
 const DOUBT: f64 = 5.0;

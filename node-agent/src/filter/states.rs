@@ -46,9 +46,7 @@ impl States {
     }
 
     fn places(&self, member: impl Fn(State) -> bool) -> Vec<usize> {
-        let mut places = Vec::with_capacity(self.labels.len());
-        places.extend((0..self.labels.len()).filter(|&place| member(self.labels[place])));
-        places
+        (0..self.labels.len()).filter(|&place| member(self.labels[place])).collect()
     }
 
     #[inline]

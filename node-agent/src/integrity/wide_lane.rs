@@ -4,12 +4,12 @@
 //! without any misfit. Only the code can tell, and this combination of the two is the quietest: it
 //! moves by 1.8 times the clock's error for the first frequency, and by 2.3 times for the second.
 
+use gratdiff_algebra::median::median;
 use gratdiff_gnss::{GpsTime, Sat, SatMap, Signal, System};
 use gratdiff_wire::model::Track;
 use serde::{Deserialize, Serialize};
 
 use crate::filter::share;
-use gratdiff_algebra::median::median;
 
 /// The present level is a mean over this time, and is compared with the whole arc's.
 const RECENT_S: f64 = 240.0;
@@ -62,8 +62,8 @@ impl WideLanes {
     /// Takes in an epoch.
     pub fn absorb(&mut self, time: GpsTime, tracks: &[Track]) {
         self.0.retain(|_, level| time.seconds_since(level.seen).abs() < MIN_AGE_S);
-        let mut seen = Vec::with_capacity(tracks.len());
-        seen.extend(tracks.iter().filter_map(|track| Some((track, combination_m(track)?))));
+        let seen: Vec<_> =
+            tracks.iter().filter_map(|track| Some((track, combination_m(track)?))).collect();
         // The receiver's own bias may step or drift. The median leaves one satellite's drift in.
         let change_m = |(track, (source, size_m)): &(&Track, (Source, f64))| {
             self.0

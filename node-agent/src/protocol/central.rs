@@ -8,9 +8,10 @@ use gratdiff_wire::solution::Convergence;
 use gratdiff_wire::{Solution, StationModel};
 
 use crate::Tuning;
-use crate::blocks::clocks::network::Network;
+use crate::blocks::interface::Node;
+use crate::blocks::network::Network;
 use crate::integrity::audit::Auditor;
-use crate::protocol::estimator::{Estimator, Seat};
+use crate::protocol::estimator::Estimator;
 
 /// All stations' filters, with no messages between them.
 #[derive(Debug)]
@@ -51,7 +52,7 @@ impl Central {
         let stations = self.estimators.iter_mut().zip(models).enumerate();
         let opened: Vec<_> = stations
             .map(|(place, (estimator, model))| {
-                estimator.open(time, Seat { place, agents, interval_s }, model)
+                estimator.open(time, Node { place, agents, interval_s }, model)
             })
             .collect();
         let Some(first) = self.estimators.first() else { return Vec::new() };
@@ -60,7 +61,7 @@ impl Central {
             senders.zip(&opened).map(|(sender, own)| (sender, 1.0, &own.summary)).collect();
         // As the agents do: only where each of them would hold every station's term.
         let network = if agents <= ALL_TO_ALL_LIMIT {
-            self.auditor.solve(time, &parts, &first.knowledge, &self.tuning).1
+            self.auditor.solve(time, &parts, first.state.history(), &self.tuning).1
         } else {
             Network::solve(&self.auditor.mix(time, &parts), &self.tuning).unwrap_or_default()
         };

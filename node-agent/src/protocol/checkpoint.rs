@@ -1,13 +1,13 @@
 //! The stored form of what an agent has learned.
 //!
-//! Eight bytes `GRATDAGT`, the version as a little-endian u16, the station's name and its knowledge
-//! in postcard, and a CRC-32 of all that. A change to anything in [`Knowledge`] needs a new version
+//! Eight bytes `GRATDAGT`, the version as a little-endian u16, the station's name and its state
+//! in postcard, and a CRC-32 of all that. A change to anything in [`AgentState`] needs a new version
 //! and a migration from this one.
 
 use crc::{CRC_32_ISCSI, Crc};
 use gratdiff_gnss::StationName;
 
-use crate::protocol::estimator::Knowledge;
+use crate::protocol::estimator::AgentState;
 
 const MAGIC: &[u8; 8] = b"GRATDAGT";
 const VERSION: u16 = 1;
@@ -27,15 +27,15 @@ pub enum CheckpointError {
     Station(StationName),
 }
 
-pub(crate) fn encode(station: &StationName, knowledge: &Knowledge) -> Vec<u8> {
+pub(crate) fn encode(station: &StationName, state: &AgentState) -> Vec<u8> {
     let head = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     // Writing plain data to a vector cannot fail; if it did, the checksum would be of no checkpoint.
-    let mut bytes = postcard::to_extend(&(station, knowledge), head).unwrap_or_default();
+    let mut bytes = postcard::to_extend(&(station, state), head).unwrap_or_default();
     bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
     bytes
 }
 
-pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<Knowledge, CheckpointError> {
+pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<AgentState, CheckpointError> {
     let rest = bytes.strip_prefix(MAGIC).ok_or(CheckpointError::Foreign)?;
     let (version, rest) = rest.split_first_chunk().ok_or(CheckpointError::Damaged)?;
     let (body, checksum) = rest.split_last_chunk().ok_or(CheckpointError::Damaged)?;
@@ -45,10 +45,10 @@ pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<Knowledge, C
     if CHECKSUM.checksum(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
         return Err(CheckpointError::Damaged);
     }
-    let (owner, mut knowledge): (StationName, Knowledge) =
+    let (owner, mut state): (StationName, AgentState) =
         postcard::from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
     if owner != *station {
         return Err(CheckpointError::Station(owner));
     }
-    if knowledge.revive() { Ok(knowledge) } else { Err(CheckpointError::Damaged) }
+    if state.revive() { Ok(state) } else { Err(CheckpointError::Damaged) }
 }

@@ -6,4 +6,3 @@ pub(crate) mod checkpoint;
 pub(crate) mod estimator;
 pub(crate) mod lockstep;
 pub(crate) mod roster;
-pub(crate) mod summary;

@@ -1,11 +1,11 @@
 //! The report's figures.
 
 use gratdiff_gnss::System;
+use gratdiff_plot::{Axis, LineChart, Map, Series, Strips, Tone, seconds};
 
 use crate::compare::Comparison;
 use crate::record::history::{History, Slot, State, SystemSlot};
 use crate::record::{StationSummary, Summary};
-use gratdiff_plot::{Axis, LineChart, Map, Series, Strips, Tone, seconds};
 
 /// Beyond this many stations, only those that were not always used get a strip.
 const MAX_STRIPS: usize = 120;

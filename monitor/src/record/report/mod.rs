@@ -3,9 +3,10 @@
 mod charts;
 mod tables;
 
+use gratdiff_plot::{Page, Tone};
+
 use super::Summary;
 use super::history::History;
-use gratdiff_plot::{Page, Tone};
 
 /// A larger network's strips and table are folded away.
 const MAX_OPEN_STATIONS: usize = 16;

@@ -1,10 +1,11 @@
 //! The report's tables.
 
+use gratdiff_plot::{Table, Tone};
+
 use super::charts::station_tone;
 use crate::record::members::commonest;
 use crate::record::terminal::listed;
 use crate::record::{Finding, Summary};
-use gratdiff_plot::{Table, Tone};
 
 /// `summary.json` has the rest.
 const MAX_FINDINGS_OF_A_KIND: usize = 40;

@@ -10,9 +10,10 @@ use gratdiff_wire::model::Track;
 use gratdiff_wire::slow::CodeTally;
 use serde::{Deserialize, Serialize};
 
-use super::levels::Group;
+use super::codes::remainder_m;
 use super::mixing::sum_codes;
-use super::{Levels, Sample, is_served, remainder_m};
+use crate::blocks::ledger::is_served;
+use crate::blocks::levels::{Group, Levels, Sample};
 use crate::blocks::pair::{Bands, Pair, nominal_hz};
 
 const MEMORY_S: f64 = 86_400.0;
@@ -31,7 +32,7 @@ struct Key {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct CodeMeans(Levels<Key>);
+pub(crate) struct CodeMeans(Levels<Key>);
 
 impl CodeMeans {
     pub fn absorb(&mut self, time: GpsTime, arcs: &[(&Track, GpsTime)]) {

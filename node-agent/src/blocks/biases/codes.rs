@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use gratdiff_algebra::sorted::finder;
 use gratdiff_gnss::signal::clock_signals;
 use gratdiff_gnss::{GpsTime, Signal, System};
 use gratdiff_wire::ledger::{Code, Entry, Lane, Ledger, MAX_SIGNALS};
 use gratdiff_wire::model::Track;
 use gratdiff_wire::slow::CodeTally;
 
-use super::enter;
-use crate::blocks::clocks::network::Clock;
+use crate::blocks::ledger::enter;
+use crate::blocks::network::Clock;
 use crate::blocks::pair::{Bands, Pair, nominal_hz};
-use gratdiff_algebra::sorted::finder;
 
 /// How far a remainder may be from its first guess: with a published one, without one on a band of
 /// the clock, and on a further band.

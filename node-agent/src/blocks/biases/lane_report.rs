@@ -12,12 +12,12 @@ use gratdiff_wire::model::Track;
 use gratdiff_wire::slow::LaneTally;
 use serde::{Deserialize, Serialize};
 
+use super::codes::remainder_m;
 use super::lanes::fraction;
-use super::levels::Group;
-use super::{Levels, Sample, remainder_m};
+use crate::blocks::interface::Node;
+use crate::blocks::levels::{Group, Levels, Sample};
 use crate::blocks::pair::{Bands, Pair, nominal_hz};
 use crate::filter::Filter;
-use crate::protocol::estimator::Seat;
 
 const WIDE_MEMORY_S: f64 = 4.0 * 3600.0;
 /// Short, because L5 of GPS IIF moves by a decimetre against the clock in a few hours.
@@ -55,7 +55,7 @@ struct Float {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct LaneMeans {
+pub(crate) struct LaneMeans {
     time: GpsTime,
     wide: Levels<Key>,
     /// In cycles of the further signal.
@@ -203,9 +203,9 @@ impl LaneMeans {
         self.further.expire(time, ARC_MEMORY_S);
     }
 
-    pub fn report(&self, time: GpsTime, seat: Seat, ledger: &Ledger) -> Vec<LaneTally> {
-        let mut report = Report { ledger, place: seat.place, tallies: Vec::with_capacity(64) };
-        if time.seconds_since(self.time) <= MAX_AGE_S.max(1.5 * seat.interval_s) {
+    pub fn report(&self, time: GpsTime, node: Node, ledger: &Ledger) -> Vec<LaneTally> {
+        let mut report = Report { ledger, place: node.place, tallies: Vec::with_capacity(64) };
+        if time.seconds_since(self.time) <= MAX_AGE_S.max(1.5 * node.interval_s) {
             for group in &self.wide.groups {
                 self.report_group(group, &mut report);
             }

@@ -5,14 +5,14 @@
 
 use std::f64::consts::TAU;
 
+use gratdiff_algebra::sorted::finder;
 use gratdiff_gnss::signal::clock_signals;
 use gratdiff_gnss::{GpsTime, System};
 use gratdiff_wire::ledger::{Entry, Lane, LaneBias, Ledger, MAX_SIGNALS};
 use gratdiff_wire::slow::LaneTally;
 
-use crate::blocks::clocks::network::Clock;
+use crate::blocks::network::Clock;
 use crate::blocks::pair::Bands;
-use gratdiff_algebra::sorted::finder;
 
 /// After this long unpublished a clock may be moved to the code, and the biases go with it.
 const UNPUBLISHED_S: f64 = 240.0;

@@ -9,7 +9,7 @@ use gratdiff_gnss::{GpsTime, SatMap, System};
 use gratdiff_wire::model::Track;
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::clocks::memory::Prediction;
+use crate::blocks::observed::Prediction;
 use crate::filter::Filter;
 
 const MEMORY_S: f64 = 4.0 * 3600.0;

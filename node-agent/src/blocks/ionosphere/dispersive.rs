@@ -1,5 +1,6 @@
 //! The satellites' dispersive code biases: P1−P2, and its like in the other systems.
 
+use gratdiff_algebra::dense;
 use gratdiff_gnss::{GpsTime, Sat, System};
 use gratdiff_wire::ledger::{Entry, Ledger};
 use gratdiff_wire::term::{Term, Unknown};
@@ -8,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::local::LocalSky;
 use super::map::Content;
-use super::{Codes, Slant, minimum};
+use super::minimum::minimum;
+use super::slant::{Codes, Slant};
 use crate::blocks::biases::{dispersive_guess_m, remainder_m};
 use crate::blocks::pair::Bands;
-use gratdiff_algebra::dense;
 
 /// How far a bias may be from a published first guess, and from zero without one.
 const GUESSED_SIGMA_M: f64 = 0.15;

@@ -7,13 +7,12 @@
 //! **Shortcut:** an arc's levelling error lasts, but counts as new at each step. The term that is
 //! made of this filter adds a lasting error instead.
 
+use gratdiff_algebra::columns::add_outer;
 use gratdiff_gnss::{GpsTime, Sat};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use gratdiff_algebra::columns::add_outer;
-
-use super::{Codes, Slant};
+use super::slant::{Codes, Slant};
 
 /// The content at the zenith, its two slopes and its three curvatures.
 const SHAPE: usize = 6;

@@ -15,7 +15,8 @@ use gratdiff_wire::term::{Term, Unknown};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::{HEIGHT_M, minimum};
+use super::minimum::minimum;
+use super::slant::HEIGHT_M;
 
 /// A term of degree 12 fills 62 kB.
 const MAX_DEGREE: u8 = 12;

@@ -7,14 +7,17 @@
 mod dispersive;
 mod local;
 mod map;
+mod minimum;
+mod slant;
 
+use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::vtec::{PiercePoint, delay_m_per_tecu};
-use gratdiff_gnss::{GpsTime, Sat, Signal, System};
 use gratdiff_wire::StationModel;
 use gratdiff_wire::ledger::Ledger;
 use gratdiff_wire::model::Track;
+use gratdiff_wire::round::Summary;
 use gratdiff_wire::slow::SlowBlocks;
-use gratdiff_wire::term::Term;
+use gratdiff_wire::term::{Entry, Term};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::dispersive::prior as dispersive_prior;
@@ -23,40 +26,24 @@ pub(crate) use self::map::published;
 use self::dispersive::ReceiverBias;
 use self::local::LocalSky;
 use self::map::History;
-use crate::blocks::biases::{Levels, Sample};
-use crate::blocks::pair::Pair;
+use self::slant::{Codes, HEIGHT_M, Slant};
+use super::interface::{Block, Mixture, Parts, Station, mix_slow, slow_mut};
+use super::levels::{Levels, Sample};
+use super::network::Network;
+use super::pair::Pair;
+use super::timetable::Due;
+use crate::diffusion::mix;
 
-/// The height of the thin layer, as in the IGS's maps.
-const HEIGHT_M: f64 = 450e3;
-/// The sky is sounded once in this time.
+/// The slant delays are sampled once in this time.
 const PERIOD_NS: i64 = 300_000_000_000;
 const LEVEL_MEMORY_S: f64 = 4.0 * 3600.0;
 const ARC_MEMORY_S: f64 = 900.0;
 /// Multipath lasts longer than the time between samples, so a mean is worse than their count says.
 const MULTIPATH_FACTOR: f64 = 2.0;
 
-/// The two codes whose difference holds a delay. The receiver's bias is the same where they are.
-type Codes = (System, [Signal; 2]);
-
-/// One signal path's delay on the first band, with the code biases in it.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Slant {
-    sat: Sat,
-    codes: Codes,
-    delay_m: f64,
-    variance_m2: f64,
-    /// The delay per TECU of vertical content.
-    gain_m_tecu: f64,
-    mapping: f64,
-    latitude_rad: f64,
-    longitude_rad: f64,
-    /// Where it crosses the layer: east and north of the station, in radians.
-    offset_rad: [f64; 2],
-}
-
 /// One station's measurements of the ionosphere.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Sounder {
+pub(crate) struct SlantDelays {
     /// The code's delay less the phase's.
     levels: Levels<Codes>,
     /// When `slants` were measured.
@@ -71,12 +58,12 @@ fn phase_delay_m(pair: &Pair) -> f64 {
     (pair.phases_m[0] - pair.phases_m[1]) / pair.bands.spread()
 }
 
-impl Sounder {
+impl SlantDelays {
     pub fn is_sound(&self) -> bool {
         self.sky.is_sound()
     }
 
-    /// Levels each arc's phase to its code, and sounds the sky when that is due.
+    /// Levels each arc's phase to its code, and samples the slant delays when that is due.
     pub fn absorb(&mut self, model: &StationModel, arcs: &[(&Track, GpsTime)]) {
         let sample = |&(track, arc): &(&Track, GpsTime)| {
             let pair = Pair::of(track)?;
@@ -120,50 +107,75 @@ impl Sounder {
             offset_rad: [cos * east, sin * up.xy().norm() - cos * ahead * up.z],
         })
     }
+}
 
-    /// The station's cost over the satellites' dispersive biases.
-    pub fn dispersive_term(&mut self, ledger: &Ledger) -> Option<Term> {
-        let (term, receiver) = dispersive::term(&self.sky, ledger)?;
-        self.receiver = receiver;
-        Some(term)
+/// The block of the satellites' dispersive code biases.
+pub(crate) struct DispersiveBiases<'a>(pub &'a mut SlantDelays);
+
+/// The block of the map's coefficients. It needs the dispersive biases.
+pub(crate) struct VtecMap<'a>(pub &'a mut SlantDelays);
+
+fn mix_terms(parts: &[(f64, &SlowBlocks)], of: fn(&SlowBlocks) -> &Term) -> Term {
+    let terms = parts.iter().map(|&(weight, part)| (weight, of(part)));
+    mix(&terms.filter(|part| !part.1.unknowns.is_empty()).collect::<Vec<_>>())
+}
+
+impl Block for DispersiveBiases<'_> {
+    fn is_due(&self, due: &Due) -> bool {
+        due.dispersive
     }
 
-    /// The station's cost over the map of a network of `agents`, and its misfit to the last map.
-    pub fn map_term(&mut self, time: GpsTime, agents: usize, ledger: &Ledger) -> (Term, [f32; 2]) {
-        if time.nanos().abs_diff(self.time.nanos()) > 2 * PERIOD_NS as u64 {
-            return Default::default();
+    fn contribute(&mut self, station: &Station, own: &mut Summary<f64>) {
+        if let Some(found) = station.ledger.and_then(|ledger| dispersive::term(&self.0.sky, ledger))
+        {
+            (slow_mut(own).dispersive, self.0.receiver) = found;
         }
-        let (contents, shared_tecu2) =
-            dispersive::calibrate(self.time, &self.slants, &self.receiver, ledger);
-        self.history.note(&contents, shared_tecu2);
-        let term = map::term(map::degree(agents), &contents, shared_tecu2, &self.history, ledger);
-        (term.unwrap_or_default(), map::misfit(&contents, ledger))
+    }
+
+    fn mix<E: Entry>(parts: &Parts<E>, mixture: &mut Mixture<E>) {
+        mix_slow(parts, mixture, |parts, mixed| {
+            mixed.dispersive = mix_terms(parts, |part| &part.dispersive);
+        });
+    }
+
+    fn agree(&mut self, _: GpsTime, network: &Network, ledger: Option<&mut Ledger>) {
+        let Some((ledger, (blocks, factor))) = ledger.zip(network.slow.as_ref()) else { return };
+        if !blocks.dispersive.unknowns.is_empty() {
+            dispersive::agree(ledger, &blocks.dispersive, *factor);
+        }
     }
 }
 
-/// Takes in the mixed terms that there are, which `factor` turns into sums.
-pub(crate) fn agree(ledger: &mut Ledger, blocks: &SlowBlocks, factor: f64) {
-    if !blocks.dispersive.unknowns.is_empty() {
-        dispersive::agree(ledger, &blocks.dispersive, factor);
+impl Block for VtecMap<'_> {
+    fn is_due(&self, due: &Due) -> bool {
+        due.map
     }
-    if !blocks.map.unknowns.is_empty() {
-        map::agree(ledger, &blocks.map, blocks.map_misfit, factor);
-    }
-}
 
-/// The minimum of `factor` times a term, with a prior mean and standard deviation for each unknown.
-fn minimum(term: &Term, factor: f64, priors: &[(f64, f64)]) -> Option<Vec<[f32; 2]>> {
-    let mut curvature = term.curvature() * factor;
-    let mut gradient = nalgebra::DVector::from_column_slice(&term.gradient) * factor;
-    for (index, (mean, sigma)) in priors.iter().enumerate() {
-        curvature[(index, index)] += sigma.powi(-2);
-        gradient[index] += (term.point[index] - mean) / (sigma * sigma);
+    fn contribute(&mut self, station: &Station, own: &mut Summary<f64>) {
+        let SlantDelays { time, slants, receiver, history, .. } = &mut *self.0;
+        let is_recent = station.time.nanos().abs_diff(time.nanos()) <= 2 * PERIOD_NS as u64;
+        let Some(ledger) = station.ledger.filter(|_| is_recent) else { return };
+        let (contents, shared_tecu2) = dispersive::calibrate(*time, slants, receiver, ledger);
+        history.note(&contents, shared_tecu2);
+        let degree = map::degree(station.node.agents);
+        let slow = slow_mut(own);
+        slow.map = map::term(degree, &contents, shared_tecu2, history, ledger).unwrap_or_default();
+        slow.map_misfit = map::misfit(&contents, ledger);
     }
-    let weights = curvature.diagonal();
-    let step = curvature.cholesky()?.solve(&gradient);
-    let estimate = |index: usize| {
-        let value = term.point[index] - step[index];
-        (value.abs() < 1e4).then(|| [value as f32, weights[index].sqrt().recip() as f32])
-    };
-    (0..priors.len()).map(estimate).collect()
+
+    fn mix<E: Entry>(parts: &Parts<E>, mixture: &mut Mixture<E>) {
+        mix_slow(parts, mixture, |parts, mixed| {
+            mixed.map = mix_terms(parts, |part| &part.map);
+            mixed.map_misfit = [0, 1].map(|index| {
+                parts.iter().map(|&(weight, part)| weight as f32 * part.map_misfit[index]).sum()
+            });
+        });
+    }
+
+    fn agree(&mut self, _: GpsTime, network: &Network, ledger: Option<&mut Ledger>) {
+        let Some((ledger, (blocks, factor))) = ledger.zip(network.slow.as_ref()) else { return };
+        if !blocks.map.unknowns.is_empty() {
+            map::agree(ledger, &blocks.map, blocks.map_misfit, *factor);
+        }
+    }
 }

@@ -3,7 +3,8 @@
 use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::term::Entry;
 
-use crate::integrity::witness::{MAX_DRIFT, MAX_MISFIT, MISFIT_ALLOWANCE, STEP_FLOOR_M};
+use crate::integrity::exclusion::{MAX_DRIFT, MAX_MISFIT};
+use crate::integrity::residual_test::{MISFIT_ALLOWANCE, STEP_FLOOR_M};
 
 /// More than any sky holds, low orbits included.
 const MAX_SATELLITES: usize = 512;

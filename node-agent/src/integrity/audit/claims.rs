@@ -4,7 +4,7 @@ use gratdiff_wire::round::Summary;
 use gratdiff_wire::term::{Entry, Term};
 use nalgebra::DVector;
 
-use crate::blocks::clocks::network::Network;
+use crate::blocks::network::Network;
 
 /// Unless some station's residual exceeds this, no station needs the full test.
 pub(super) const SCREEN_SIGMAS: f64 = 3.0;

@@ -1,11 +1,11 @@
 //! The fold goes straight into the published clock, so no one station may set it.
 
+use gratdiff_algebra::median::{lower_median, median};
 use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::term::{Entry, Unknown};
 
-use crate::blocks::clocks::memory::Memory;
+use crate::blocks::clocks::warm_start::WarmStart;
 use crate::diffusion::Layout;
-use gratdiff_algebra::median::{lower_median, median};
 
 /// Honest agents propose the same fold, up to rounding and to the messages that they lost.
 const SAME_FOLD_M: f64 = 2e-5;
@@ -32,7 +32,7 @@ pub(super) fn settle<E: Entry>(
     parts: &[&Summary<E>],
     layout: &Layout,
     mixed: &mut Summary<E>,
-    memory: &Memory,
+    warm_start: &WarmStart,
     is_excused: impl Fn(Unknown) -> bool,
 ) -> Vec<(usize, f64)> {
     let mut disputed = Vec::new();
@@ -59,7 +59,7 @@ pub(super) fn settle<E: Entry>(
             Some((index, part.tallies[part.clocks.unknowns.binary_search(&unknown).ok()?]))
         };
         let tallies: Vec<(usize, Tally)> = parts.iter().enumerate().filter_map(tally).collect();
-        let remembered = unknown.sat().and_then(|sat| memory.fold_and_offset_m(sat));
+        let remembered = unknown.sat().and_then(|sat| warm_start.fold_and_offset_m(sat));
         let in_use = !is_excused(unknown)
             && tallies.iter().filter(|(_, own)| own.settled > 0.5).count() >= 2;
         let all = &mut mixed.tallies[place];

@@ -15,6 +15,7 @@ mod weights;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use gratdiff_algebra::median::lower_median;
 use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_wire::round::Summary;
 use gratdiff_wire::term::{Entry, Unknown};
@@ -22,11 +23,10 @@ use gratdiff_wire::{Fault, FaultKind};
 
 use self::claims::{Pull, SCREEN_SIGMAS};
 use crate::Tuning;
-use crate::blocks::clocks::network::Network;
-use crate::diffusion::Layout;
-use crate::protocol::estimator::Knowledge;
-use crate::protocol::summary::mix_summaries;
-use gratdiff_algebra::median::lower_median;
+use crate::blocks::clocks::warm_start::WarmStart;
+use crate::blocks::interface::Mixture;
+use crate::blocks::network::Network;
+use crate::integrity::exclusion::Exclusions;
 
 /// How far a term may lie from the others on one clock, in standard deviations.
 const LIMIT_SIGMAS: f64 = 6.0;
@@ -45,6 +45,13 @@ const BAN_S: f64 = 600.0;
 
 /// A sender, the weight of its message, and the message.
 pub(crate) type Part<'a, E> = (&'a StationName, f64, &'a Summary<E>);
+
+/// What the agent holds of earlier epochs.
+#[derive(Clone, Copy)]
+pub(crate) struct History<'a> {
+    pub warm_start: &'a WarmStart,
+    pub exclusions: &'a Exclusions,
+}
 
 #[derive(Debug, Default)]
 struct Record {
@@ -76,14 +83,16 @@ struct Contradiction {
     size_m: f64,
 }
 
-fn mix<E: Entry>(claims: &[Claim<E>]) -> (Summary<E>, Layout) {
-    mix_summaries(&claims.iter().map(|claim| (claim.weight, &*claim.summary)).collect::<Vec<_>>())
+fn mix<E: Entry>(claims: &[Claim<E>]) -> Mixture<E> {
+    crate::blocks::mix(
+        &claims.iter().map(|claim| (claim.weight, &*claim.summary)).collect::<Vec<_>>(),
+    )
 }
 
 impl Auditor {
     /// Mixes a first round that holds only some of the network, and so allows no cross-check.
     pub fn mix<E: Entry>(&mut self, time: GpsTime, parts: &[Part<E>]) -> Summary<E> {
-        mix(&self.admit(time, parts, false)).0
+        mix(&self.admit(time, parts, false)).summary
     }
 
     /// Mixes and solves a round that holds every station's own term.
@@ -91,18 +100,18 @@ impl Auditor {
         &mut self,
         time: GpsTime,
         parts: &[Part<E>],
-        Knowledge { memory, quarantine, .. }: &Knowledge,
+        History { warm_start, exclusions }: History,
         tuning: &Tuning,
     ) -> (Summary<E>, Network) {
         // Honest stations differ on a satellite that has left its orbit.
-        let is_excused = |unknown: Unknown| unknown.sat().is_some_and(|sat| quarantine.holds(sat));
+        let is_excused = |unknown: Unknown| unknown.sat().is_some_and(|sat| exclusions.holds(sat));
         let mut claims = self.admit(time, parts, true);
         let mut passes = 0;
         loop {
-            let (mut mixed, layout) = mix(&claims);
+            let Mixture { summary: mut mixed, layout } = mix(&claims);
             let summaries: Vec<_> = claims.iter().map(|claim| &*claim.summary).collect();
             for (claim, size_m) in
-                folds::settle(&summaries, &layout, &mut mixed, memory, is_excused)
+                folds::settle(&summaries, &layout, &mut mixed, warm_start, is_excused)
             {
                 self.strike(claims[claim].sender, time, Some(size_m));
             }

@@ -3,11 +3,11 @@
 //! A station at the wrong place, or a lie on all clocks, stays under the test of any one clock for
 //! minutes, and in that time the others' new ambiguities take it in. This accuses nobody.
 
+use gratdiff_algebra::median::lower_median;
 use gratdiff_wire::term::Entry;
 
 use super::Claim;
 use super::claims::{Pull, SCREEN_SIGMAS};
-use gratdiff_algebra::median::lower_median;
 
 /// The mean square of a term's residuals, in variances, at which it begins to lose weight.
 const LIMIT: f64 = 1.5;

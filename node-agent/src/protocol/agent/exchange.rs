@@ -3,19 +3,19 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use gratdiff_algebra::median::median;
 use gratdiff_gnss::{GpsTime, Sat, SatMap, StationName};
 use gratdiff_wire::Round;
 use gratdiff_wire::round::{Body, Summary, Tally};
 use gratdiff_wire::solution::Convergence;
 
 use super::gathering::Input;
-use crate::blocks::clocks::network::Network;
+use crate::blocks;
+use crate::blocks::network::Network;
 use crate::diffusion::ScalarNode;
 use crate::integrity::audit::Auditor;
 use crate::protocol::estimator::{Estimator, Opened};
-use crate::protocol::summary::mix_summaries;
 use crate::{Roster, Tuning};
-use gratdiff_algebra::median::median;
 
 /// μ, once each clock is rescaled so that no station's curvature exceeds 1.
 const STEP_SIZE: f64 = 0.5;
@@ -114,15 +114,17 @@ impl Exchange {
             if roster.rounds() > 1 {
                 return auditor.mix(self.opened.time, &parts);
             }
-            let (summary, network) =
-                auditor.solve(self.opened.time, &parts, &estimator.knowledge, &estimator.tuning);
+            let (summary, network) = auditor.solve(
+                self.opened.time,
+                &parts,
+                estimator.state.history(),
+                &estimator.tuning,
+            );
             self.network = network;
             return summary;
         }
-        mix_summaries(
-            &parts.iter().map(|&(_, weight, summary)| (weight, summary)).collect::<Vec<_>>(),
-        )
-        .0
+        let parts: Vec<_> = parts.iter().map(|&(_, weight, summary)| (weight, summary)).collect();
+        blocks::mix(&parts).summary
     }
 
     /// Solves the last mixture, unless the audit has.

@@ -221,12 +221,12 @@ impl Agent {
 
     /// What the agent has learned, in a versioned form.
     pub fn checkpoint(&self) -> Vec<u8> {
-        checkpoint::encode(self.station(), &self.estimator.knowledge)
+        checkpoint::encode(self.station(), &self.estimator.state)
     }
 
     /// Continues from a checkpoint. After an error the agent is as it was.
     pub fn restore(&mut self, bytes: &[u8]) -> Result<(), CheckpointError> {
-        self.estimator.knowledge = checkpoint::decode(self.station(), bytes)?;
+        self.estimator.state = checkpoint::decode(self.station(), bytes)?;
         Ok(())
     }
 

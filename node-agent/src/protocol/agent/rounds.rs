@@ -12,7 +12,7 @@ use super::exchange::Exchange;
 use super::gathering::{Gathering, Input, Peers, View};
 use super::mailbox::Own;
 use super::{Action, Agent, KEPT_EPOCHS, MAX_NOTES, Rule};
-use crate::protocol::estimator::Seat;
+use crate::blocks::interface::Node;
 
 /// On prescribed links a peer alone can start an epoch, up to this many intervals after the last.
 const PLAUSIBLE_INTERVALS: f64 = 10.0;
@@ -84,19 +84,19 @@ impl Agent {
                 None
             }
         };
-        let seat = Seat {
+        let node = Node {
             place,
             agents: self.settings.roster.len(),
             interval_s: self.settings.interval_s,
         };
         let mut exchange =
-            Exchange::new(&self.settings.station, time, self.estimator.open(time, seat, model));
+            Exchange::new(&self.settings.station, time, self.estimator.open(time, node, model));
         if let Err(cause) = exchange.sent[0].validate() {
             tracing::warn!(station = %self.station(), %time, cause, "the station's own term is unusable; its filter starts again");
             self.note(FaultKind::InvalidMessage, self.station().clone());
             self.estimator.reset_filter();
             exchange =
-                Exchange::new(&self.settings.station, time, self.estimator.open(time, seat, None));
+                Exchange::new(&self.settings.station, time, self.estimator.open(time, node, None));
         }
         let open = Open {
             time,

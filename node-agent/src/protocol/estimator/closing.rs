@@ -6,11 +6,11 @@ use gratdiff_wire::solution::{Convergence, LocalState, Residual};
 use gratdiff_wire::{Fault, FaultKind, Solution};
 use nalgebra::{DMatrix, DVector};
 
-use super::{Estimator, Knowledge, Observed, Opened};
-use crate::blocks::clocks::network::{Clock, Network};
+use super::{AgentState, Estimator, Opened};
+use crate::blocks::network::{Clock, Network};
+use crate::blocks::observed::Observed;
 use crate::filter::offset::OffsetEquations;
-use crate::filter::screening;
-use crate::filter::{code_row, phase_row};
+use crate::filter::{code_row, phase_row, screening};
 
 /// How far the network's clocks are off at a station that has no part in them.
 const OUTSIDER_SIGMA_M: f64 = 0.02;
@@ -38,8 +38,8 @@ impl Estimator {
         network: &Network,
         convergence: Convergence,
     ) -> Solution {
-        let Opened { time, seat, observed, mut faults, .. } = opened;
-        let counts = self.has_quorum(network.agents, seat.agents);
+        let Opened { time, node, observed, mut faults, .. } = opened;
+        let counts = self.has_quorum(network.agents, node.agents);
         let local = observed.map(|mut observed| {
             let residuals =
                 counts.then(|| self.take_in(&mut observed, network, &mut faults)).flatten();
@@ -50,19 +50,17 @@ impl Estimator {
             self.judge_satellites(time, network, &mut faults);
         }
         let clocks = network.clocks.iter().map(|clock| self.published(clock)).collect();
-        if counts {
-            self.knowledge.memory.absorb(time, network);
-        }
-        self.knowledge.stale = !counts;
+        let slow = counts.then(|| self.state.blocks.agree(time, network)).flatten();
+        self.state.stale = !counts;
         Solution {
             station: self.station.clone(),
             time,
             orbit_id: network.orbit_id.unwrap_or(0),
-            founded: self.knowledge.memory.founded.unwrap_or(time),
-            agents_heard: network.agents.min(seat.agents as u32),
-            agents_configured: seat.agents as u32,
+            founded: self.state.blocks.clocks.warm_start.founded.unwrap_or(time),
+            agents_heard: network.agents.min(node.agents as u32),
+            agents_configured: node.agents as u32,
             clocks,
-            slow: counts.then(|| self.knowledge.biases.close(time, network)).flatten(),
+            slow,
             convergence,
             local,
             faults,
@@ -80,7 +78,7 @@ impl Estimator {
         network: &Network,
         faults: &mut Vec<Fault>,
     ) -> Option<Vec<Residual>> {
-        let Observed { model, predictions, fit, contributing } = observed;
+        let Observed { model, predictions, fit, contributing, .. } = observed;
         let tracks = &model.tracks;
         let mut places = Vec::with_capacity(tracks.len());
         for track in tracks {
@@ -113,26 +111,27 @@ impl Estimator {
         let residuals = tracks.iter().enumerate().map(residual).collect();
         self.watch_clocks(model.time, &clocks, &step_m, faults);
 
-        let mut informed_fit = None;
+        let misfits_m: Vec<f64> =
+            (0..tracks.len()).map(|index| fit.misfit_m(phase_row(index))).collect();
         let mut equations = OffsetEquations::default();
         let lowered = network.lowered.iter().find(|lowered| lowered.0 == self.station);
         if let Some(&(_, share)) = lowered.filter(|_| *contributing) {
             let station = Some(self.station.clone());
             faults.push(Fault { kind: FaultKind::PoorFit, station, sat: None, size_m: None });
             // The clocks follow the station by that share alone, and lack the rest of its weight.
-            equations = self.knowledge.filter.trace_offset(fit, &(&covariance * share));
+            equations = self.state.filter.trace_offset(fit, &(&covariance * share));
             covariance = informed(covariance, fit.curvature() * (1.0 - share))?
                 * self.tuning.kept_uncertainty;
         } else if *contributing {
-            equations = self.knowledge.filter.trace_offset(fit, &covariance);
+            equations = self.state.filter.trace_offset(fit, &covariance);
             covariance *= self.tuning.kept_uncertainty;
         } else {
             // The network's clocks lack this station's observations: add them here.
             covariance += DMatrix::from_diagonal_element(tracks.len(), tracks.len(), outsider_m2);
             covariance = informed(covariance, fit.curvature())?;
-            informed_fit.insert(fit.clone()).move_to(&(&step_m - &covariance * fit.gradient()));
+            fit.move_to(&(&step_m - &covariance * fit.gradient()));
         }
-        self.knowledge.filter.update(informed_fit.as_ref().unwrap_or(fit), &covariance);
+        self.state.filter.update(fit, &covariance);
 
         let mut sound = Vec::with_capacity(tracks.len());
         for (index, track) in tracks.iter().enumerate() {
@@ -140,15 +139,12 @@ impl Estimator {
             faults.extend(code.map(|size_m| self.fault(FaultKind::CodeOutlier, track.sat, size_m)));
             faults
                 .extend(phase.map(|size_m| self.fault(FaultKind::PhaseOutlier, track.sat, size_m)));
-            self.knowledge.filter.judge(track.sat, phase.is_none());
+            self.state.filter.judge(track.sat, phase.is_none());
             sound.extend(code.or(phase).is_none().then_some(track));
         }
-        self.knowledge.code_offsets.absorb(model.time, &sound, &self.knowledge.filter);
-        if *contributing {
-            self.knowledge.biases.absorb(model, &sound, &self.knowledge.filter);
-        }
-        let Knowledge { witness, filter, quarantine, .. } = &mut self.knowledge;
-        witness.absorb(model, fit, filter, quarantine);
+        self.state.blocks.absorb(model, &sound, &self.state.filter, *contributing);
+        let AgentState { residual_test, filter, exclusions, .. } = &mut self.state;
+        residual_test.absorb(model, fit, &misfits_m, filter, exclusions);
         self.judge_station(model, &clocks, &outliers, equations, network.suspicion);
         Some(residuals)
     }
@@ -161,13 +157,12 @@ impl Estimator {
         step_m: &DVector<f64>,
         faults: &mut Vec<Fault>,
     ) {
-        if self.knowledge.stale {
+        if self.state.stale {
             return;
         }
         let held = clocks.iter().zip(step_m).filter(|(clock, _)| clock.stations() > 0);
-        let mut steps_m = Vec::with_capacity(clocks.len());
-        steps_m.extend(held.clone().map(|(clock, &step_m)| (clock.sat, step_m)));
-        self.knowledge.memory.learn(time, &steps_m);
+        let steps_m: Vec<_> = held.clone().map(|(clock, &step_m)| (clock.sat, step_m)).collect();
+        self.state.blocks.clocks.warm_start.learn(time, &steps_m);
         for (clock, &step_m) in held {
             let all_surprised = clock.sums.settled < 0.5 && clock.stations() >= 2;
             if all_surprised && step_m.abs() > JUMP_M && !self.is_suspect(clock) {
@@ -180,7 +175,7 @@ impl Estimator {
     }
 
     fn local_state(&self, observed: &Observed, residuals: Vec<Residual>) -> LocalState {
-        let filter = &self.knowledge.filter;
+        let filter = &self.state.filter;
         let (zenith_m, zenith_sigma_m) = filter.zenith_m();
         let position = filter.position_m();
         LocalState {

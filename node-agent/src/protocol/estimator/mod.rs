@@ -5,75 +5,61 @@ mod judging;
 mod opening;
 
 use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_wire::Fault;
 use gratdiff_wire::round::Summary;
-use gratdiff_wire::{Fault, StationModel};
 use serde::{Deserialize, Serialize};
 
 use crate::Tuning;
-use crate::blocks::biases::Biases;
-use crate::blocks::clocks::code_offset::CodeOffsets;
-use crate::blocks::clocks::memory::{Memory, Prediction};
-use crate::filter::{Filter, Fit};
-use crate::integrity::jump::JumpWatch;
-use crate::integrity::quarantine::Quarantine;
-use crate::integrity::standing::Standing;
-use crate::integrity::witness::Witness;
+use crate::blocks::Blocks;
+use crate::blocks::interface::Node;
+use crate::blocks::observed::Observed;
+use crate::filter::Filter;
+use crate::integrity::audit::History;
+use crate::integrity::exclusion::Exclusions;
+use crate::integrity::move_test::MoveTest;
+use crate::integrity::residual_test::ResidualTest;
+use crate::integrity::station_test::StationTest;
 
 /// All that a station carries from epoch to epoch, and so what a checkpoint holds.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Knowledge {
+pub(crate) struct AgentState {
     filter: Filter,
-    pub memory: Memory,
-    code_offsets: CodeOffsets,
-    biases: Biases,
-    standing: Standing,
-    witness: Witness,
-    pub quarantine: Quarantine,
+    blocks: Blocks,
+    station_test: StationTest,
+    residual_test: ResidualTest,
+    exclusions: Exclusions,
     #[serde(skip)]
-    jumps: JumpWatch,
+    move_test: MoveTest,
     /// It missed the network's last solution.
     #[serde(skip)]
     stale: bool,
 }
 
-impl Knowledge {
-    /// Readies knowledge that was read back; `false` if it cannot be used.
+impl AgentState {
+    /// Readies a state that was read back; `false` if it cannot be used.
     pub fn revive(&mut self) -> bool {
         self.stale = true;
-        self.filter.revive() && self.biases.is_sound()
+        self.filter.revive() && self.blocks.is_sound()
     }
-}
 
-/// A station's place in the network.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Seat {
-    pub place: usize,
-    pub agents: usize,
-    /// The time between the network's epochs.
-    pub interval_s: f64,
+    /// What the audit of the peers needs of earlier epochs.
+    pub fn history(&self) -> History<'_> {
+        History { warm_start: &self.blocks.clocks.warm_start, exclusions: &self.exclusions }
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Estimator {
     pub station: StationName,
     pub tuning: Tuning,
-    pub knowledge: Knowledge,
-}
-
-/// A station's observations, fitted to the predicted clocks.
-#[derive(Debug)]
-struct Observed {
-    model: StationModel,
-    predictions: Vec<Prediction>,
-    fit: Fit,
-    contributing: bool,
+    pub state: AgentState,
 }
 
 /// An epoch between the station's contribution and the network's answer.
 #[derive(Debug)]
 pub(crate) struct Opened {
     pub time: GpsTime,
-    seat: Seat,
+    node: Node,
     observed: Option<Observed>,
     /// What the station contributes.
     pub summary: Summary<f64>,
@@ -82,16 +68,13 @@ pub(crate) struct Opened {
 
 impl Estimator {
     pub fn new(station: StationName, tuning: Tuning) -> Self {
-        Self { station, tuning, knowledge: Knowledge::default() }
+        Self { station, tuning, state: AgentState::default() }
     }
 
     /// Forgets the local state, and keeps what is known of the satellites.
     pub fn reset_filter(&mut self) {
-        self.knowledge = Knowledge {
-            memory: std::mem::take(&mut self.knowledge.memory),
-            quarantine: std::mem::take(&mut self.knowledge.quarantine),
-            stale: self.knowledge.stale,
-            ..Knowledge::default()
-        };
+        let AgentState { mut blocks, exclusions, stale, .. } = std::mem::take(&mut self.state);
+        blocks.reset();
+        self.state = AgentState { blocks, exclusions, stale, ..AgentState::default() };
     }
 }

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use gratdiff_algebra::columns::times;
+use gratdiff_algebra::median::median;
 use gratdiff_gnss::{GpsTime, Sat, StationName};
-use gratdiff_wire::round::{Summary, Tally};
+use gratdiff_wire::round::{Evidence, Summary, Tally};
 use gratdiff_wire::slow::SlowBlocks;
 use gratdiff_wire::solution::Withheld;
 use gratdiff_wire::term::Entry;
@@ -11,9 +13,6 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::Tuning;
 use crate::diffusion::Minimum;
-use crate::integrity::quarantine::agreed_jump_m;
-use gratdiff_algebra::columns::times;
-use gratdiff_algebra::median::median;
 
 /// What the filters' variances leave out: multipath and model errors that last.
 const SIGMA_FLOOR_M: f64 = 0.01;
@@ -22,6 +21,8 @@ const CODE_OFFSET_DECAY: f64 = 0.999;
 /// The scalar rule starts at the prediction. It ends this far from the minimum only if it diverged,
 /// or was told nonsense.
 const MAX_STRAY_M: f64 = 1e3;
+/// How many variances for each station the steps of a clock may scatter if they agree.
+pub(crate) const AGREEING: f64 = 4.0;
 /// A third of a light second; no navigation message can state so large a clock.
 const MAX_CLOCK_M: f64 = 1e8;
 
@@ -38,6 +39,22 @@ pub(crate) struct Clock {
     pub withheld: Option<Withheld>,
     /// The step that it made, if that surprised all its stations and they agree on it.
     pub jump_m: Option<f64>,
+}
+
+/// The stations' mean step, the sum of the squared distances from it, and that sum's rounding.
+pub(crate) fn steps(evidence: &Evidence) -> Option<(f64, f64, f64)> {
+    let [weight, sum_m, squares] =
+        [evidence.step_weight, evidence.step_m, evidence.step_m2].map(f64::from);
+    (weight > 0.0).then(|| (sum_m / weight, squares - sum_m * sum_m / weight, 5e-7 * squares))
+}
+
+/// The step of a clock that surprised all its stations, if they agree on its size.
+pub(crate) fn agreed_jump_m(sums: &Tally) -> Option<f64> {
+    let (step_m, scatter, rounding) = steps(&sums.evidence)?;
+    let all = sums.settled < 0.5 && sums.surprised > 1.5;
+    // Stations that are merely in doubt, as after a restart, count as surprised too.
+    let large = f64::from(sums.evidence.step_weight) * step_m * step_m > 50.0;
+    (all && large && scatter + rounding < AGREEING * f64::from(sums.surprised)).then_some(step_m)
 }
 
 /// Rounds a count. `round` is a call into libm on a baseline x86-64.

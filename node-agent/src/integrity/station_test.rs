@@ -7,9 +7,8 @@ use gratdiff_gnss::{GpsTime, Vec3};
 use gratdiff_wire::StationModel;
 use serde::{Deserialize, Serialize};
 
-use crate::filter::Filter;
 use crate::filter::offset::OffsetEquations;
-use crate::filter::share;
+use crate::filter::{Filter, share};
 
 /// An estimated position has settled at this standard deviation.
 const SURVEYED_SIGMA_M: f64 = 0.05;
@@ -31,7 +30,7 @@ const CONFIRMED_M: f64 = 0.05;
 const HOPELESS_M: f64 = 3.0;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Standing {
+pub(crate) struct StationTest {
     /// The station has given up its published position.
     displaced: bool,
     /// While it listens without contributing: since when, and for how long at least.
@@ -46,7 +45,7 @@ pub(crate) struct Standing {
 }
 
 /// What an epoch showed of the station.
-pub(crate) struct Hearing {
+pub(crate) struct EpochFit {
     pub equations: OffsetEquations,
     /// The share of its phases' weight that lies on satellites which others see too.
     pub shared: f64,
@@ -61,7 +60,7 @@ fn orbit_sigma_m(model: &StationModel) -> f64 {
         .unwrap_or(0.0)
 }
 
-impl Standing {
+impl StationTest {
     pub fn estimates_position(&self, model: &StationModel) -> bool {
         self.displaced || !model.position_known
     }
@@ -116,19 +115,19 @@ impl Standing {
     ///
     /// A bad station drags the clocks, so its neighbours misfit too, though less. They start their
     /// tests afresh when it withdraws.
-    pub fn hear(&mut self, model: &StationModel, hearing: &Hearing, filter: &mut Filter) {
+    pub fn update(&mut self, model: &StationModel, fit: &EpochFit, filter: &mut Filter) {
         let (time, elapsed_s) = (model.time, filter.elapsed_s());
         let reported = self.suspicion();
         let may_be_excused = self.excused.is_none_or(|last| time.seconds_since(last) > EXCUSE_S);
-        if hearing.worst > reported.max(1.0) && may_be_excused && self.survey.is_none() {
+        if fit.worst > reported.max(1.0) && may_be_excused && self.survey.is_none() {
             (self.equations, self.rejected_share) = Default::default();
             (self.suspicion, self.excused) = (0.0, Some(time));
             return;
         }
         self.rejected_share += share(elapsed_s.min(60.0), REJECTED_MEMORY_S)
-            * (hearing.rejected_share - self.rejected_share);
+            * (fit.rejected_share - self.rejected_share);
         if self.survey.is_none() {
-            self.equations.add(&hearing.equations, hearing.shared, elapsed_s);
+            self.equations.add(&fit.equations, fit.shared, elapsed_s);
         }
         let offset = self.equations.suspicion(orbit_sigma_m(model)).unwrap_or(0.0);
         self.suspicion = offset.max(self.rejected_share / REJECTED_SHARE) as f32;

@@ -3,14 +3,14 @@
 //! Over half a minute the satellites' clocks are predictable to a few centimetres, and err
 //! independently. A move shows in all phases at once, in the pattern of their lines of sight.
 
+use gratdiff_algebra::median::median;
 use gratdiff_gnss::{GpsTime, SatMap, Vec3};
 use gratdiff_wire::StationModel;
 use gratdiff_wire::model::Track;
 use nalgebra::{Matrix4, Vector4};
 
-use super::TRUSTED_PHASE_M;
-use crate::blocks::clocks::memory::Prediction;
-use gratdiff_algebra::median::median;
+use crate::blocks::observed::Prediction;
+use crate::filter::TRUSTED_PHASE_M;
 
 /// The reference epoch is renewed at this age, so that fast data see a move that takes seconds.
 const BASELINE_S: f64 = 25.0;
@@ -26,7 +26,7 @@ const MIN_MOVE_M: f64 = 0.08;
 
 /// The phases at the reference epoch, with the agreed clocks taken out.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct JumpWatch {
+pub(crate) struct MoveTest {
     reference: Option<(GpsTime, Vec3)>,
     levels_m: SatMap<(GpsTime, f64)>,
 }
@@ -38,7 +38,7 @@ fn level_m(track: &Track, clock_m: f64, offset_m: &Vec3) -> f64 {
     track.phase_m + clock_m + track.line_of_sight.dot(offset_m)
 }
 
-impl JumpWatch {
+impl MoveTest {
     /// Takes an epoch as the reference, if the last is old. `position_m` is where the marker is.
     pub fn note(&mut self, model: &StationModel, position_m: Vec3, clocks_m: &[f64]) {
         if self.reference.is_some_and(|(time, _)| model.time.seconds_since(time) < BASELINE_S) {
@@ -63,8 +63,7 @@ impl JumpWatch {
             let sigma_m = (prediction.variance_m2 + 0.5 * track.phase_sigma_m.powi(2)).sqrt();
             (sigma_m < TRUSTED_PHASE_M).then_some((change_m, sigma_m, track.line_of_sight))
         };
-        let mut changes = Vec::with_capacity(predictions.len());
-        changes.extend(model.tracks.iter().zip(predictions).filter_map(change));
+        let changes: Vec<_> = model.tracks.iter().zip(predictions).filter_map(change).collect();
         let clock_m = median(changes.iter().map(|change| change.0))?;
         let row = |&(change_m, sigma_m, towards): &(f64, f64, Vec3)| {
             ((change_m - clock_m) / sigma_m, (-towards).push(1.0) / sigma_m)

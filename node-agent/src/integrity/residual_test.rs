@@ -1,4 +1,4 @@
-//! What one station holds against each satellite. Each part is capped, so that it takes two to convict.
+//! One station's test statistics of each satellite. Each is capped, so that it takes two stations to exclude one.
 
 use gratdiff_gnss::{GpsTime, Sat, SatMap};
 use gratdiff_wire::StationModel;
@@ -6,15 +6,10 @@ use gratdiff_wire::model::Track;
 use gratdiff_wire::round::Evidence;
 use serde::{Deserialize, Serialize};
 
-use super::TRUSTED_PHASE_M;
-use super::quarantine::Quarantine;
+use super::exclusion::{Exclusions, MAX_DRIFT, MAX_MISFIT};
 use super::wide_lane::WideLanes;
-use crate::filter::share;
-use crate::filter::{Filter, Fit, phase_row};
+use crate::filter::{Filter, Fit, TRUSTED_PHASE_M, phase_row, share};
 
-/// The most that one station reports, in variances of its phase and in sigmas of its wide lane.
-pub(super) const MAX_MISFIT: f32 = 10.0;
-pub(super) const MAX_DRIFT: f32 = 2.5;
 /// What every station takes off its report, so that many sound ones add up to nothing.
 pub(super) const MISFIT_ALLOWANCE: f32 = 2.0;
 const DRIFT_ALLOWANCE: f64 = 1.0;
@@ -24,7 +19,7 @@ pub(super) const STEP_FLOOR_M: f64 = 0.015;
 const SMOOTHING_S: f64 = 60.0;
 const MAX_SIGMAS: f64 = 6.0;
 /// An ambiguity that had to be given up counts as a full misfit for this long.
-const GRUDGE_S: f64 = 120.0;
+const RESET_MISFIT_S: f64 = 120.0;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Record {
@@ -36,23 +31,25 @@ struct Record {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Witness {
+pub(crate) struct ResidualTest {
     records: SatMap<Record>,
     wide_lanes: WideLanes,
 }
 
-impl Witness {
-    /// Takes in an epoch's misfits, once the filter has judged them.
+impl ResidualTest {
+    /// Takes in an epoch's misfits, once the filter has judged them. `misfits_m` are the phases'.
     pub fn absorb(
         &mut self,
         model: &StationModel,
         fit: &Fit,
+        misfits_m: &[f64],
         filter: &Filter,
-        quarantine: &Quarantine,
+        exclusions: &Exclusions,
     ) {
         let time = model.time;
         self.wide_lanes.absorb(time, &model.tracks);
-        self.records.retain(|_, record| time.seconds_since(record.seen).abs() <= 3.0 * GRUDGE_S);
+        self.records
+            .retain(|_, record| time.seconds_since(record.seen).abs() <= 3.0 * RESET_MISFIT_S);
         for (index, track) in model.tracks.iter().enumerate() {
             let record = self.records.get_or_insert_with(track.sat, Record::default);
             let elapsed_s = time.seconds_since(std::mem::replace(&mut record.seen, time));
@@ -63,13 +60,13 @@ impl Witness {
             if arc.started != record.started || arc.started == time {
                 (record.started, record.sigmas) = (arc.started, None);
             } else if track.phase_sigma_m < TRUSTED_PHASE_M {
-                // In quarantine an ambiguity's variance is large, and excuses no drift.
-                let noise_m2 = match quarantine.holds(track.sat) {
+                // The ambiguity of an excluded satellite has a large variance, which excuses no drift.
+                let noise_m2 = match exclusions.holds(track.sat) {
                     true => 2.0 * track.phase_sigma_m.powi(2),
                     false => fit.nominal_m2(phase_row(index)),
                 };
                 let sigma_m = (noise_m2 + 0.25 * track.orbit_sigma_m.powi(2)).sqrt();
-                let now = (fit.misfit_m(phase_row(index)) / sigma_m).clamp(-MAX_SIGMAS, MAX_SIGMAS);
+                let now = (misfits_m[index] / sigma_m).clamp(-MAX_SIGMAS, MAX_SIGMAS);
                 let smoothed = record.sigmas.get_or_insert(0.0);
                 *smoothed += share(elapsed_s, SMOOTHING_S).min(0.4) * (now - *smoothed);
             }
@@ -78,11 +75,11 @@ impl Witness {
 
     /// The station's evidence on each track. A step is reported where `held` says that the track's
     /// ambiguity and predicted clock are the network's.
-    pub fn testify(
+    pub fn statistics(
         &self,
         model: &StationModel,
         fit: &Fit,
-        quarantine: &Quarantine,
+        exclusions: &Exclusions,
         held: impl Fn(usize) -> bool,
     ) -> Vec<Evidence> {
         let evidence = |(index, track): (usize, &Track)| {
@@ -98,7 +95,7 @@ impl Witness {
                 step_m2: (weight * step_m * step_m) as f32,
                 misfit: self.misfit(track.sat, model.time).unwrap_or(0.0),
                 drift: drift.clamp(-MAX_DRIFT, MAX_DRIFT),
-                sentenced: quarantine.has_sentenced(track.sat).into(),
+                sentenced: exclusions.has_excluded(track.sat).into(),
             }
         };
         model.tracks.iter().enumerate().map(evidence).collect()
@@ -106,7 +103,7 @@ impl Witness {
 
     fn misfit(&self, sat: Sat, time: GpsTime) -> Option<f32> {
         let record = self.records.get(sat)?;
-        if record.failed.is_some_and(|failed| time.seconds_since(failed) <= GRUDGE_S) {
+        if record.failed.is_some_and(|failed| time.seconds_since(failed) <= RESET_MISFIT_S) {
             return Some(MAX_MISFIT);
         }
         Some((record.sigmas?.powi(2) as f32 - MISFIT_ALLOWANCE).min(MAX_MISFIT))

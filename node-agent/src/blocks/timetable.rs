@@ -4,7 +4,7 @@ use gratdiff_gnss::GpsTime;
 
 /// The blocks of one epoch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Due {
+pub(crate) struct Due {
     pub lanes: bool,
     pub ledger: bool,
     pub codes: bool,

@@ -1,11 +1,12 @@
 //! What an agent remembers of the network's clocks: the warm start and the datum.
 
+use gratdiff_algebra::median::median;
 use gratdiff_gnss::{GpsTime, Sat, SatMap};
 use gratdiff_wire::model::Track;
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::clocks::network::Network;
-use gratdiff_algebra::median::median;
+use crate::blocks::network::Network;
+use crate::blocks::observed::Prediction;
 
 /// A clock that the network has not seen for this long is forgotten.
 const MEMORY_S: f64 = 3600.0;
@@ -24,7 +25,7 @@ const UNPUBLISHED_S: f64 = 300.0;
 const UNSUPPORTED_S: f64 = 60.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Known {
+struct LastClock {
     time: GpsTime,
     value_m: f64,
     walk_m2_s: f64,
@@ -34,28 +35,16 @@ struct Known {
     supported: Option<GpsTime>,
 }
 
-/// A clock as predicted for a new epoch.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Prediction {
-    pub value_m: f64,
-    pub variance_m2: f64,
-    /// Whether it continues the network's clock; otherwise it is ingest's first guess.
-    pub remembered: bool,
-    pub code_offset_m: f64,
-    /// The fold that this station proposes.
-    pub fold_m: f64,
-}
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Memory {
-    clocks: SatMap<Known>,
+pub(crate) struct WarmStart {
+    clocks: SatMap<LastClock>,
     /// When the datum was founded.
     pub founded: Option<GpsTime>,
     /// The last epoch that was taken in.
     pub time: Option<GpsTime>,
 }
 
-impl Memory {
+impl WarmStart {
     /// Forgets what is too old to continue at `time`.
     pub fn expire(&mut self, time: GpsTime) {
         self.clocks.retain(|_, known| time.seconds_since(known.time).abs() <= MEMORY_S);
@@ -134,7 +123,7 @@ impl Memory {
         self.founded = network.founded.or(self.founded).or(Some(time));
         self.time = Some(time);
         for clock in &network.clocks {
-            let known = self.clocks.get_or_insert_with(clock.sat, || Known {
+            let known = self.clocks.get_or_insert_with(clock.sat, || LastClock {
                 time,
                 value_m: 0.0,
                 walk_m2_s: FIRST_WALK_M2_S,

@@ -1,14 +1,14 @@
 //! From the ledger's combinations to one bias for each signal.
 
+use gratdiff_algebra::sorted::finder;
 use gratdiff_gnss::signal::clock_signals;
 use gratdiff_gnss::{GpsTime, LIGHT_M_S, Signal, System};
 use gratdiff_wire::ledger::{Entry, Lane, Ledger};
 use gratdiff_wire::solution::{CodeBias, PhaseBias, SatBiases, SlowProducts};
 
-use crate::blocks::clocks::network::Clock;
 use crate::blocks::ionosphere::{self, dispersive_prior};
+use crate::blocks::network::Clock;
 use crate::blocks::pair::{Bands, nominal_hz};
-use gratdiff_algebra::sorted::finder;
 
 /// What all satellites of a system have in common.
 struct Carriers {
@@ -132,7 +132,5 @@ fn phases(
             discontinuities: breaks % 16,
         })
     };
-    let mut biases = Vec::with_capacity(codes.len());
-    biases.extend(codes.iter().filter_map(bias));
-    Some(biases)
+    Some(codes.iter().filter_map(bias).collect())
 }

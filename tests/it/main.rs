@@ -14,6 +14,7 @@ mod live;
 mod ops;
 mod outside_readers;
 mod real_day;
+mod released;
 mod replay;
 mod replay_inputs;
 mod reproduce;

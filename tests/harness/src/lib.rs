@@ -4,6 +4,8 @@
 //! Each target is a module with two functions. `run` hands bytes to a parser, uses what was read as
 //! the service would, and panics if anything is amiss; it says whether the parser accepted them.
 //! `seeds` gives the inputs to start from.
+//!
+//! As a user of every other crate, this one also tests what releases promised to programs.
 
 pub mod archives;
 pub mod checkpoints;

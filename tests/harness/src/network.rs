@@ -38,7 +38,7 @@ pub fn agent(place: usize, rule: Rule) -> Agent {
     Agent::new(settings)
 }
 
-fn exchange(agents: &mut [Agent], models: &[StationModel]) -> Traffic {
+pub fn exchange(agents: &mut [Agent], models: &[StationModel]) -> Traffic {
     let mut actions: VecDeque<Action> = (agents.iter_mut().zip(models))
         .flat_map(|(agent, model)| agent.on_model(model.clone(), Duration::ZERO))
         .collect();

@@ -27,6 +27,14 @@ pub fn data_dir() -> Option<PathBuf> {
     None
 }
 
+/// The commits that were released, oldest first.
+pub const RELEASES: &[&str] = &["bee7c8d"];
+
+/// The folder of what each release stored in a run on the real data, which lies beside that `data`.
+pub fn stored_by_releases(data: &Path) -> impl Iterator<Item = PathBuf> {
+    RELEASES.iter().map(|release| data.with_file_name("released").join(release))
+}
+
 /// The path of a file or folder in the real data. Returns from the test where there is no data.
 #[macro_export]
 macro_rules! data {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::axis::{Axis, Scale};
-use super::{close_figure, escape, open_figure};
+use super::{escape, frame};
 
 const COLOURS: usize = 8;
 const LEFT: f64 = 62.0;
@@ -143,66 +143,31 @@ impl LineChart {
     }
 }
 
-/// Draws a horizontal axis with its grid lines between two heights.
-pub(crate) fn draw_x_axis(
-    out: &mut fmt::Formatter<'_>,
-    scale: &Scale,
-    (top, bottom): (f64, f64),
-    middle: f64,
-) -> fmt::Result {
-    for (x, label) in scale.ticks() {
-        write!(out, "<path class=\"grid\" d=\"M{x:.1} {top}V{bottom}\"/>")?;
-        write!(out, "<text class=\"middle\" x=\"{x:.1}\" y=\"{}\">{label}</text>", bottom + 18.0)?;
-    }
-    let label = escape(&scale.label);
-    write!(out, "<text class=\"middle\" x=\"{middle}\" y=\"{}\">{label}</text>", bottom + 37.0)
-}
-
-fn draw_y_axis(out: &mut fmt::Formatter<'_>, scale: &Scale, right: f64, mid: f64) -> fmt::Result {
-    for (y, label) in scale.ticks() {
-        write!(out, "<path class=\"grid\" d=\"M{LEFT} {y:.1}H{right}\"/>")?;
-        write!(
-            out,
-            "<text class=\"end\" x=\"{}\" y=\"{:.1}\">{label}</text>",
-            LEFT - 6.0,
-            y + 4.0
-        )?;
-    }
-    let label = escape(&scale.label);
-    write!(
-        out,
-        "<text class=\"middle\" transform=\"translate(11 {mid})rotate(-90)\">{label}</text>"
-    )
-}
-
 impl fmt::Display for LineChart {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (right, bottom) = (self.size.0 - RIGHT_MARGIN, self.size.1 - BOTTOM_MARGIN);
+        let (width, bottom) = (self.size.0 - LEFT - RIGHT_MARGIN, self.size.1 - BOTTOM_MARGIN);
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let x = self.x.fit(points().map(|point| point.0), (LEFT, right));
+        let x = self.x.fit(points().map(|point| point.0), (0.0, width));
         let heights = points().map(|point| point.1).chain(self.levels.iter().map(|level| level.0));
         let y = self.y.fit(heights, (bottom, TOP));
-        open_figure(out, &self.title, self.size.0, self.size.1)?;
-        draw_x_axis(out, &x, (TOP, bottom), (LEFT + right) / 2.0)?;
-        draw_y_axis(out, &y, right, (TOP + bottom) / 2.0)?;
-        // An inner drawing clips the curves, with room for a dot on the frame.
-        let (from_x, from_y) = (LEFT - 4.0, TOP - 4.0);
-        let (width, height) = (right - LEFT + 8.0, bottom - TOP + 8.0);
+        frame::open_plot(out, &self.title, LEFT, self.size.1)?;
+        frame::draw_x_axis(out, &x, (TOP, bottom), width)?;
+        frame::draw_y_axis(out, &y, LEFT, (TOP + bottom) / 2.0)?;
+        for (level, label) in &self.levels {
+            let is_shown = |y: &f64| (TOP - 1.0..bottom + 1.0).contains(y);
+            let Some(y) = y.place(*level).filter(is_shown) else { continue };
+            frame::draw_rule(out, "level", y)?;
+            let (text_y, label) = (if y < TOP + 16.0 { y + 14.0 } else { y - 5.0 }, escape(label));
+            write!(out, "<text class=\"end\" x=\"100%\" y=\"{text_y:.1}\">{label}</text>")?;
+        }
+        // An inner drawing stretches the curves and clips them, with room for a dot on the frame.
+        let (from_x, from_y) = (-0.01 * width, TOP - 4.0);
+        let (width, height) = (1.02 * width, bottom - TOP + 8.0);
         write!(
             out,
-            "<svg x=\"{from_x}\" y=\"{from_y}\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"{from_x} {from_y} {width} {height}\">"
+            "<svg x=\"-1%\" y=\"{from_y}\" width=\"102%\" height=\"{height}\" \
+             viewBox=\"{from_x:.2} {from_y} {width:.2} {height}\" preserveAspectRatio=\"none\">"
         )?;
-        for (level, label) in &self.levels {
-            let Some(y) = y.place(*level) else { continue };
-            write!(out, "<path class=\"level\" d=\"M{LEFT} {y:.1}H{right}\"/>")?;
-            let text_y = if y < TOP + 16.0 { y + 14.0 } else { y - 5.0 };
-            write!(
-                out,
-                "<text class=\"end\" x=\"{right}\" y=\"{text_y:.1}\">{}</text>",
-                escape(label)
-            )?;
-        }
         for (position, series) in self.series.iter().enumerate() {
             let (class, path, name) =
                 (series.class(position), series.path(&x, &y), escape(&series.name));
@@ -210,7 +175,7 @@ impl fmt::Display for LineChart {
         }
         out.write_str("</svg>")?;
         let legend = self.series.iter().enumerate();
-        close_figure(out, legend.map(|(position, series)| (series.class(position), &*series.name)))
+        frame::close(out, legend.map(|(position, series)| (series.class(position), &*series.name)))
     }
 }
 

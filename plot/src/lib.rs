@@ -1,16 +1,16 @@
 //! Charts, maps and tables as self-contained HTML: inline SVG and one style sheet, no scripts.
 //!
 //! Every part implements `Display` and escapes the text that it is given. Collect parts in a
-//! [`Page`], whose style sheet gives them their colours in a light and a dark theme.
+//! [`Page`], whose style sheet gives them their colours in a light and a dark theme, and fits
+//! them to any width from a telephone's up.
 
 mod axis;
 mod chart;
+mod frame;
 mod map;
 mod page;
 mod strips;
 mod table;
-
-use std::fmt;
 
 pub use axis::{Axis, seconds};
 pub use chart::{LineChart, Series};
@@ -59,32 +59,6 @@ impl Tone {
             Self::Muted => "muted",
         }
     }
-}
-
-/// Opens a figure and its drawing, which scales to the width that it is given.
-fn open_figure(out: &mut fmt::Formatter<'_>, title: &str, width: f64, height: f64) -> fmt::Result {
-    let title = escape(title);
-    write!(
-        out,
-        "<figure><figcaption>{title}</figcaption>\
-         <svg viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{title}\">"
-    )
-}
-
-/// Closes a figure with its legend: for each entry the class of its swatch, and its text.
-fn close_figure<'a>(
-    out: &mut fmt::Formatter<'_>,
-    legend: impl IntoIterator<Item = (String, &'a str)>,
-) -> fmt::Result {
-    out.write_str("</svg><div class=\"legend\">")?;
-    for (class, text) in legend.into_iter().filter(|entry| !entry.1.is_empty()) {
-        write!(out, "<span><i class=\"{class}\"></i>{}</span>", escape(text))?;
-    }
-    out.write_str("</div></figure>\n")
-}
-
-fn tone_legend(legend: &[(Tone, String)]) -> impl Iterator<Item = (String, &str)> {
-    legend.iter().map(|(tone, text)| (format!("spot {}", tone.class()), text.as_str()))
 }
 
 #[cfg(test)]

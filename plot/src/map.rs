@@ -5,13 +5,16 @@ use std::fmt::{self, Write};
 use gratdiff_gnss::Vec3;
 use gratdiff_gnss::geodesy::Geodetic;
 
-use super::{Tone, close_figure, escape, open_figure, tone_legend};
+use super::frame::{self, Across};
+use super::{Tone, escape};
 
 /// Natural Earth's 1:110m land (public domain, naturalearthdata.com), by way of the `world-atlas`
 /// 2.0.2 package, as an SVG path in tenths of a degree east and south.
 const LAND: &str = include_str!("land.path");
 const WIDTH: f64 = 1000.0;
 const HEIGHT: f64 = 480.0;
+/// The width that a telephone leaves to the map.
+const NARROW_WIDTH: f64 = 340.0;
 /// The coastline is too coarse for a closer view.
 const LEAST_HEIGHT_DEG: f64 = 12.0;
 const MOST_LABELS: usize = 40;
@@ -98,12 +101,9 @@ impl View {
             "<rect class=\"sea\" width=\"{WIDTH}\" height=\"{HEIGHT}\"/>\
              <g transform=\"translate({x:.1} {y:.1})scale({:.5} {:.5})\">\
              <path id=\"land\" class=\"land\" d=\"{LAND}\"/>\
-             <use href=\"#land\" x=\"3600\"/><use href=\"#land\" x=\"-3600\"/></g>\
-             <text class=\"end credit\" x=\"{}\" y=\"{}\">Natural Earth</text>",
+             <use href=\"#land\" x=\"3600\"/><use href=\"#land\" x=\"-3600\"/></g>",
             self.scale.0 / 10.0,
             self.scale.1 / 10.0,
-            WIDTH - 6.0,
-            HEIGHT - 6.0
         )
     }
 }
@@ -140,23 +140,40 @@ impl Map {
         }
     }
 
-    /// Names the stations of a small network, leaving out a name that would cover another.
-    fn draw_names(&self, out: &mut fmt::Formatter<'_>, view: &View) -> fmt::Result {
-        let mut taken: Vec<(f64, f64, f64)> = Vec::new();
+    /// How much a narrow screen enlarges the map, cutting off sides that hold no station.
+    fn zoom(&self, view: &View) -> f64 {
+        let offsets = self.stations.iter().map(|site| (view.place(site.1).0 - WIDTH / 2.0).abs());
+        WIDTH / (2.2 * offsets.fold(0.0, f64::max)).clamp(HEIGHT, WIDTH)
+    }
+
+    /// Names the stations of a small network for one kind of `screen`, which shows a map of this
+    /// `zoom` in `room` pixels. A name that would cover another is left out.
+    fn draw_names(
+        &self,
+        out: &mut fmt::Formatter<'_>,
+        view: &View,
+        (screen, room, zoom): (&str, f64, f64),
+    ) -> fmt::Result {
+        let (mut taken, scale) = (Vec::<(f64, f64, f64)>::new(), zoom * room / WIDTH);
         for (name, site_deg, _) in &self.stations {
-            let (x, y) = view.place(*site_deg);
+            let place = view.place(*site_deg);
+            let (x, y) = (room / 2.0 + scale * (place.0 - WIDTH / 2.0), scale * place.1);
             let width = 8.0 * name.chars().count() as f64;
             let is_free = |&left: &f64| {
                 let covers = |t: &(f64, f64, f64)| {
                     left < t.1 && t.0 < left + width && (t.2 - y).abs() < 12.0
                 };
-                left >= 0.0 && left + width <= WIDTH && !taken.iter().any(covers)
+                left >= 0.0 && left + width <= room && !taken.iter().any(covers)
             };
             let Some(left) = [x + 7.0, x - 7.0 - width].into_iter().find(is_free) else { continue };
             taken.push((left, left + width, y));
-            let (class, x) = if left > x { ("name", left) } else { ("name end", x - 7.0) };
-            let (y, name) = (y + 4.0, escape(name));
-            write!(out, "<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{name}</text>")?;
+            let (side, dx) = if left > x { ("", 7) } else { (" end", -7) };
+            let (x, y, name) = (Across(place.0, WIDTH), Across(place.1, HEIGHT), escape(name));
+            write!(
+                out,
+                "<text class=\"name {screen}{side}\" x=\"{x}\" y=\"{y}\" dx=\"{dx}\" dy=\"4\">\
+                 {name}</text>"
+            )?;
         }
         Ok(())
     }
@@ -165,25 +182,37 @@ impl Map {
 impl fmt::Display for Map {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let view = View::around(&self.stations.iter().map(|site| site.1).collect::<Vec<_>>());
-        open_figure(out, &self.title, WIDTH, HEIGHT)?;
+        let zoom = self.zoom(&view);
+        frame::open(out, &self.title, format_args!("class=\"map\" style=\"--zoom:{zoom:.2}\""))?;
+        write!(out, "<svg viewBox=\"0 0 {WIDTH} {HEIGHT}\">")?;
         view.draw_land(out)?;
         for alike in self.links.chunk_by(|a, b| a.2 == b.2) {
             let arcs: String = alike.iter().map(|(from, to, _)| view.arc(from, to)).collect();
             write!(out, "<path class=\"link {}\" d=\"{arcs}\"/>", alike[0].2.class())?;
         }
+        out.write_str("</svg>")?;
         let radius = if self.stations.len() > 300 { 2.5 } else { 4.0 };
         for (name, site_deg, tone) in &self.stations {
             let ((x, y), class, name) = (view.place(*site_deg), tone.class(), escape(name));
+            let (x, y) = (Across(x, WIDTH), Across(y, HEIGHT));
             write!(
                 out,
-                "<circle class=\"{class}\" cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\">\
+                "<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius}\">\
                  <title>{name}</title></circle>"
             )?;
         }
-        if self.stations.len() <= MOST_LABELS {
-            self.draw_names(out, &view)?;
+        for screen in [("wide", WIDTH, 1.0), ("narrow", NARROW_WIDTH, zoom)] {
+            if self.stations.len() <= MOST_LABELS {
+                self.draw_names(out, &view, screen)?;
+            }
+            let (class, right) = (screen.0, Across(1.0 + 1.0 / screen.2, 2.0));
+            write!(
+                out,
+                "<text class=\"end credit {class}\" x=\"{right}\" y=\"100%\" dx=\"-6\" dy=\"-6\">\
+                 Natural Earth</text>"
+            )?;
         }
-        close_figure(out, tone_legend(&self.legend))
+        frame::close(out, frame::tone_legend(&self.legend))
     }
 }
 

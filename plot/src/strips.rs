@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use super::chart::draw_x_axis;
-use super::{Axis, Tone, close_figure, escape, open_figure, tone_legend};
+use super::frame::{self, Across};
+use super::{Axis, Tone, escape};
 
-const WIDTH: f64 = 1000.0;
-const RIGHT: f64 = WIDTH - 24.0;
+const WIDTH: f64 = 900.0;
 const ROW_HEIGHT: f64 = 13.0;
 const LONGEST_LABEL: usize = 24;
 
@@ -54,30 +53,31 @@ impl Strips {
 impl fmt::Display for Strips {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let letters = self.rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
-        let left = (14.0 + 8.0 * letters.min(LONGEST_LABEL) as f64).max(62.0);
+        let left = (12.0 + 7.0 * letters.min(LONGEST_LABEL) as f64).max(40.0);
         let bottom = ROW_HEIGHT * self.rows.len() as f64;
         let ends = self.rows.iter().flat_map(|row| &row.1).flat_map(|span| [span.0, span.1]);
-        let scale = self.axis.fit(ends, (left, RIGHT));
-        open_figure(out, &self.title, WIDTH, bottom + 42.0)?;
-        draw_x_axis(out, &scale, (0.0, bottom), (left + RIGHT) / 2.0)?;
+        let scale = self.axis.fit(ends, (0.0, WIDTH));
+        frame::open_plot(out, &self.title, left, bottom + 42.0)?;
+        frame::draw_x_axis(out, &scale, (0.0, bottom), WIDTH)?;
         for (index, (label, spans)) in self.rows.iter().enumerate() {
             let y = ROW_HEIGHT * index as f64 + 2.0;
-            let (text_x, text_y, label) = (left - 6.0, y + 8.5, escape(label));
-            write!(out, "<text class=\"end row\" x=\"{text_x}\" y=\"{text_y}\">{label}</text>")?;
+            let (text_y, label) = (y + 8.5, escape(label));
+            write!(out, "<text class=\"end row\" x=\"-6\" y=\"{text_y}\">{label}</text>")?;
             for &(from, to, tone) in spans {
                 let Some((from, to)) = scale.place(from).zip(scale.place(to)) else { continue };
-                if to >= left && from <= RIGHT {
-                    let x = from.max(left);
-                    let (width, class) = ((to.min(RIGHT) - x).max(0.6), tone.class());
+                if to >= 0.0 && from <= WIDTH {
+                    let (from, class) = (from.max(0.0), tone.class());
+                    let [x, width] =
+                        [from, (to.min(WIDTH) - from).max(0.6)].map(|x| Across(x, WIDTH));
                     write!(
                         out,
-                        "<rect class=\"{class}\" x=\"{x:.1}\" y=\"{y}\" width=\"{width:.1}\" \
+                        "<rect class=\"{class}\" x=\"{x}\" y=\"{y}\" width=\"{width}\" \
                          height=\"9\"/>"
                     )?;
                 }
             }
         }
-        close_figure(out, tone_legend(&self.legend))
+        frame::close(out, frame::tone_legend(&self.legend))
     }
 }
 

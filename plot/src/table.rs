@@ -4,7 +4,11 @@ use std::fmt;
 
 use super::{Tone, escape};
 
-/// A table of text. Columns of numbers align to the right.
+/// The letters that fit across a telephone.
+const NARROW_LETTERS: usize = 40;
+
+/// A table of text. Columns of numbers align to the right. On a screen too narrow for it, each
+/// row becomes a paragraph in which the cells carry their headers.
 #[derive(Clone, Debug)]
 pub struct Table {
     headers: Vec<String>,
@@ -41,19 +45,33 @@ impl Table {
         let are_short = cells.clone().all(|cell| cell.chars().count() <= 20);
         column > 0 && are_short && 2 * cells.filter(is_number).count() >= self.rows.len().max(1)
     }
+
+    fn fits_a_narrow_screen(&self) -> bool {
+        let letters = |(column, header): (usize, &String)| {
+            let cells = self.rows.iter().filter_map(|row| row.1.get(column)).map(String::as_str);
+            2 + cells.chain(header.split(' ')).map(|text| text.chars().count()).max().unwrap_or(0)
+        };
+        self.headers.iter().enumerate().map(letters).sum::<usize>() <= NARROW_LETTERS
+    }
 }
 
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let numeric: Vec<_> = (0..self.headers.len()).map(|index| self.is_numeric(index)).collect();
+        let stacks = !self.fits_a_narrow_screen();
         let cells = |out: &mut fmt::Formatter<'_>, tag: &str, cells: &[String]| {
             cells.iter().enumerate().try_for_each(|(column, cell)| {
                 let class =
                     if numeric.get(column) == Some(&true) { " class=\"number\"" } else { "" };
-                write!(out, "<{tag}{class}>{}</{tag}>", escape(cell))
+                write!(out, "<{tag}{class}")?;
+                if let Some(header) = self.headers.get(column).filter(|_| stacks && tag == "td") {
+                    write!(out, " data-header=\"{}\"", escape(header))?;
+                }
+                write!(out, ">{}</{tag}>", escape(cell))
             })
         };
-        out.write_str("<div class=\"table\"><table><thead><tr>")?;
+        let class = if stacks { "table stacks" } else { "table" };
+        write!(out, "<div class=\"{class}\"><table><thead><tr>")?;
         cells(out, "th", &self.headers)?;
         out.write_str("</tr></thead><tbody>")?;
         for (tone, row) in &self.rows {

@@ -187,3 +187,38 @@ tests:
       - expr: *firing
         eval_time: 30m
         exp_samples: [{ labels: '{alertname="GratdiffMessagesRefused", instance="bad"}', value: 1 }]
+  - name: a trouble names its subjects and its remedy
+    interval: 1m
+    input_series:
+      - { series: 'gratdiff_trouble{instance="bad", cause="stream_stalled", subject="A", remedy="Ask."}', values: 1x30 }
+      - { series: 'gratdiff_trouble{instance="bad", cause="stream_stalled", subject="B", remedy="Ask."}', values: 1x30 }
+      - { series: 'gratdiff_trouble{instance="good", cause="stream_down", subject="A", remedy="Wait."}', values: _x29 1 }
+      - { series: 'gratdiff_starting{instance="bad"}', values: 0x30 }
+    alert_rule_test:
+      - alertname: GratdiffDegraded
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: { instance: bad, cause: stream_stalled, severity: warning }
+            exp_annotations: { summary: "bad is degraded: stream_stalled A B", remedy: Ask. }
+  - name: a cold start is quiet, and one that never ends is not
+    interval: 1m
+    input_series:
+      - { series: 'gratdiff_starting{instance="good"}', values: 1x6 0x23 }
+      - { series: 'gratdiff_correction_age_seconds{instance="good"}', values: 0+60x6 1x23 }
+      - { series: 'gratdiff_epoch_interval_seconds{instance="good"}', values: 5x30 }
+      - { series: 'gratdiff_upload_connected{instance="good"}', values: 0x6 1x23 }
+      - { series: 'gratdiff_stream_connected{instance="good"}', values: 0x6 1x23 }
+      - { series: 'gratdiff_agent_heard_agents{instance="good"}', values: 6x6 10x23 }
+      - { series: 'gratdiff_network_stations{instance="good"}', values: 10x30 }
+      - { series: 'gratdiff_trouble{instance="good", cause="stream_down"}', values: 1x6 stale }
+      - { series: 'gratdiff_starting{instance="stuck"}', values: 1x6 0x23 }
+      - { series: 'gratdiff_correction_age_seconds{instance="stuck"}', values: 0+60x30 }
+      - { series: 'gratdiff_epoch_interval_seconds{instance="stuck"}', values: 5x30 }
+      - { series: 'gratdiff_starting{instance="crashing"}', values: 1x7 stale 1x7 stale 1x12 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 6m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 30m
+        exp_samples:
+          - { labels: '{alertname="GratdiffNoCorrections", instance="stuck"}', value: 1 }
+          - { labels: '{alertname="GratdiffAlwaysStarting", instance="crashing"}', value: 1 }

@@ -1,4 +1,5 @@
 # Each alert has a line in docs/runbook.md and a case in dashboards/alerts_test.yml.
+# What a cold start can cause waits until gratdiff_starting is 0, which takes ten minutes at most.
 groups:
   - name: gratdiff-service
     rules:
@@ -8,10 +9,29 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.instance }} does not answer" }
       - alert: GratdiffNoCorrections
-        expr: gratdiff_correction_age_seconds > 15 + 3 * gratdiff_epoch_interval_seconds
+        expr: >
+          gratdiff_correction_age_seconds > 15 + 3 * gratdiff_epoch_interval_seconds
+          unless on (instance) gratdiff_starting == 1
         for: 1m
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.instance }} has corrected nothing for {{ $value | humanizeDuration }}" }
+      - alert: GratdiffAlwaysStarting
+        expr: max_over_time(gratdiff_starting[2m]) == 1
+        for: 15m
+        labels: { severity: critical }
+        annotations: { summary: "{{ $labels.instance }} keeps starting, and never gets ready" }
+      - alert: GratdiffDegraded
+        expr: count by (instance, cause) (gratdiff_trouble) unless on (instance) gratdiff_starting == 1
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} is degraded: {{ $labels.cause }}
+            {{- range printf "topk(10, gratdiff_trouble{instance=%q, cause=%q})" $labels.instance $labels.cause
+            | query | sortByLabel "subject" }} {{ .Labels.subject }}{{ end }}
+          remedy: >-
+            {{ with printf "gratdiff_trouble{instance=%q, cause=%q}" $labels.instance $labels.cause | query }}
+            {{- . | first | label "remedy" }}{{ end }}
       - alert: GratdiffCorrectionsLate
         expr: >
           histogram_quantile(0.95, rate(gratdiff_correction_latency_seconds_bucket[5m]))
@@ -30,7 +50,7 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.instance }} corrects no {{ $labels.system }} satellite" }
       - alert: GratdiffOrbitsRunningOut
-        expr: gratdiff_orbit_remaining_seconds < 3 * 3600
+        expr: gratdiff_orbit_remaining_seconds < 3 * 3600 unless on (instance) gratdiff_starting == 1
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "The orbits of {{ $labels.instance }} end in {{ $value | humanizeDuration }}" }
@@ -47,7 +67,7 @@ groups:
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.station }} keeps fixing wrong ambiguities" }
       - alert: GratdiffUploadDown
-        expr: gratdiff_upload_connected == 0
+        expr: gratdiff_upload_connected == 0 unless on (instance) gratdiff_starting == 1
         for: 2m
         labels: { severity: critical }
         annotations: { summary: "Nothing reaches {{ $labels.target }}" }
@@ -66,7 +86,9 @@ groups:
   - name: gratdiff-network
     rules:
       - alert: GratdiffStreamDown
-        expr: gratdiff_stream_connected == 0 or gratdiff_stream_age_seconds > 120
+        expr: >
+          (gratdiff_stream_connected == 0 or gratdiff_stream_age_seconds > 120)
+          unless on (instance) gratdiff_starting == 1
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "No data come from {{ $labels.station }}" }
@@ -81,12 +103,14 @@ groups:
         expr: >
           max by (kind, station, satellite) (rate(gratdiff_faults_total{
           kind=~"station_position|unknown_antenna|satellite_misfit|wrong_channel|false_message|orbit_mismatch"
-          }[2m])) > 0
+          }[2m]) unless on (instance) gratdiff_starting == 1) > 0
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.kind }}: {{ $labels.station }} {{ $labels.satellite }}" }
       - alert: GratdiffQuorumAtRisk
-        expr: max(gratdiff_agent_heard_agents) / max(gratdiff_network_stations) < 0.7
+        expr: >
+          max(gratdiff_agent_heard_agents unless on (instance) gratdiff_starting == 1)
+          / max(gratdiff_network_stations) < 0.7
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "Only {{ $value | humanizePercentage }} of the agents hear each other" }

@@ -3,4 +3,5 @@
 pub mod command;
 pub mod demo;
 
+pub use gratdiff_service::Service;
 pub use gratdiff_service::live::*;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use ureq::Agent;
 
-use super::report::{Report, VERSION};
-use super::terminal;
+use super::report::VERSION;
+use super::{Overview, terminal};
 use crate::config::listen_address;
 
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -19,7 +19,7 @@ Examples:
   gratdiff status 127.0.0.1:9192 --json
   gratdiff status --check";
 
-/// Show the stations, satellites and latency of a running process
+/// Show the state, troubles, stations and satellites of a running process
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -35,6 +35,9 @@ pub struct Args {
     /// Fail unless the process is ready
     #[arg(long)]
     check: bool,
+    /// Fail unless the process is ready and has no trouble
+    #[arg(long)]
+    strict: bool,
 }
 
 /// Runs the command.
@@ -45,11 +48,16 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let text = fetch(&format!("{site}/status.json")).with_context(|| {
         format!("no status from {shown}; is gratdiff running, with this --http address?")
     })?;
-    let report =
+    let overview =
         parse(&text).with_context(|| format!("{shown} gave no status that can be read"))?;
-    let output = if args.json { text } else { terminal::render(&report) };
+    let output = if args.json { text } else { terminal::render(&overview) };
     std::io::stdout().write_all(output.as_bytes())?;
-    ensure!(report.ready || !args.check, "not ready: {}", report.problems.join("; "));
+    let Overview { report, troubles, .. } = overview;
+    let must_be_ready = args.check || args.strict;
+    ensure!(report.ready || !must_be_ready, "not ready: {}", report.problems.join("; "));
+    let mut causes: Vec<_> = troubles.into_iter().map(|trouble| trouble.cause).collect();
+    causes.dedup();
+    ensure!(causes.is_empty() || !args.strict, "degraded: {}", causes.join(", "));
     Ok(())
 }
 
@@ -73,7 +81,7 @@ fn fetch(url: &str) -> Result<String, ureq::Error> {
     reply.into_body().with_config().limit(MAX_REPORT_BYTES).read_to_string()
 }
 
-fn parse(text: &str) -> anyhow::Result<Report> {
+fn parse(text: &str) -> anyhow::Result<Overview> {
     let json: serde_json::Value = serde_json::from_str(text).context("it is not JSON")?;
     let version = &json["version"];
     ensure!(*version == VERSION, "its version is {version}, and this release reads {VERSION}");

@@ -25,4 +25,5 @@ fn the_demo_needs_no_files_and_scores_its_clocks_against_the_truth() {
         assert!(fs::metadata(out.join(name)).unwrap().len() > 100_000, "{name}");
     }
     assert!(fs::read_to_string(out.join("report.html")).unwrap().contains("Galileo clock errors"));
+    crate::ops::status_page::assert_fits_a_telephone(&out.join("report.html"));
 }

@@ -45,7 +45,7 @@ impl AgentShell {
         let port = context.port(Sender::Station(name.clone())).await?;
         let roster = context.roster.subscribe();
         let mut agent = Agent::new(config.agent_settings(name.clone(), roster.borrow().clone()));
-        let checkpoint = Checkpoint::new(&config.state, &name, "agent");
+        let checkpoint = Checkpoint::new(&context, &name, "agent");
         checkpoint.load(|bytes| agent.restore(bytes));
         Ok(Self {
             models: context.model_port(&name).await?.inbox().await?,

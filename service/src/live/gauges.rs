@@ -2,26 +2,34 @@
 //! ends when its station or satellite goes.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_gnss::{StationName, System};
 use gratdiff_wire::Solution;
-use gratdiff_wire::solution::Residual;
-use metrics::{Label, gauge};
+use gratdiff_wire::solution::{LocalState, Residual};
+use metrics::{Label, counter, gauge};
 use metrics_exporter_prometheus::PrometheusBuilder;
 
-use super::http::{is_fresh, not_ready};
+use super::activity::Activity;
+use super::cold_start::ColdStart;
+use super::readiness::{is_fresh, not_ready};
 use super::status::{MonitorStatus, Published, Snapshot, StationStatus};
 use super::{Context, Role, metric_names};
 
 pub fn render(context: &Context) -> String {
     let recorder = PrometheusBuilder::new().build_recorder();
     let snapshot = context.status.snapshot();
+    let activity = context.status.with_activity(|activity| activity.clone());
     metrics::with_local_recorder(&recorder, || {
         metric_names::describe();
         process(context, &snapshot);
-        snapshot.stations.iter().for_each(|(name, status)| station(context, name, status));
+        condition(context, ColdStart::of(context, &snapshot, &activity));
+        for (name, status) in &snapshot.stations {
+            station(context, name, status, &activity);
+        }
         streams(&snapshot);
+        stream_logs(&activity);
         if context.plan.has(Role::Broadcast) {
             broadcast(context, &snapshot);
         }
@@ -50,6 +58,33 @@ fn process(context: &Context, snapshot: &Snapshot) {
     }
 }
 
+fn condition(context: &Context, start: Option<ColdStart>) {
+    set("gratdiff_starting", &[], start.is_some_and(|start| !start.overdue));
+    set("gratdiff_start_progress_ratio", &[], start.map_or(1.0, |start| start.progress));
+    let troubles = context.troubles.current();
+    set("gratdiff_degraded", &[], !troubles.is_empty());
+    for (one, _) in &troubles {
+        let labels = [("cause", one.cause), ("subject", &one.subject), ("remedy", &one.remedy)];
+        set("gratdiff_trouble", &labels, 1);
+    }
+}
+
+fn stream_logs(activity: &Activity) {
+    let now = Instant::now();
+    for (name, log) in &activity.streams {
+        if let Some(latency_s) = log.latency_s(now) {
+            set("gratdiff_stream_latency_seconds", &[("station", name.as_str())], latency_s);
+        }
+        let (labels, outages) = ([("station", name.to_string())], log.outages(now));
+        counter!("gratdiff_stream_outages_total", &labels).absolute(outages.count);
+        counter!("gratdiff_stream_outage_seconds_total", &labels).absolute(outages.total.as_secs());
+        for (number, (count, _)) in &log.messages {
+            let labels = [labels[0].clone(), ("type", number.to_string())];
+            counter!("gratdiff_stream_messages_total", &labels).absolute(*count);
+        }
+    }
+}
+
 fn streams(snapshot: &Snapshot) {
     for (name, stream) in &snapshot.streams {
         let labels = &[("station", name.as_str())];
@@ -61,7 +96,7 @@ fn streams(snapshot: &Snapshot) {
     }
 }
 
-fn station(context: &Context, name: &StationName, status: &StationStatus) {
+fn station(context: &Context, name: &StationName, status: &StationStatus, activity: &Activity) {
     let labels = &[("station", name.as_str())];
     if let Some(place) = status.position_m.as_ref().map(Geodetic::of) {
         set("gratdiff_station_latitude_degrees", labels, place.latitude_rad.to_degrees());
@@ -69,22 +104,23 @@ fn station(context: &Context, name: &StationName, status: &StationStatus) {
     }
     let Some((solution, came)) = &status.solution else { return };
     let fresh = is_fresh(context, *came);
-    let contributes = solution.local.as_ref().is_some_and(|local| local.contributing);
+    let local = activity.observed(solution).local.as_ref();
+    let contributes = local.is_some_and(|local| local.contributing);
     set("gratdiff_agent_solution_age_seconds", labels, came.elapsed().as_secs_f64());
     set("gratdiff_station_contributing", labels, fresh && contributes);
     if fresh {
-        agent(labels, solution);
+        agent(labels, solution, local);
     }
 }
 
-fn agent(labels: &[(&'static str, &str)], solution: &Solution) {
+fn agent(labels: &[(&'static str, &str)], solution: &Solution, local: Option<&LocalState>) {
     let convergence = &solution.convergence;
     set("gratdiff_agent_rounds", labels, convergence.rounds);
     set("gratdiff_agent_disagreement_meters", labels, convergence.disagreement_m);
     set("gratdiff_agent_gradient_norm", labels, convergence.gradient_norm);
     set("gratdiff_agent_heard_agents", labels, solution.agents_heard);
     set("gratdiff_agent_lost_messages", labels, convergence.lost);
-    let Some(local) = &solution.local else { return };
+    let Some(local) = local else { return };
     set("gratdiff_station_zenith_delay_meters", labels, local.zenith_delay_m);
     set("gratdiff_station_zenith_delay_sigma_meters", labels, local.zenith_sigma_m);
     set("gratdiff_station_satellites", labels, local.residuals.len() as f64);
@@ -139,8 +175,9 @@ fn satellites(published: &Published) {
         }
     }
     let mut by_reason = BTreeMap::<_, u32>::new();
-    for (sat, reason) in &published.withheld {
-        let reason = reason.describe().0;
+    for clock in &published.agreed.clocks {
+        let Some(reason) = published.why_withheld(clock) else { continue };
+        let (sat, reason) = (clock.sat, reason.describe().0);
         set(
             "gratdiff_satellite_withheld",
             &[("satellite", &sat.to_string()), ("reason", reason)],

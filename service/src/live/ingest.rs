@@ -62,9 +62,9 @@ impl Ingest {
         let herald = announces.then(|| Herald::new(context.clone(), shared));
         let mut stream = Stream::new(context.clone(), name.clone(), feed, herald);
         let mut modeller = Modeller::new(name.clone(), at_start.model_settings(&station));
-        let checkpoint = Checkpoint::new(&at_start.state, name, "ingest");
+        let checkpoint = Checkpoint::new(&context, name, "ingest");
         checkpoint.load(|bytes| modeller.restore(bytes));
-        let description = Checkpoint::new(&at_start.state, name, "station");
+        let description = Checkpoint::new(&context, name, "station");
         description.load(|bytes| read_description(bytes).map(|info| stream.info = info));
         let epochs = |outcome: &'static str| counter!("gratdiff_ingest_epochs_total", "station" => name.to_string(), "outcome" => outcome);
         Ok(Self {
@@ -88,7 +88,7 @@ impl Ingest {
             self.take(&epoch, came);
             self.checkpoint.save_if_due(|| self.modeller.checkpoint()).await;
             let ((checkpoint, saved), info) = (&mut self.description, &self.stream.info);
-            if saved != info {
+            if checkpoint.has_failed().await || saved != info {
                 let describe = || {
                     saved.clone_from(info);
                     write_description(info)

@@ -5,19 +5,26 @@
 //!           └─ ephemerides ─ shelf ─ product_files ─ orbit_fetch
 //! ```
 //!
-//! A [`Service`] starts the tasks that its [`Plan`] names. They share a [`Context`], and report to its
-//! [`status`], from which `http` answers.
+//! A [`Service`](crate::Service) starts the tasks that its [`Plan`] names. They share a [`Context`],
+//! and report to its [`status`], from which `http` answers. What degrades the service is among its
+//! [`Troubles`]: a task raises what it meets, and `diagnosis` finds the rest.
 
+pub(crate) mod activity;
 mod agent;
 mod archive;
 mod broadcast;
+mod cadence;
 mod checkpoint;
 mod clock;
+pub(crate) mod cold_start;
 mod context;
+mod diagnosis;
 mod ephemerides;
 mod ephemeris_feed;
 mod faults;
 mod feed;
+#[cfg(test)]
+pub(crate) mod fixtures;
 mod gauges;
 mod http;
 mod ingest;
@@ -26,12 +33,14 @@ mod monitor;
 mod orbit_fetch;
 mod outlets;
 mod product_files;
+mod readiness;
 mod reload;
 mod service;
 mod shelf;
 mod stations;
 pub mod status;
 mod stream;
+pub(crate) mod stream_log;
 mod throttle;
 mod troubles;
 
@@ -39,8 +48,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use clock::host_time;
 pub use context::{Context, Plan, Role};
-pub use http::{is_fresh, not_ready};
-pub use service::{Service, block_on};
+pub use readiness::{is_fresh, not_ready};
+pub(crate) use service::Supervisor;
+pub use service::block_on;
 pub use troubles::{Trouble, Troubles};
 
 /// A task that panics is started again, and must not take the shared state with it.

@@ -23,7 +23,7 @@ use super::product_files::{KEPT_PAST_S, ProductFiles};
 use super::reload::Reloader;
 use super::stations::Stations;
 use super::stream::Stream;
-use super::{Context, Role, http, metric_names};
+use super::{Context, Role, diagnosis, http, metric_names};
 
 const TICK: Duration = Duration::from_secs(1);
 /// Longer than a caster waits for a stalled client, and shorter than systemd waits for us.
@@ -40,7 +40,7 @@ pub fn block_on(service: impl Future<Output = anyhow::Result<()>>) -> anyhow::Re
 }
 
 /// The running tasks of a process, apart from those of its stations.
-pub struct Service {
+pub struct Supervisor {
     context: Arc<Context>,
     stop: CancellationToken,
     /// Each gives its name when it ends, which before `stop` is a failure.
@@ -50,7 +50,7 @@ pub struct Service {
     hangup: Signal,
 }
 
-impl Service {
+impl Supervisor {
     /// Takes over the process's signals and metrics. Call it once, within a tokio runtime.
     pub fn new(context: Arc<Context>) -> anyhow::Result<Self> {
         Ok(Self {
@@ -63,9 +63,10 @@ impl Service {
         })
     }
 
-    /// Runs until SIGINT or SIGTERM. `alongside` starts once the stations have, and is dropped then.
+    /// Runs until SIGINT or SIGTERM, and serves `pages` beside the metrics.
     pub async fn run(
         mut self,
+        pages: axum::Router,
         alongside: impl Future<Output = ()> + Send + 'static,
     ) -> anyhow::Result<()> {
         let plan = &self.context.plan;
@@ -76,7 +77,7 @@ impl Service {
         info!(address = %listener.local_addr()?, "serving metrics");
         self.spawn_until_stopped(
             "HTTP",
-            http::serve(listener, self.context.clone(), self.metrics.clone()),
+            http::serve(listener, self.context.clone(), self.metrics.clone(), pages),
         );
 
         self.start_products().await?;
@@ -211,6 +212,7 @@ impl Service {
         let oldest = clock.now().plus_seconds(-KEPT_PAST_S);
         shelf.change(|products| products.drop_before(oldest));
         library.drop_before(oldest);
+        diagnosis::examine(&self.context);
         self.metrics.run_upkeep();
     }
 

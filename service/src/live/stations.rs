@@ -135,6 +135,10 @@ impl Stations {
             Job::Ingest(given) => (Ingest::new(context, &self.config, given.0.clone()).await)
                 .map(|ingest| tokio::spawn(ingest.run(stop.clone()))),
         };
+        if let (Err(cause), Role::Ingest) = (&spawned, role) {
+            let cause = Some(format!("{cause:#}"));
+            self.context.status.stream(&name, |s| (s.connected, s.last_error) = (false, cause));
+        }
         let task = Task { job, stop, handle: None, started: Instant::now() };
         let task = self.tasks.entry((role, name.clone())).or_insert(task);
         task.handle = Some(spawned.map_err(|cause| cause.context(format!("cannot start {name}")))?);

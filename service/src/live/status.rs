@@ -8,15 +8,17 @@ use gratdiff_broadcaster::Agreed;
 use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
 use gratdiff_rover::Position;
 use gratdiff_wire::port::Received;
-use gratdiff_wire::solution::Withheld;
+use gratdiff_wire::solution::{SatClock, Withheld};
 use gratdiff_wire::subject::Sender;
 use gratdiff_wire::{Fault, FaultKind, Message, Solution};
 use metrics::histogram;
 use tracing::warn;
 
+use super::activity::Activity;
 use super::clock::Clock;
 use super::faults::FaultLog;
 use super::lock;
+use super::stream_log::StreamLog;
 use super::throttle::Throttle;
 
 /// How many epochs can be under way and still have their latency measured.
@@ -102,9 +104,20 @@ pub struct Published {
     pub latency_s: Option<f64>,
 }
 
+impl Published {
+    /// Why a satellite of the solution is not in the streams, unless it is.
+    pub(crate) fn why_withheld(&self, clock: &SatClock) -> Option<Withheld> {
+        let stated = self.withheld.iter().find(|withheld| withheld.0 == clock.sat);
+        // A broadcaster without any ephemeris sends nothing, and does not name each satellite.
+        let unsent = (!self.corrected.contains(&clock.sat)).then_some(Withheld::NoEphemeris);
+        stated.map(|withheld| withheld.1).or(clock.withheld).or(unsent)
+    }
+}
+
 /// Where the tasks report.
 pub struct Status {
     snapshot: Mutex<Snapshot>,
+    activity: Mutex<Activity>,
     faults: Mutex<FaultLog>,
     refusals: Mutex<Throttle>,
     /// When each recent epoch's last observation came in.
@@ -115,6 +128,7 @@ impl Default for Status {
     fn default() -> Self {
         Self {
             snapshot: Mutex::default(),
+            activity: Mutex::default(),
             faults: Mutex::default(),
             refusals: Mutex::new(Throttle::per_minute(10)),
             observed: Mutex::default(),
@@ -146,11 +160,21 @@ impl Status {
         change(lock(&self.snapshot).stations.entry(name.clone()).or_default());
     }
 
-    pub(super) fn stream(&self, name: &StationName, change: impl FnOnce(&mut StreamStatus)) {
+    pub(crate) fn stream(&self, name: &StationName, change: impl FnOnce(&mut StreamStatus)) {
         change(lock(&self.snapshot).streams.entry(name.clone()).or_default());
     }
 
-    pub(super) fn solution(&self, solution: &Arc<Solution>) {
+    /// Reads or changes what has happened over time. `visit` must not call the status.
+    pub(crate) fn with_activity<T>(&self, visit: impl FnOnce(&mut Activity) -> T) -> T {
+        visit(&mut lock(&self.activity))
+    }
+
+    pub(super) fn stream_log(&self, name: &StationName, change: impl FnOnce(&mut StreamLog)) {
+        change(lock(&self.activity).stream(name));
+    }
+
+    pub(crate) fn solution(&self, solution: &Arc<Solution>) {
+        lock(&self.activity).note_solution(solution, Instant::now());
         self.station(&solution.station, |station| {
             let placed = solution.local.as_ref().map(|local| local.position_m);
             station.position_m = placed.or(station.position_m);
@@ -192,10 +216,16 @@ impl Status {
         }
     }
 
-    pub(super) fn publish(&self, published: Published) {
+    pub(crate) fn publish(&self, published: Published) {
         let time = published.agreed.time;
         if let Some(&(_, at)) = lock(&self.observed).iter().find(|known| known.0 == time) {
             record_latency("total", at);
+        }
+        if !published.corrected.is_empty() {
+            self.with_activity(|activity| {
+                activity.corrected.note(time, published.at);
+                activity.was_ready = true;
+            });
         }
         let mut snapshot = lock(&self.snapshot);
         if !published.corrected.is_empty() {

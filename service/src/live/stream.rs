@@ -17,6 +17,7 @@ use tracing::{info, warn};
 use super::Context;
 use super::ephemerides::Herald;
 use super::feed::Feed;
+use super::stream_log::StreamLog;
 use super::throttle::Throttle;
 
 const LOSS_COUNT_INTERVAL: Duration = Duration::from_secs(1);
@@ -48,6 +49,7 @@ impl Stream {
         herald: Option<Herald>,
     ) -> Self {
         context.status.stream(&name, |stream| stream.connected = !matches!(feed, Feed::Remote(_)));
+        context.status.stream_log(&name, |log| *log = StreamLog::new(Instant::now()));
         counter!("gratdiff_stream_disconnects_total", "station" => name.to_string()).increment(0);
         Self {
             paced: matches!(feed, Feed::Recorded(_)),
@@ -108,6 +110,7 @@ impl Stream {
         let decoded = match event {
             Some(Event::Data(bytes)) => {
                 self.received_bytes.increment(bytes.len() as u64);
+                self.context.status.stream_log(&self.name, |log| log.data_at = Some(came));
                 self.decoder.push(&bytes)
             }
             Some(Event::Connected) => {
@@ -164,7 +167,9 @@ impl Stream {
     }
 
     fn count_losses(&mut self) {
-        let losses = self.decoder.counts().losses;
+        let counts = self.decoder.counts();
+        self.context.status.stream_log(&self.name, |log| log.note_counts(&counts));
+        let losses = counts.losses;
         for (loss, &total) in &losses {
             let counted = self.losses.0.get(loss).copied();
             if counted.is_none() {
@@ -184,6 +189,9 @@ impl Stream {
         });
         let clock = &self.context.clock;
         let delay_s = clock.now().seconds_since(epoch.time);
+        let latency_s = clock.is_live().then(|| delay_s - came.elapsed().as_secs_f64());
+        let (status, systems) = (&self.context.status, self.context.plan.config.network.systems);
+        status.stream_log(&self.name, |log| log.note_epoch(epoch, systems, came, latency_s));
         let is_odd = clock.is_live() && delay_s.abs() > PLAUSIBLE_DELAY_S;
         if is_odd && self.complaints.admit(came).is_some() {
             let station = self.name.as_str();

@@ -1,6 +1,6 @@
 //! What degrades the service just now. A task raises a trouble while it lasts, and clears it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 use std::time::Instant;
 
@@ -57,6 +57,15 @@ impl Troubles {
         if lock(&self.0).remove(&(cause, subject.to_owned())).is_some() {
             info!(cause, subject, "the trouble is over");
         }
+    }
+
+    /// Makes `found` the only troubles of these causes.
+    pub fn replace(&self, causes: &[&str], found: Vec<Trouble>) {
+        let lasting: BTreeSet<_> = found.iter().map(|one| (one.cause, &one.subject)).collect();
+        let is_over = |key: &&Key| causes.contains(&key.0) && !lasting.contains(&(key.0, &key.1));
+        let over: Vec<Key> = lock(&self.0).keys().filter(is_over).cloned().collect();
+        over.iter().for_each(|(cause, subject)| self.clear(cause, subject));
+        found.into_iter().for_each(|trouble| self.raise(trouble));
     }
 
     /// The troubles that last, each with its start.

@@ -1,16 +1,19 @@
 //! Reads a report off a running process.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::time::Instant;
 
-use gratdiff_gnss::{Sat, StationName};
+use gratdiff_gnss::StationName;
 use gratdiff_monitor::record::is_notable;
 use gratdiff_node_agent::Roster;
-use gratdiff_wire::solution::{LocalState, SatClock};
-use gratdiff_wire::{Fault, FaultKind, Solution};
+use gratdiff_wire::solution::LocalState;
+use gratdiff_wire::{Fault, Solution};
 
 use super::report::*;
+use super::satellites;
+use crate::live::activity::Activity;
 use crate::live::status::{Published, Snapshot};
+use crate::live::stream_log::{EPHEMERIS_STREAM, Flaw};
 use crate::live::{Context, Role, is_fresh, not_ready};
 
 const LOSING_EPOCHS: f64 = 10.0;
@@ -18,31 +21,11 @@ const LOSING_EPOCHS: f64 = 10.0;
 /// A process at one instant.
 pub struct View<'a> {
     context: &'a Context,
-    snapshot: Snapshot,
+    pub snapshot: Snapshot,
+    pub activity: Activity,
 }
 
-pub fn report(context: &Context) -> Report {
-    let (view, roster) = (View::of(context), context.roster.borrow().clone());
-    let (network, problems) = (&context.plan.config.network, not_ready(context, &view.snapshot));
-    Report {
-        version: VERSION,
-        release: env!("CARGO_PKG_VERSION").into(),
-        network: network.name.clone(),
-        roles: context.plan.roles.iter().map(|role| format!("{role:?}").to_lowercase()).collect(),
-        uptime_s: context.clock.elapsed().as_secs_f64(),
-        interval_s: network.interval_s,
-        ready: problems.is_empty(),
-        problems,
-        epoch: view.epoch(),
-        stations: roster.stations().iter().map(|name| view.station(name)).collect(),
-        links: view.links(&roster),
-        satellites: view.satellites(),
-        monitors: view.monitors(),
-        findings: view.findings(),
-    }
-}
-
-fn age_s(at: Instant) -> f64 {
+pub fn age_s(at: Instant) -> f64 {
     at.elapsed().as_secs_f64()
 }
 
@@ -51,29 +34,36 @@ fn phase_rms_m(local: &LocalState) -> Option<f64> {
     Some((squares.sum::<f64>() / local.residuals.len() as f64).sqrt()).filter(|rms| rms.is_finite())
 }
 
-fn satellite(name: Sat, state: SatelliteState, why: Option<(&str, &str)>) -> Satellite {
-    let (reason, explanation) = why.map(|(label, meaning)| (label.into(), meaning.into())).unzip();
-    Satellite { name, state, reason, explanation, stations: 0, sigma_m: None }
-}
-
-fn solved_satellite(clock: &SatClock, published: Option<&Published>) -> Satellite {
-    let by_broadcaster = published.and_then(|last| last.withheld.iter().find(|w| w.0 == clock.sat));
-    let withheld = by_broadcaster.map(|withheld| withheld.1).or(clock.withheld);
-    let state = match (withheld, published) {
-        (Some(_), _) => SatelliteState::Withheld,
-        (None, Some(_)) => SatelliteState::Corrected,
-        (None, None) => SatelliteState::Agreed,
-    };
-    Satellite {
-        stations: clock.stations,
-        sigma_m: withheld.is_none().then_some(clock.sigma_m),
-        ..satellite(clock.sat, state, withheld.map(|reason| reason.describe()))
-    }
-}
-
 impl<'a> View<'a> {
     pub fn of(context: &'a Context) -> Self {
-        Self { context, snapshot: context.status.snapshot() }
+        let activity = context.status.with_activity(|activity| activity.clone());
+        Self { context, snapshot: context.status.snapshot(), activity }
+    }
+
+    pub fn report(&self) -> Report {
+        let (context, roster) = (self.context, self.context.roster.borrow().clone());
+        let (plan, problems) = (&context.plan, not_ready(context, &self.snapshot));
+        Report {
+            version: VERSION,
+            release: env!("CARGO_PKG_VERSION").into(),
+            network: plan.config.network.name.clone(),
+            roles: plan.roles.iter().map(|role| format!("{role:?}").to_lowercase()).collect(),
+            uptime_s: context.clock.elapsed().as_secs_f64(),
+            interval_s: plan.config.network.interval_s,
+            ready: problems.is_empty(),
+            problems,
+            epoch: self.epoch(),
+            stations: roster.stations().iter().map(|name| self.station(name)).collect(),
+            links: self.links(&roster),
+            satellites: satellites::list(
+                context,
+                self.published(),
+                self.solutions(),
+                self.faults(),
+            ),
+            monitors: self.monitors(),
+            findings: self.findings(),
+        }
     }
 
     fn published(&self) -> Option<&Published> {
@@ -108,20 +98,21 @@ impl<'a> View<'a> {
         }
     }
 
-    fn stream_problem(&self, name: &StationName) -> Option<String> {
+    pub fn stream_problem(&self, name: &StationName) -> Option<String> {
         let stream = self.snapshot.streams.get(name)?;
         if !stream.connected {
             return Some(stream.last_error.clone().unwrap_or_else(|| "connecting".into()));
         }
-        let flows = stream.last_epoch.is_some_and(|(_, at)| is_fresh(self.context, at));
-        (!flows).then(|| "connected, but no observations come".into())
+        let (log, now) = (self.activity.streams.get(name)?, Instant::now());
+        let flaw = || log.flaw(now).unwrap_or(Flaw::Stalled).meaning().into();
+        (!log.flows(now) && name.as_str() != EPHEMERIS_STREAM).then(flaw)
     }
 
     fn station(&self, name: &StationName) -> Station {
         let (plan, status) = (&self.context.plan, self.snapshot.stations.get(name));
         let latest = status.and_then(|status| status.solution.as_ref());
         let solution = latest.filter(|(_, at)| is_fresh(self.context, *at)).map(|last| &last.0);
-        let local = solution.and_then(|solution| solution.local.as_ref());
+        let local = solution.and_then(|solution| self.activity.observed(solution).local.as_ref());
         let (stream, stream_problem) = (self.snapshot.streams.get(name), self.stream_problem(name));
         let flowing = stream.filter(|_| stream_problem.is_none());
         let state = match local {
@@ -140,7 +131,7 @@ impl<'a> View<'a> {
             streaming: flowing.is_some(),
             stream_problem,
             position_m: status.and_then(|status| status.position_m),
-            age_s: latest.map(|last| last.1).or(observed_at).map(age_s),
+            age_s: self.activity.observed_at(name).or(observed_at).map(age_s),
             satellites: local.map(|local| local.residuals.len()).or(flowing.map(|s| s.satellites)),
             phase_rms_m: local.and_then(phase_rms_m),
             agents_heard: solution.map(|solution| solution.agents_heard),
@@ -176,30 +167,6 @@ impl<'a> View<'a> {
             lost: counts.map(|counts| counts.lost),
             losing: now.zip(last_lost).is_some_and(|(now, at)| now.seconds_since(at) < lately_s),
         }
-    }
-
-    fn satellites(&self) -> Vec<Satellite> {
-        let (plan, published) = (&self.context.plan, self.published());
-        let best_informed = self.solutions().max_by_key(|one| (one.agents_heard, one.time));
-        let clocks = match (published, best_informed) {
-            (Some(last), _) => &last.agreed.clocks,
-            (None, Some(solution)) if !plan.has(Role::Broadcast) => &solution.clocks,
-            _ => return Vec::new(),
-        };
-        // What says more replaces what says less.
-        let unused = |sat, why| (sat, satellite(sat, SatelliteState::Unused, Some(why)));
-        let with_orbit = self.context.shelf.products().orbits.satellites().into_iter();
-        let wanted = with_orbit.filter(|sat| plan.config.network.systems.contains(sat.system));
-        let mut all: BTreeMap<_, _> =
-            wanted.map(|sat| unused(sat, ("unseen", "no station sees it"))).collect();
-        for Fault { kind, sat, .. } in self.faults() {
-            if matches!(kind, FaultKind::NoOrbit | FaultKind::Unhealthy | FaultKind::Geostationary)
-            {
-                all.extend(sat.map(|sat| unused(sat, (kind.label(), kind.meaning()))));
-            }
-        }
-        all.extend(clocks.iter().map(|clock| (clock.sat, solved_satellite(clock, published))));
-        all.into_values().collect()
     }
 
     pub fn monitors(&self) -> Vec<Monitor> {

@@ -1,13 +1,22 @@
 //! A live process's state for people: as a page, as JSON, and as `gratdiff status`.
 //!
-//! `gather` makes a [`Report`], which is the JSON. `wording` puts it into the figures and tables that
-//! `page` and `terminal` both show.
+//! `gather` makes a [`Report`] of the network, and `condition` adds the process's state, troubles and
+//! streams. That [`Overview`] is the JSON. `notices`, `wording` and `sheets` put it into the words,
+//! figures and tables that `page` and `terminal` both show.
 
+mod condition;
 mod gather;
 mod history;
+mod notices;
+pub mod overview;
 mod page;
 pub mod report;
+mod satellites;
+mod sheets;
 pub mod terminal;
+#[cfg(test)]
+mod tests;
+mod units;
 mod wording;
 
 use std::sync::Arc;
@@ -20,6 +29,7 @@ use axum::routing::get;
 
 use crate::live::Context;
 use history::History;
+pub use overview::Overview;
 pub use report::Report;
 
 /// Should text ever slip through as markup, it could neither run nor load anything.
@@ -52,23 +62,23 @@ pub fn routes(context: Arc<Context>) -> Router {
 }
 
 async fn html(State(site): State<Arc<Site>>) -> Response {
-    let draw = |site: &Site, report| page::render(&report, &site.history.samples());
+    let draw = |site: &Site, overview| page::render(&overview, &site.history.samples());
     render(site, "text/html; charset=utf-8", draw).await
 }
 
 async fn json(State(site): State<Arc<Site>>) -> Response {
-    render(site, "application/json", |_, report| report.to_json()).await
+    render(site, "application/json", |_, overview| overview.to_json()).await
 }
 
 async fn render(
     site: Arc<Site>,
     kind: &'static str,
-    draw: fn(&Site, Report) -> String,
+    draw: fn(&Site, Overview) -> String,
 ) -> Response {
     let turn = site.turn.clone().lock_owned().await;
     let work = move || {
         let _turn = turn;
-        draw(&site, gather::report(&site.context))
+        draw(&site, condition::overview(&site.context))
     };
     match tokio::task::spawn_blocking(work).await {
         Ok(text) => reply(kind, text),

@@ -6,39 +6,71 @@ use std::fmt::Write;
 use gratdiff_plot::{Axis, LineChart, Map, Page, Series, Table, Tone, escape, seconds};
 
 use super::history::Sample;
+use super::overview::Overview;
 use super::report::{Report, Satellite};
-use super::wording::{self, Sheet};
+use super::sheets::{self, Sheet};
+use super::{notices, units, wording};
 
 /// More links than this hide the map.
 const MOST_LINKS: usize = 400;
 const OPEN_ROWS: usize = 40;
 const LEAST_SPAN_S: f64 = 60.0;
 
-pub fn render(report: &Report, samples: &[Sample]) -> String {
+pub fn render(overview: &Overview, samples: &[Sample]) -> String {
+    let report = &overview.report;
     let mut page = Page::new(&wording::title(report));
     page.add(format_args!("<style>{}</style>", include_str!("status.css")));
-    page.lead(&wording::lead(report)).tiles(wording::figures(report));
+    page.lead(&wording::lead(report)).add(banner(overview)).tiles(wording::figures(overview));
+    add_sheet(&mut page, sheets::stations(report));
     if report.stations.iter().any(|station| station.position_m.is_some()) {
         page.add(map(report));
     }
-    if !report.satellites.is_empty() {
-        page.add(satellite_board(&report.satellites));
+    add_sheet(&mut page, sheets::streams(overview));
+    add_sheet(&mut page, sheets::monitors(report));
+    let in_view: Vec<_> = report.satellites_in_view().collect();
+    if !in_view.is_empty() {
+        page.heading("Satellites in view").add(satellite_board(&in_view));
     }
-    add_sheet(&mut page, wording::withheld(report));
-    add_sheet(&mut page, wording::findings(report));
+    add_sheet(&mut page, sheets::withheld(report));
+    add_sheet(&mut page, sheets::findings(report));
     let charts = charts(report, samples);
     if !charts.is_empty() {
         page.heading("Latency and convergence").columns(charts);
     }
-    add_sheet(&mut page, wording::monitors(report));
-    add_sheet(&mut page, wording::stations(report));
-    add_sheet(&mut page, wording::losing_links(report));
+    add_sheet(&mut page, sheets::losing_links(report));
     page.add(
         "<p class=\"lead\">For programs: <a href=\"status.json\">status.json</a>, \
          <a href=\"metrics\">metrics</a>.</p><script src=\"status.js\"></script>\
          <noscript><meta http-equiv=\"refresh\" content=\"5\"></noscript>",
     );
     page.to_string()
+}
+
+/// The start and the troubles. It is there even when empty, so that the parts below keep their places.
+fn banner(overview: &Overview) -> String {
+    let (state, tone) = notices::verdict(overview);
+    let mut html = String::from("<div class=\"notices\">");
+    if let Some((share, words)) = notices::progress(overview) {
+        let words = escape(&words);
+        let _ = write!(
+            html,
+            "<section class=\"plain\"><p>{words}</p>\
+             <progress value=\"{share:.2}\" aria-label=\"Cold start\"></progress></section>"
+        );
+    }
+    let class = if tone == Tone::Bad { tone } else { Tone::Warning }.class();
+    for notice in notices::notices(overview) {
+        let [cause, remedy] = [notice.cause, notice.remedy].map(escape);
+        let lines: Vec<_> = notice.lines.iter().map(|line| escape(line)).collect();
+        let _ = write!(
+            html,
+            "<section class=\"{class}\"><h2>{state}: {cause} <small>for {}</small></h2>\
+             <p>{}</p><p><b>What to do:</b> {remedy}</p></section>",
+            notice.age,
+            lines.join("<br>")
+        );
+    }
+    html + "</div>"
 }
 
 fn add_sheet(page: &mut Page, Sheet { title, headers, mut rows }: Sheet) {
@@ -93,13 +125,13 @@ fn map(report: &Report) -> Map {
 }
 
 /// A row for each constellation, and in it a chip for each satellite.
-fn satellite_board(satellites: &[Satellite]) -> String {
-    let mut html = String::from("<figure><figcaption>Satellites</figcaption><div class=\"board\">");
+fn satellite_board(satellites: &[&Satellite]) -> String {
+    let mut html = String::from("<figure><div class=\"board\">");
     for of_system in satellites.chunk_by(|a, b| a.name.system == b.name.system) {
         let _ = write!(html, "<b>{}</b><div>", of_system[0].name.system);
         for Satellite { name, state, explanation, stations, sigma_m, .. } in of_system {
             let (tone, state) = state.describe();
-            let sigma = sigma_m.map(|sigma_m| format!("sigma {}", wording::length(sigma_m)));
+            let sigma = sigma_m.map(|sigma_m| format!("sigma {}", units::length(sigma_m)));
             let detail = escape(explanation.as_ref().or(sigma.as_ref()).map_or("", String::as_str));
             let _ = write!(
                 html,

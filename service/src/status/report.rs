@@ -1,10 +1,12 @@
-//! The layout of `/status.json`.
+//! The part of `/status.json` that describes the network. [`Overview`](super::Overview) is the whole.
 
 use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
 use serde::{Deserialize, Serialize};
 
 /// The version of the layout. Added fields do not change it.
 pub const VERSION: u32 = 1;
+/// The reason of a satellite that has an orbit and is not in view.
+pub(super) const UNSEEN: &str = "unseen";
 
 /// What one process knows of its network.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -45,6 +47,11 @@ impl Report {
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("it holds no maps") + "\n"
     }
+
+    /// The satellites that some station observes.
+    pub fn satellites_in_view(&self) -> impl Iterator<Item = &Satellite> {
+        self.satellites.iter().filter(|satellite| satellite.reason.as_deref() != Some(UNSEEN))
+    }
 }
 
 /// How the latest epoch went. What the process cannot know, or is stale, is absent.
@@ -78,7 +85,8 @@ pub struct Station {
     pub stream_problem: Option<String>,
     /// Its marker, Earth-fixed.
     pub position_m: Option<Vec3>,
-    /// The time since its latest solution or, without one, its latest observation.
+    /// The time since the latest solution that had its observations or, without one, since its
+    /// latest observation.
     pub age_s: Option<f64>,
     /// The satellites in that.
     pub satellites: Option<usize>,

@@ -1,21 +1,33 @@
-//! A report as plain text.
+//! An overview as plain text.
 
-use super::report::Report;
-use super::wording::{self, Sheet};
+use super::overview::Overview;
+use super::sheets::{self, Sheet};
+use super::{notices, wording};
 
 /// What `gratdiff status` prints.
-pub fn render(report: &Report) -> String {
+pub fn render(overview: &Overview) -> String {
+    let report = &overview.report;
     let mut lines = vec![wording::title(report), wording::lead(report), String::new()];
-    let figures = wording::figures(report).into_iter();
+    if let Some((share, words)) = notices::progress(overview) {
+        lines.extend([format!("{words} {:.0}% done.", 100.0 * share), String::new()]);
+    }
+    for notice in notices::notices(overview) {
+        let state = notices::verdict(overview).0;
+        lines.push(format!("{state}: {}, for {}", notice.cause, notice.age));
+        lines.extend(notice.lines.iter().map(|line| format!("  {line}")));
+        lines.extend([format!("  What to do: {}", notice.remedy), String::new()]);
+    }
+    let figures = wording::figures(overview).into_iter();
     lines.extend(figures.map(|(value, meaning, _)| format!("{value:>12}  {meaning}")));
     let sheets = [
-        wording::stations,
-        wording::monitors,
-        wording::withheld,
-        wording::findings,
-        wording::losing_links,
+        sheets::stations(report),
+        sheets::streams(overview),
+        sheets::monitors(report),
+        sheets::withheld(report),
+        sheets::findings(report),
+        sheets::losing_links(report),
     ];
-    for sheet in sheets.map(|sheet| sheet(report)).iter().filter(|sheet| !sheet.rows.is_empty()) {
+    for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
         lines.extend([String::new(), sheet.title.into()]);
         lines.extend(aligned(sheet));
     }

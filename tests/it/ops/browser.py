@@ -1,7 +1,8 @@
 """Usage: browser.py URL
 
 Opens a status page in headless Chromium and prints what it saw, as JSON. It fails unless the page
-updates itself, says so when it is cut off, and recovers.
+updates itself, says so when it is cut off, and recovers. Of a file: URL it tells only how the page
+fits a telephone.
 """
 
 import json
@@ -25,6 +26,28 @@ FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--remote-debugging-pipe",
 ]
+TELEPHONE = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+# With every fold open: what has to be scrolled sideways, the least size at which a drawing's
+# text is shown, and the labels of a drawing that cover each other.
+FIT = """(() => {
+    const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+    all("details").forEach(fold => fold.open = true);
+    const texts = within => all("svg text", within).filter(text => text.getBBox().width > 0);
+    const size = text => parseFloat(getComputedStyle(text).fontSize)
+        * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b);
+    const cover = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+        && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 4;
+    const covered = figure => {
+        const boxes = texts(figure).map(text => [text.textContent, text.getBoundingClientRect()]);
+        return boxes.filter((a, place) => boxes.slice(0, place).some(b => cover(a[1], b[1])));
+    };
+    return {
+        scrolled: all("html, .table").filter(part => part.scrollWidth > part.clientWidth)
+            .map(part => part.innerText.slice(0, 60)),
+        least_text_px: Math.min(...texts(document).map(size)),
+        covered: all("figure").flatMap(covered).map(box => box[0]),
+    };
+})()"""
 
 
 class Browser:
@@ -90,6 +113,12 @@ class Browser:
             self.process.kill()
 
 
+def on_a_telephone(browser):
+    browser.call("Emulation.setDeviceMetricsOverride", **TELEPHONE)
+    browser.until("document.querySelector('main') && document.readyState == 'complete'")
+    return {"telephone": browser.value(FIT)}
+
+
 def look(browser):
     epoch = "document.querySelector('.lead')?.textContent.split(',')[0]"
     first = browser.until(epoch)
@@ -100,7 +129,7 @@ def look(browser):
         "ids": browser.each("[id]", "id"),
         "satellites": browser.each(".board span", "title"),
         "complaints": browser.heard("Log.entryAdded", "Runtime.exceptionThrown"),
-    }
+    } | on_a_telephone(browser)
     browser.call("Network.setBlockedURLs", urls=["*"])
     browser.until("outage.checkVisibility()")
     browser.call("Network.setBlockedURLs", urls=[])
@@ -123,6 +152,7 @@ if __name__ == "__main__":
         browser = Browser(profile)
         try:
             browser.open(sys.argv[1])
-            print(json.dumps(look(browser)))
+            is_file = sys.argv[1].startswith("file:")
+            print(json.dumps(on_a_telephone(browser) if is_file else look(browser)))
         finally:
             browser.close()

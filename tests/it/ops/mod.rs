@@ -4,7 +4,8 @@ mod examples;
 mod hubs;
 mod monitoring;
 mod package;
-mod status_page;
+pub mod status_page;
+mod troubles;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,5 +1,7 @@
 //! Separate services under the shipped NATS permissions, as their status shows them.
 
+use std::path::Path;
+
 use gratdiff_testkit::{python, stdout_of};
 use serde_json::{Value, json};
 
@@ -45,7 +47,8 @@ fn the_status_follows_a_network_of_separate_services() {
         |name, options: &[&str]| Process::service(&nats.folder, name, &[&[name], options]);
     let mut broadcaster = service("broadcast", &["--caster", ANY_PORT]);
     let address = broadcaster.address("metrics");
-    assert_eq!(states(&until_status(&mut broadcaster, "a status", |_| true)), ["silent"; 4]);
+    let at_start = until_status(&mut broadcaster, "a status", |_| true);
+    assert_eq!((states(&at_start), &at_start["state"]), (vec!["silent"; 4], &json!("starting")));
     assert!(check(&address).unwrap_err().contains("no corrections"));
 
     let others = OTHERS.map(|name| ["--station", name]).concat();
@@ -73,10 +76,24 @@ fn the_status_follows_a_network_of_separate_services() {
     assert!(check(&address).unwrap_err().contains("is gratdiff running"));
 }
 
+/// What a browser sees of a page, which must be readable at 390 px.
+fn browse(url: &str) -> Value {
+    let seen = stdout_of(python().arg(shipped("tests/it/ops/browser.py")).arg(url));
+    let seen: Value = serde_json::from_str(&seen).unwrap();
+    let fit = &seen["telephone"];
+    assert_eq!((&fit["scrolled"], &fit["covered"]), (&json!([]), &json!([])), "{url}");
+    assert!(fit["least_text_px"].as_f64().unwrap() >= 10.0, "{url}: {fit}");
+    seen
+}
+
+/// Fails unless a report is readable at 390 px.
+pub fn assert_fits_a_telephone(page: &Path) {
+    browse(&format!("file://{}", page.display()));
+}
+
 fn in_a_browser(address: &str) {
     let url = format!("http://{address}/");
-    let seen = stdout_of(python().arg(shipped("tests/it/ops/browser.py")).arg(&url));
-    let seen: Value = serde_json::from_str(&seen).unwrap();
+    let seen = browse(&url);
     let texts = |key: &str| seen[key].as_array().unwrap().iter().map(|text| text.as_str().unwrap());
     assert!(texts("cells").any(|text| text == MARKUP), "{seen}");
     assert!(texts("on_map").any(|text| text == MARKUP), "{seen}");

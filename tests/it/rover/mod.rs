@@ -25,9 +25,12 @@ fn rover(data: &Path) -> Command {
 
 /// Runs a rover, and gives its `rover.json`.
 fn score_of(command: &mut Command) -> Value {
-    let out = tempfile::tempdir().unwrap();
-    eprintln!("{}", stdout_of(command.arg("--out").arg(out.path())));
-    let read = |name| std::fs::read_to_string(out.path().join(name)).unwrap();
+    score_in(tempfile::tempdir().unwrap().path(), command)
+}
+
+fn score_in(out: &Path, command: &mut Command) -> Value {
+    eprintln!("{}", stdout_of(command.arg("--out").arg(out)));
+    let read = |name| std::fs::read_to_string(out.join(name)).unwrap();
     let score: Value = serde_json::from_str(&read("rover.json")).unwrap();
     assert_eq!(read("rover.csv").lines().count() as f64, number(&score, "/solved_epochs") + 1.0);
     assert!(read("rover.html").contains("<svg"));

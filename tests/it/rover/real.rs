@@ -68,9 +68,10 @@ fn another_providers_stream_gives_a_position() {
     ];
     command.arg("rover").args(files.map(|name| captures.join(name)));
     command.arg(data.join("formats/products/stations/igs22P2223.ssc")).arg(data.join("models"));
-    let score = score_of(
-        command.arg("--corrections").arg(captures.join("SSRA03IGS0_2026188140760_3epoch.rtcm3")),
-    );
+    command.arg("--corrections").arg(captures.join("SSRA03IGS0_2026188140760_3epoch.rtcm3"));
+    let out = tempfile::tempdir().unwrap();
+    let score = score_in(out.path(), &mut command);
+    crate::ops::status_page::assert_fits_a_telephone(&out.path().join("rover.html"));
     assert!(score["solved_epochs"] == 4 && score["reference_known"] == true);
     assert!((0..3).all(|axis| number(&score, &format!("/runs/0/last_error_m/{axis}")).abs() < 2.0));
 }

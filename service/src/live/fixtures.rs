@@ -13,6 +13,8 @@ use super::context::{Context, Plan};
 use super::status::Published;
 use crate::config::{Config, Source, Station};
 
+const SATELLITES: [u16; 3] = [1, 2, 3];
+
 pub fn name(text: &str) -> StationName {
     text.parse().unwrap()
 }
@@ -49,6 +51,11 @@ pub fn epoch(second: u32, bands: &[u8]) -> Epoch {
     Epoch { time: time(second), satellites: vec![SatObservation { sat, channel: None, signals }] }
 }
 
+fn clock(prn: u16) -> SatClock {
+    let sat = Sat::new(System::Gps, prn);
+    SatClock { sat, clock_m: 0.0, sigma_m: 0.01, stations: 3, withheld: None }
+}
+
 pub fn solution(station: &str, second: u32, has_observations: bool) -> Arc<Solution> {
     let local = LocalState {
         position_m: Vec3::new(4e6, 1e6, 4.8e6),
@@ -65,7 +72,7 @@ pub fn solution(station: &str, second: u32, has_observations: bool) -> Arc<Solut
         founded: time(0),
         agents_heard: 3,
         agents_configured: 3,
-        clocks: Vec::new(),
+        clocks: SATELLITES.map(clock).into(),
         slow: None,
         convergence: Convergence::default(),
         local: has_observations.then_some(local),
@@ -75,12 +82,11 @@ pub fn solution(station: &str, second: u32, has_observations: bool) -> Arc<Solut
 
 /// An epoch with three sound clocks, of which so many went out.
 pub fn published(second: u32, corrected: usize, at: Instant) -> Published {
-    let sats = [1, 2, 3].map(|prn| Sat::new(System::Gps, prn));
-    let clock = |sat| SatClock { sat, clock_m: 0.0, sigma_m: 0.01, stations: 3, withheld: None };
-    let agreed = Agreed { time: time(second), clocks: sats.map(clock).into(), ..Agreed::default() };
+    let agreed =
+        Agreed { time: time(second), clocks: SATELLITES.map(clock).into(), ..Agreed::default() };
     Published {
         agreed,
-        corrected: sats[..corrected].into(),
+        corrected: SATELLITES[..corrected].iter().map(|&prn| clock(prn).sat).collect(),
         withheld: Vec::new(),
         at,
         latency_s: None,

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use gratdiff_algebra::median::lower_median;
-use gratdiff_gnss::Systems;
 use gratdiff_gnss::observation::{Epoch, SatObservation};
+use gratdiff_gnss::{GpsTime, Systems};
 use gratdiff_rtcm::frame::MAX_PAYLOAD_BYTES;
 use gratdiff_rtcm::{Counts, Loss};
 
@@ -129,6 +129,13 @@ impl StreamLog {
             self.outages = self.outages(came);
             self.resumed = self.flowing_since(came).unwrap_or(came);
             self.usable_at = Some(came);
+        }
+        // Of a backlog, which comes in a rush, only the newest epoch tells the latency.
+        let is_rushed = |(time, at): (GpsTime, Instant)| {
+            came.duration_since(at).as_secs_f64() < 0.25 * epoch.time.seconds_since(time)
+        };
+        if self.epochs.last.is_some_and(is_rushed) {
+            self.latencies_s.pop_front();
         }
         self.epochs.note(epoch.time, came);
         if let Some(latency_s) = latency_s {

@@ -56,9 +56,11 @@ pub fn streams(overview: &Overview) -> Sheet {
             None => Tone::Good,
         };
         let outages = stream.since_outage_s.map_or("none".into(), |since_s| {
-            let last =
-                if since_s > 0.0 { format!("{} ago", duration(since_s)) } else { "now".into() };
-            format!("{}, {} in all, last {last}", stream.outages, duration(stream.outage_s))
+            let all = format!("{}, {} in all", stream.outages, duration(stream.outage_s));
+            match since_s > 0.0 {
+                true => format!("{all}, last {} ago", duration(since_s)),
+                false => format!("{all}, out now"),
+            }
         });
         let types: Vec<_> = stream.message_types.iter().map(u16::to_string).collect();
         let cells = vec![

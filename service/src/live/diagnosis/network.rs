@@ -22,7 +22,7 @@ const REMEDY: &str = "Mend the other troubles first. Corrections need ephemeride
                       of the agents, and two stations that have followed a satellite for five minutes.";
 
 pub fn troubles(context: &Context, snapshot: &Snapshot, activity: &Activity) -> Vec<Trouble> {
-    let mut found = unused_stations(context, activity);
+    let mut found = unused_stations(context, snapshot, activity);
     let whole = match ColdStart::of(context, snapshot, activity) {
         Some(start) => start.overdue.then(|| {
             let why = hindrance(context, snapshot).unwrap_or_else(|| start.stage.into());
@@ -62,10 +62,12 @@ fn hindrance(context: &Context, snapshot: &Snapshot) -> Option<String> {
 }
 
 /// The stations that the network solves without, where no other trouble says why.
-fn unused_stations(context: &Context, activity: &Activity) -> Vec<Trouble> {
+fn unused_stations(context: &Context, snapshot: &Snapshot, activity: &Activity) -> Vec<Trouble> {
     let (plan, now) = (&context.plan, Instant::now());
-    let solving = activity.solved.last.filter(|last| is_fresh(context, last.1));
-    let Some((_, began)) = solving.and(activity.first_solved) else { return Vec::new() };
+    let mut solutions = snapshot.stations.values().filter_map(|station| station.solution.as_ref());
+    if !solutions.any(|(solution, at)| !solution.clocks.is_empty() && is_fresh(context, *at)) {
+        return Vec::new();
+    }
     let limit = ABSENCE_LIMIT.max(patience(plan.config.network.interval_s));
     let mut explained = context.troubles.current();
     explained.retain(|(trouble, _)| trouble.cause != UNUSED);
@@ -74,7 +76,7 @@ fn unused_stations(context: &Context, activity: &Activity) -> Vec<Trouble> {
         roster.stations().iter().filter(|name| plan.has(Role::Broadcast) || plan.covers(name));
     let unused = heard.filter_map(|name| {
         let log = activity.streams.get(name);
-        let since = activity.stations.get(name)?.absent_since.max(began);
+        let since = activity.stations.get(name)?.absent_since;
         let since = since.max(log.map_or(Some(since), |log| log.flowing_since(now))?);
         let is_explained = || explained.iter().any(|known| known.0.subject == name.as_str());
         (now.duration_since(since) > limit && !is_explained()).then(|| {

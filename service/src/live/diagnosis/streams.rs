@@ -14,6 +14,8 @@ pub const CAUSES: &[&str] = &[DOWN, STALLED, UNUSABLE];
 
 /// A stream that is back within this time has done no harm.
 const RECONNECTION: Duration = Duration::from_secs(5);
+/// A silent stream is reconnected now and then, which must not make a new trouble of it each time.
+const FLAWED_RECONNECTION: Duration = Duration::from_secs(60);
 
 pub fn troubles(snapshot: &Snapshot, activity: &Activity, now: Instant) -> Vec<Trouble> {
     let observing = snapshot.streams.iter().filter(|(name, _)| name.as_str() != EPHEMERIS_STREAM);
@@ -29,7 +31,8 @@ fn judge(
     log: &StreamLog,
     now: Instant,
 ) -> Option<(&'static str, String, &'static str)> {
-    if !stream.connected && now.duration_since(log.connected_at) >= RECONNECTION {
+    let grace = log.flaw(log.connected_at).map_or(RECONNECTION, |_| FLAWED_RECONNECTION);
+    if !stream.connected && now.duration_since(log.connected_at) >= grace {
         let error = stream.last_error.as_deref().unwrap_or("there is no answer yet");
         let remedy = "Check its source and login, then ask the caster's operator. \
                       A lost connection is tried again by itself.";

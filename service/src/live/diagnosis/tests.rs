@@ -82,6 +82,12 @@ fn troubles_of_streams_end_when_they_mend_or_leave() {
     examine(&context);
     assert_eq!(troubles(&context), ["stream_down A", "stream_stalled B", "stream_unusable C"]);
 
+    let mut reconnecting = stream(100, 90, 1, &[1, 2]);
+    reconnecting.connected_at = ago(15);
+    add(&context, "B", false, reconnecting);
+    examine(&context);
+    assert_eq!(troubles(&context)[1], "stream_stalled B");
+
     add(&context, "B", true, stream(100, 0, 1, &[1, 2]));
     context.status.change(|snapshot| drop(snapshot.streams.remove(&name("A"))));
     examine(&context);
@@ -114,6 +120,7 @@ fn a_backlog_is_no_steady_latency() {
         let latency_s = Some(f64::from(300 - second));
         log.note_epoch(&epoch(second, &[1, 2]), Systems::GREC, ago(1), latency_s);
     }
+    assert_eq!(log.latency_s(Instant::now()), Some(20.0));
     assert!(!log.has_steady_latency() && stream(5, 0, 1, &[1, 2]).has_steady_latency());
 }
 
@@ -152,16 +159,20 @@ fn corrections_that_stop_are_a_trouble_and_slow_ones_are_not() {
 }
 
 #[test]
-fn a_station_that_flows_and_is_never_used_is_named() {
+fn a_station_that_the_network_solves_without_is_named() {
     let context = context(|_| {});
     context.status.with_activity(|all| {
         for station in ["A", "B", "C"] {
             all.note_solution(&solution(station, 0, true), ago(200));
         }
-        all.note_solution(&solution("A", 200, true), ago(0));
     });
     add(&context, "B", true, stream(200, 0, 1, &[1, 2]));
     add(&context, "C", true, stream(200, 150, 1, &[1, 2]));
     examine(&context);
-    assert_eq!(troubles(&context), ["station_unused B", "stream_stalled C"]);
+    assert_eq!(troubles(&context), ["stream_stalled C"]);
+
+    // The network solves, and A's stream is in another process.
+    context.status.solution(&solution("A", 200, false));
+    examine(&context);
+    assert_eq!(troubles(&context), ["station_unused A", "station_unused B", "stream_stalled C"]);
 }

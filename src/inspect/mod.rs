@@ -120,7 +120,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         kind => {
             let parsed = formats::describe(kind, path)?;
             report.product = Some(parsed.content);
-            let damage = parsed.problems.first().cloned();
+            let damage = parsed.problems.iter().find(|one| !formats::sp3::is_remark(one)).cloned();
             report.add_problems(parsed.problems, damage);
         }
     }

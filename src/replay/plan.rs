@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
-use gratdiff_gnss::file::{FileError, FileKind, TextFile};
-use gratdiff_gnss::formats::rinex_nav;
-use gratdiff_gnss::products::{Ephemerides, Products};
-use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_gnss::file::{FileError, FileKind};
+use gratdiff_gnss::formats::ProductFile;
+use gratdiff_gnss::products::Products;
+use gratdiff_gnss::{GpsTime, StationName, Systems};
 use gratdiff_ingest::inputs::{StationFiles, discover_near};
 use gratdiff_node_agent::Roster;
 use gratdiff_schedules::Schedule;
@@ -18,7 +18,7 @@ use super::{Args, earlier};
 
 /// The longest interval that is chosen unasked, unless no station has a shorter one.
 const USUAL_INTERVAL_S: f64 = 30.0;
-const NAVIGATION_FILES_AT_ONCE: usize = 32;
+const FILES_AT_ONCE: usize = 32;
 
 /// A replay that is ready to run.
 #[allow(missing_docs)]
@@ -73,6 +73,7 @@ impl Plan {
         let interval_s = args.interval.unwrap_or_else(|| usual_interval_s(&stations));
         let grid = Grid { interval_s, from: args.from, until: args.until };
         warnings.extend(lacks(&loaded));
+        warnings.extend(orbit_warnings(&products, args.systems));
         warnings.extend(missed_span(&stations, &grid).or_else(|| off_grid(&stations, interval_s)));
         let roster = Arc::new(roster);
         Ok(Self { stations, roster, products, loaded, grid, left_out, problems, warnings })
@@ -98,38 +99,18 @@ impl Plan {
     }
 }
 
-type Outcome = (FileKind, Result<Vec<FileError>, FileError>);
-
-/// Reads several files at a time, and adds them in order.
-fn load_navigation(files: &[&(FileKind, PathBuf)]) -> (Ephemerides, Vec<Outcome>) {
-    let (mut ephemerides, mut outcomes) = (Ephemerides::default(), Vec::new());
-    for some in files.chunks(NAVIGATION_FILES_AT_ONCE) {
-        let read = some.par_iter().map(|(_, path)| rinex_nav::read(&mut TextFile::open(path)?));
-        for parsed in read.collect::<Vec<_>>() {
-            let added = parsed.map(|parsed| {
-                ephemerides.add_logged(parsed.content.ephemerides);
-                parsed.problems
-            });
-            outcomes.push((FileKind::Navigation, added));
+/// The products, and the kinds of the files that gave any. It reads several files at a time.
+fn load(files: &[(FileKind, PathBuf)], problems: &mut Vec<FileError>) -> (Products, Vec<FileKind>) {
+    let (mut products, mut loaded) = (Products::default(), Vec::new());
+    for some in files.chunks(FILES_AT_ONCE) {
+        let read = some.par_iter().map(|(kind, path)| (*kind, ProductFile::read(*kind, path)));
+        for (kind, file) in read.collect::<Vec<_>>() {
+            let outcome = file.and_then(|file| file.add_to(&mut products));
+            loaded.extend(outcome.is_ok().then_some(kind));
+            problems.extend(outcome.unwrap_or_else(|fault| vec![fault]));
         }
     }
-    (ephemerides, outcomes)
-}
-
-/// The products, and the kinds of the files that gave any. Navigation is read beside the rest.
-fn load(files: &[(FileKind, PathBuf)], problems: &mut Vec<FileError>) -> (Products, Vec<FileKind>) {
-    let (navigation, others): (Vec<_>, Vec<_>) =
-        files.iter().partition(|(kind, _)| *kind == FileKind::Navigation);
-    let mut products = Products::default();
-    let load = |(kind, path): &(FileKind, PathBuf)| (*kind, products.load(*kind, path));
-    let ((ephemerides, first), second): (_, Vec<Outcome>) =
-        rayon::join(|| load_navigation(&navigation), || others.into_iter().map(load).collect());
-    let mut loaded = Vec::new();
-    for (kind, outcome) in first.into_iter().chain(second) {
-        loaded.extend(outcome.is_ok().then_some(kind));
-        problems.extend(outcome.unwrap_or_else(|fault| vec![fault]));
-    }
-    (Products { ephemerides, ..products }, loaded)
+    (products, loaded)
 }
 
 type LeftOut = Vec<(StationName, String)>;
@@ -201,6 +182,32 @@ fn off_grid(stations: &[StationFiles], interval_s: f64) -> Option<String> {
         "the interval of {interval_s} s is no multiple of that of {first}{others}, \
          so some epochs lack their observations; see --interval"
     ))
+}
+
+/// What the SP3 files lack, if there are any.
+fn orbit_warnings(products: &Products, systems: Systems) -> Vec<String> {
+    let Products { orbits, ephemerides, .. } = products;
+    let Some((first, last)) = orbits.span() else { return Vec::new() };
+    let broadcast_only = systems.iter().filter(|&system| {
+        orbits.end(system).is_none() && ephemerides.satellites().any(|sat| sat.system == system)
+    });
+    let names: Vec<String> = broadcast_only.map(|system| system.to_string()).collect();
+    let mut warnings = Vec::new();
+    if !names.is_empty() {
+        let names = names.join(" or ");
+        warnings.push(format!(
+            "no SP3 file has {names}: broadcast orbits serve there, and the URA says so"
+        ));
+    }
+    let middle = first.plus_seconds(last.seconds_since(first) / 2.0);
+    let has_clock = |sat| [first, middle, last].iter().any(|&at| orbits.clock(sat, at).is_some());
+    if ephemerides.is_empty() && !orbits.satellites().into_iter().any(has_clock) {
+        warnings.push(
+            "the SP3 files have no clocks, so no receiver's clock can be found: add a navigation file"
+                .into(),
+        );
+    }
+    warnings
 }
 
 fn lacks(loaded: &[FileKind]) -> Vec<String> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use gratdiff_gnss::file::{FileError, FileKind, recognise};
 use gratdiff_gnss::observation::Epoch;
-use gratdiff_gnss::orbit::{HealthPoll, Voter};
+use gratdiff_gnss::orbit::Voter;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName};
@@ -30,6 +30,7 @@ pub struct Grid {
 }
 
 struct Feed {
+    name: StationName,
     source: StationSource,
     next: Option<(GpsTime, StationEpoch)>,
     info: Arc<StationInfo>,
@@ -87,8 +88,6 @@ pub struct Timeline {
     last: Option<GpsTime>,
     grid: Grid,
     products: Arc<Products>,
-    /// The recorded streams' votes, by their place in `feeds`.
-    health: HealthPoll<usize>,
 }
 
 impl Timeline {
@@ -96,6 +95,7 @@ impl Timeline {
     pub fn new(stations: &[StationFiles], products: Products, grid: Grid) -> Self {
         let is_capture = |path: &Path| recognise(path) == Ok(FileKind::Rtcm);
         let feed = |files: &StationFiles| Feed {
+            name: files.name().clone(),
             source: files.open(),
             next: None,
             info: Arc::default(),
@@ -108,7 +108,6 @@ impl Timeline {
             last: None,
             grid,
             products: Arc::new(products),
-            health: HealthPoll::default(),
         }
     }
 
@@ -136,10 +135,10 @@ impl Iterator for Timeline {
             self.feeds.iter_mut().map(|feed| feed.take(time)).collect();
         self.spent = stations.iter().map(|station| station.epoch.is_some()).collect();
         self.last = Some(time);
-        for (place, feed) in self.feeds.iter_mut().enumerate().filter(|feed| self.spent[feed.0]) {
-            for mut ephemeris in feed.source.take_ephemerides() {
-                self.health.settle(Voter::Station(place), &mut ephemeris);
-                Arc::make_mut(&mut self.products).ephemerides.insert(ephemeris);
+        for (feed, _) in self.feeds.iter_mut().zip(&self.spent).filter(|feed| *feed.1) {
+            for ephemeris in feed.source.take_ephemerides() {
+                let voter = Voter::Station(feed.name.clone());
+                Arc::make_mut(&mut self.products).ephemerides.insert_from(voter, ephemeris);
             }
         }
         Some(Observed { time, products: self.products.clone(), stations })

@@ -12,6 +12,7 @@ mod inspect;
 mod integrity;
 mod live;
 mod ops;
+mod orbits;
 mod outside_readers;
 mod real_day;
 mod released;

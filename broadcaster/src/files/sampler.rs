@@ -69,7 +69,7 @@ impl Sampler {
                     .as_ref()
                     .map(|antenna| antenna.serial.clone())
                     .unwrap_or_default(),
-                position_m: satellite.position_m,
+                position_m: satellite.centre_of_mass_m(),
                 clock_m: published()
                     .find(|clock| clock.sat == satellite.sat)
                     .map(|clock| clock.clock_m),

@@ -133,7 +133,7 @@ struct Orbits {
 impl Orbits {
     fn new(out: Out, contents: &Contents, settings: &FileSettings) -> io::Result<Self> {
         let comment = match contents.has_broadcast_orbits {
-            true => "Broadcast orbits (antenna phase centre) with the network's clocks",
+            true => "Some or all orbits are broadcast (centre of mass); the network's clocks",
             false => "The input orbits (centre of mass) with the network's clocks",
         };
         // SP3 has two digits for a satellite's number.

@@ -35,7 +35,9 @@ pub(super) struct Outcome {
 pub(super) fn correct(sky: &SkySat, clock_m: f64, header: &Header, products: &Products) -> Outcome {
     let (ephemerides, time) = (&products.ephemerides, header.time);
     let sent = |ephemeris: &&Ephemeris| {
-        ephemeris.message == NavMessage::Primary && ephemeris.available_from() <= time
+        ephemeris.message == NavMessage::Primary
+            && ephemeris.available_from() <= time
+            && ephemerides.has_true_iod(ephemeris)
     };
     let known = || ephemerides.near(sky.sat, time).filter(sent);
     let preferred = [time.plus_seconds(-CHANGEOVER_S), time]

@@ -56,8 +56,8 @@ pub fn describe(kind: FileKind, path: &Path) -> Result<Parsed<Description>, File
                 found.add(Some(ephemeris.reference_time), Some(ephemeris.sat), None);
             }
         }),
-        FileKind::Sp3 => sp3::read(file)?.map(|sp3| {
-            for (time, records) in sp3.epochs {
+        FileKind::Sp3 => sp3::read_joined(file)?.map(|parts| {
+            for (time, records) in parts.into_iter().flat_map(|part| part.epochs) {
                 let present = records.iter().filter(|record| record.position_m.amax() > 0.0);
                 present.for_each(|record| found.add(Some(time), Some(record.sat), None));
             }

@@ -1,82 +1,116 @@
 //! Reads SP3 orbit files, versions a to d.
 
-use std::collections::BTreeMap;
-
 use super::columns::{bounded, date, text, time_system};
 use super::parsed::{Parsed, Problems, first_line};
 use crate::file::{FileError, TextFile};
+pub use crate::orbit::table::{Sp3, Sp3Record};
 use crate::{GpsTime, Sat, Vec3};
 
-/// One satellite at one epoch.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sp3Record {
-    /// The satellite.
-    pub sat: Sat,
-    /// Its centre of mass.
-    pub position_m: Vec3,
-    /// Its clock, without the periodic relativistic term.
-    pub clock_s: Option<f64>,
-    /// The position is a prediction.
-    pub predicted: bool,
-    /// The satellite manoeuvred since the previous epoch.
-    pub manoeuvre: bool,
-}
+/// The most files that are read from one.
+const MAX_JOINED: usize = 1000;
+const NO_END_MARK: &str = "the EOF line is missing, but no epoch is";
 
-/// The content of an SP3 file.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Sp3 {
-    /// The orbit accuracy that the header states, where it does.
-    pub accuracy_m: BTreeMap<Sat, f64>,
-    /// In order of time. A record without a position has a zero vector, as in the file.
-    pub epochs: Vec<(GpsTime, Vec<Sp3Record>)>,
-}
-
+/// Reads from one header to the next.
+#[derive(Default)]
 struct Reader {
     sp3: Sp3,
+    /// The epochs that the header announces.
+    promised: usize,
     listed: Vec<Option<Sat>>,
     accuracy_codes: usize,
     to_gps: Option<fn(GpsTime) -> GpsTime>,
     /// Whether the last epoch line was good, so that records belong to the last epoch.
     in_epoch: bool,
+    ended: bool,
 }
 
-/// Reads an SP3 file.
+/// Whether a fault that reading survived is only a remark on a whole file.
+pub fn is_remark(problem: &FileError) -> bool {
+    problem.cause == NO_END_MARK
+}
+
+/// Reads an SP3 file. Of files that were joined into one, the first holds where they overlap.
 pub fn read(file: &mut TextFile) -> Result<Parsed<Sp3>, FileError> {
+    Ok(read_joined(file)?.map(|parts| {
+        let mut whole = Sp3::default();
+        for part in parts {
+            whole.epochs.extend(part.epochs);
+            for (sat, accuracy_m) in part.accuracy_m {
+                whole.accuracy_m.entry(sat).or_insert(accuracy_m);
+            }
+        }
+        whole.epochs.sort_by_key(|epoch| epoch.0);
+        whole.epochs.dedup_by_key(|epoch| epoch.0);
+        whole
+    }))
+}
+
+/// Reads an SP3 file, or each of several that were joined into one.
+pub fn read_joined(file: &mut TextFile) -> Result<Parsed<Vec<Sp3>>, FileError> {
     first_line(file)?;
     if !file.line().starts_with('#') {
         return Err(file.error("this is not an SP3 file"));
     }
-    let promised = text(file.line(), 32..39).parse().unwrap_or(0);
-    let mut problems = Problems::default();
-    let mut reader = Reader {
-        sp3: Sp3::default(),
-        listed: Vec::new(),
-        accuracy_codes: 0,
-        to_gps: None,
-        in_epoch: false,
-    };
-    let mut ended = false;
-    while !ended && problems.advance(file) {
+    let (mut problems, mut parts) = (Problems::default(), Vec::new());
+    let mut reader = Reader::new(file.line());
+    while problems.advance(file) {
         let line = file.line();
+        if line.starts_with("EOF") {
+            (reader.ended, reader.in_epoch) = (true, false);
+        }
+        if let Some(header) = next_header(line) {
+            let before = std::mem::replace(&mut reader, Reader::new(header));
+            parts.extend(before.finish(file, &mut problems));
+            if parts.len() >= MAX_JOINED {
+                return Err(file.error(format_args!("{MAX_JOINED} or more files are joined here")));
+            }
+            continue;
+        }
         match line.as_bytes() {
-            [b'E', b'O', b'F', ..] => ended = true,
             [b'%', b'c', ..] if reader.to_gps.is_none() => {
                 reader.to_gps = Some(time_system(text(line, 9..12)).map_err(|e| file.error(e))?);
             }
-            [b'+', ..] => reader.list(line),
+            [b'+', ..] if !reader.ended => reader.list(line),
             [b'*', ..] => problems.check(file, reader.epoch(line)),
             [b'P', ..] => problems.check(file, reader.record(line, file.line_is_complete())),
             _ => {}
         }
     }
-    let found = reader.sp3.epochs.len();
-    if found == 0 || (!ended && found <= promised) {
-        problems.note(file.error(format_args!("the file ends after {found} of {promised} epochs")));
-    }
-    problems.finish(file, reader.sp3, found == 0)
+    parts.extend(reader.finish(file, &mut problems));
+    let is_empty = parts.is_empty();
+    problems.finish(file, parts, is_empty)
+}
+
+/// The first line of a further file. It follows on the last of the one before if that had no line
+/// ending, and it may have a byte-order mark.
+fn next_header(line: &str) -> Option<&str> {
+    let header = &line[line.find('#').filter(|_| !line.starts_with("/*"))?..];
+    matches!(header.as_bytes(), [b'#', b'a'..=b'd', b'P' | b'V', b'1' | b'2', ..]).then_some(header)
 }
 
 impl Reader {
+    fn new(first_line: &str) -> Self {
+        Self { promised: text(first_line, 32..39).parse().unwrap_or(0), ..Self::default() }
+    }
+
+    /// The orbits, if there are any. It notes an end that comes too soon.
+    fn finish(self, file: &TextFile, problems: &mut Problems) -> Option<Sp3> {
+        let (found, promised) = (self.sp3.epochs.len(), self.promised);
+        if found == 0 || !self.ended {
+            let mut sizes = self.sp3.epochs.iter().rev().map(|epoch| epoch.1.len());
+            let last = sizes.next().unwrap_or(0);
+            let usual = sizes.next().unwrap_or_else(|| self.listed.iter().flatten().count());
+            problems.note(if found < promised.max(1) {
+                file.error(format_args!("the file ends after {found} of {promised} epochs"))
+            } else if last < usual {
+                file.error(format_args!("the last epoch ends after {last} of {usual} satellites"))
+            } else {
+                file.error(NO_END_MARK)
+            });
+        }
+        (found > 0).then_some(self.sp3)
+    }
+
     /// Takes a line of satellite names, or of their accuracy codes.
     fn list(&mut self, line: &str) {
         let fields = (0..17).map(|index| text(line, 9 + 3 * index..12 + 3 * index));
@@ -99,7 +133,7 @@ impl Reader {
             return Err(format!("the epoch {time} is out of order, and is left out"));
         }
         self.sp3.epochs.push((time, Vec::new()));
-        self.in_epoch = true;
+        (self.in_epoch, self.ended) = (true, false);
         Ok(())
     }
 

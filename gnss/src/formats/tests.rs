@@ -233,3 +233,27 @@ fn impossible_orbits_are_left_out_and_named() {
     let letters: String = read.content.satellites.iter().map(|sat| sat.system.letter()).collect();
     assert!(!letters.contains(['R', 'C']), "{letters}");
 }
+
+#[test]
+fn joined_orbit_files_are_all_read_and_only_a_cut_one_is_damaged() {
+    let folder = data!("network-2015-121/input/products");
+    let day = |name| String::from_utf8(bytes_of(&folder.join(name))).unwrap();
+    let (first, second) = (day("igs18424.sp3.gz"), day("igs18425.sp3.gz"));
+    let read = |content: &str| sp3::read_joined(&mut text(content)).unwrap();
+    let both = [read(&first).content, read(&second).content].concat();
+    for joint in ["\n", "", "\n\n\u{feff}", "\n\u{1a}"] {
+        let joined = read(&format!("{}{joint}{second}", first.trim_end()));
+        assert!(joined.content == both && joined.problems.is_empty(), "{joint:?}");
+    }
+    let reversed = sp3::read(&mut text(format!("{second}{first}{first}"))).unwrap().content;
+    assert_eq!(reversed.epochs, [&both[0].epochs[..], &both[1].epochs].concat());
+
+    let unended = &first[..first.rfind("EOF").unwrap()];
+    let remarks = |content: &str| Vec::from_iter(read(content).problems.iter().map(sp3::is_remark));
+    assert!(read(&format!("{unended}{second}")).content == both);
+    assert_eq!(remarks(unended), [true]);
+    for cut in ["PG30", "*  2015"].map(|line| &unended[..unended.rfind(line).unwrap()]) {
+        assert_eq!(remarks(cut), [false]);
+        assert_eq!(remarks(&format!("{cut}{second}")), [false]);
+    }
+}

@@ -26,7 +26,7 @@ fn typical_m(sat: Sat, position_m: &Vec3) -> (f64, f64) {
 }
 
 /// The RMS sine of the nadir angle over the ground that sees the satellite.
-fn projection(position_m: &Vec3) -> f64 {
+pub fn projection(position_m: &Vec3) -> f64 {
     0.8 * EARTH_RADIUS_M / position_m.norm()
 }
 

@@ -5,90 +5,25 @@ use std::sync::Arc;
 
 use super::Motion;
 use super::accuracy::broadcast_sigma_m;
+use super::health::Voter;
+use super::issue::{Issue, Origin};
 use super::validity::longest_lead_s;
 use crate::ephemeris::{BroadcastOrbit, Ephemeris, NavMessage};
-use crate::{GpsTime, Sat};
+use crate::{GpsTime, Sat, StationName};
 
 /// No ephemeris applies further than this from its reference time.
 const REACH_S: f64 = 4.0 * 3600.0;
 /// A fade starts this long after the usual transmission, when every station has the ephemeris.
 const FADE_DELAY_S: f64 = 120.0;
 const FADE_S: f64 = 300.0;
-/// The most differing copies of one ephemeris, and the most health values of one, that are counted.
-const MAX_VARIANTS: usize = 8;
+/// No two ephemerides of a satellite with reference times this near have the same IOD.
+const UNIQUE_IOD_S: f64 = 3.0 * 3600.0;
 /// The most ephemerides kept of one satellite: two months of Galileo's.
 const MAX_ISSUES: usize = 20_000;
-
-/// Copies that agree.
-#[derive(Clone, Debug)]
-struct Variant {
-    ephemeris: Ephemeris,
-    /// How many copies had each health value.
-    votes: BTreeMap<u32, u64>,
-}
-
-/// All copies of one ephemeris; the first variant has the most.
-#[derive(Clone, Debug)]
-struct Issue {
-    key: (GpsTime, NavMessage, u16),
-    variants: Vec<Variant>,
-}
 
 /// The broadcast ephemerides. Where copies of one differ, the majority holds.
 #[derive(Clone, Debug, Default)]
 pub struct Ephemerides(Arc<BTreeMap<Sat, Arc<Vec<Issue>>>>);
-
-/// Whether two copies agree, to the digits that files print.
-fn agree(a: &BroadcastOrbit, b: &BroadcastOrbit) -> bool {
-    let values = |orbit: &BroadcastOrbit| match orbit {
-        BroadcastOrbit::Kepler(k) => (
-            [k.sqrt_a, k.i0, k.omega0, k.omega, k.m0, k.clock[0] * 1e2, k.eccentricity],
-            [k.i_dot, k.omega_dot, k.delta_n, k.cuc, k.cus, k.crc, k.crs, k.cic, k.cis, k.clock[1]],
-        ),
-        BroadcastOrbit::Glonass(g) => {
-            let (r, v, a) = (g.position_m, g.velocity_m_s, g.acceleration_m_s2);
-            (
-                [r.x, r.y, r.z, v.x, v.y, v.z, g.clock_s],
-                [a.x, a.y, a.z, g.clock_rate, g.channel.into(), 0.0, 0.0, 0.0, 0.0, 0.0],
-            )
-        }
-    };
-    let close = |a: &[f64], b: &[f64], share: f64, floor: f64| {
-        a.iter().zip(b).all(|(a, b)| (a - b).abs() <= share * a.abs() + floor)
-    };
-    let ((a_large, a_small), (b_large, b_small)) = (values(a), values(b));
-    close(&a_large, &b_large, 1e-10, 1e-10) && close(&a_small, &b_small, 1e-5, 0.0)
-}
-
-impl Variant {
-    fn copies(&self) -> u64 {
-        self.votes.values().sum()
-    }
-
-    fn count(&mut self, copy: &Ephemeris, is_latest: bool) {
-        let known = &mut self.ephemeris;
-        known.transmitted = known.transmitted.into_iter().chain(copy.transmitted).min();
-        if let (BroadcastOrbit::Kepler(known), BroadcastOrbit::Kepler(copy)) =
-            (&mut known.orbit, &copy.orbit)
-        {
-            // F/NAV and damaged copies lack a group delay.
-            for (known_s, copy_s) in known.group_delay_s.iter_mut().zip(copy.group_delay_s) {
-                *known_s = if *known_s == 0.0 { copy_s } else { *known_s };
-            }
-        }
-        if self.votes.len() < MAX_VARIANTS || self.votes.contains_key(&copy.health) {
-            *self.votes.entry(copy.health).or_default() += 1;
-        }
-        let majority = self.votes.iter().max_by_key(|&(_, votes)| votes).filter(|_| !is_latest);
-        known.health = majority.map_or(copy.health, |(&health, _)| health);
-    }
-}
-
-impl Issue {
-    fn winner(&self) -> &Ephemeris {
-        &self.variants[0].ephemeris
-    }
-}
 
 /// An upload's reference time is a few seconds before that of the ephemeris it replaces.
 fn slot(reference_time: GpsTime) -> GpsTime {
@@ -108,17 +43,30 @@ impl Ephemerides {
     ///
     /// Gives `false` if it was refused as impossible.
     pub fn insert(&mut self, ephemeris: Ephemeris) -> bool {
-        self.add(ephemeris, true)
+        self.add(ephemeris, Origin::Latest)
     }
 
-    /// Adds the records of a navigation file. The majority of all copies decides their health too.
+    /// Adds the records of a navigation file. Their majority decides a health that no stream gives.
     pub fn add_logged(&mut self, ephemerides: impl IntoIterator<Item = Ephemeris>) {
         for ephemeris in ephemerides {
-            self.add(ephemeris, false);
+            self.add(ephemeris, Origin::File);
         }
     }
 
-    fn add(&mut self, mut copy: Ephemeris, is_latest: bool) -> bool {
+    /// Adds an ephemeris from a named stream. Each stream has one vote on its numbers and on the
+    /// satellite's health, and can change the latter.
+    ///
+    /// Gives `false` if it was refused as impossible, or the stream had brought the same before.
+    pub fn insert_from(&mut self, voter: Voter<StationName>, ephemeris: Ephemeris) -> bool {
+        let voter = match voter {
+            Voter::Station(name) => Voter::Station(Some(name)),
+            Voter::Ruling(name) => Voter::Ruling(Some(name)),
+        };
+        !self.issue(&ephemeris).is_some_and(|issue| issue.has(&voter, &ephemeris))
+            && self.add(ephemeris, Origin::Stream(voter))
+    }
+
+    fn add(&mut self, mut copy: Ephemeris, origin: Origin) -> bool {
         if !copy.is_plausible() {
             return false;
         }
@@ -127,21 +75,25 @@ impl Ephemerides {
         if issues.len() > MAX_ISSUES {
             issues.remove(0);
         }
-        let key = (copy.reference_time, copy.message, copy.ssr_iod());
+        let key = Issue::key_of(&copy);
         let place = issues.binary_search_by_key(&key, |issue| issue.key).unwrap_or_else(|place| {
-            issues.insert(place, Issue { key, variants: Vec::with_capacity(1) });
+            issues.insert(place, Issue::new(key));
             place
         });
-        let variants = &mut issues[place].variants;
-        match variants.iter_mut().find(|known| agree(&known.ephemeris.orbit, &copy.orbit)) {
-            Some(variant) => variant.count(&copy, is_latest),
-            None => {
-                variants.truncate(MAX_VARIANTS - 1);
-                variants.push(Variant { votes: [(copy.health, 1)].into(), ephemeris: copy });
-            }
-        }
-        variants.sort_by_key(|variant| std::cmp::Reverse(variant.copies()));
+        issues[place].count(&copy, origin);
         true
+    }
+
+    fn issue(&self, copy: &Ephemeris) -> Option<&Issue> {
+        let issues = self.0.get(&copy.sat)?;
+        issues.get(issues.binary_search_by_key(&Issue::key_of(copy), |issue| issue.key).ok()?)
+    }
+
+    /// Whether users can have this ephemeris under its IOD. They cannot if more receivers give the
+    /// same numbers another IOD, or if that IOD is given to other numbers too.
+    pub fn has_true_iod(&self, ephemeris: &Ephemeris) -> bool {
+        let near = self.within(ephemeris.sat, ephemeris.reference_time, UNIQUE_IOD_S);
+        self.issue(ephemeris).is_some_and(|issue| issue.has_true_iod(near))
     }
 
     /// Whether there are none.
@@ -166,9 +118,13 @@ impl Ephemerides {
 
     /// Those whose reference time is near enough to `time` that they may apply.
     pub fn near(&self, sat: Sat, time: GpsTime) -> impl DoubleEndedIterator<Item = &Ephemeris> {
+        winners(self.within(sat, time, REACH_S))
+    }
+
+    fn within(&self, sat: Sat, time: GpsTime, reach_s: f64) -> &[Issue] {
         let (issues, from) =
-            (self.up_to(sat, time.plus_seconds(REACH_S)), time.plus_seconds(-REACH_S));
-        winners(&issues[issues.partition_point(|issue| issue.key.0 < from)..])
+            (self.up_to(sat, time.plus_seconds(reach_s)), time.plus_seconds(-reach_s));
+        &issues[issues.partition_point(|issue| issue.key.0 < from)..]
     }
 
     fn up_to(&self, sat: Sat, until: GpsTime) -> &[Issue] {
@@ -193,17 +149,20 @@ impl Ephemerides {
         rivals.chain([latest.winner()]).max_by_key(recency)
     }
 
-    /// The newest ephemeris of the message that SSR corrects that was transmitted by `time`.
+    /// The newest ephemeris of the message that SSR corrects that users can have by `time`.
     pub fn current(&self, sat: Sat, time: GpsTime) -> Option<&Ephemeris> {
         self.newest(sat, time, |one| {
-            one.message == NavMessage::Primary && one.available_from() <= time
+            one.message == NavMessage::Primary
+                && one.available_from() <= time
+                && self.has_true_iod(one)
         })
     }
 
-    /// The current ephemeris, or failing that the newest of any message.
+    /// The newest ephemeris of that message whatever its IOD, or failing that of any message.
     pub fn current_of_any_message(&self, sat: Sat, time: GpsTime) -> Option<&Ephemeris> {
-        self.current(sat, time)
-            .or_else(|| self.newest(sat, time, |one| one.available_from() <= time))
+        let is_sent = |one: &Ephemeris| one.available_from() <= time;
+        self.newest(sat, time, |one| one.message == NavMessage::Primary && is_sent(one))
+            .or_else(|| self.newest(sat, time, is_sent))
     }
 
     /// The ephemeris that an SSR correction names at `time`.

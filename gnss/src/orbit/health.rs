@@ -7,6 +7,10 @@ use crate::{GpsTime, Sat};
 
 /// Weeks of four constellations. Beyond it the oldest ephemeris is forgotten.
 const MAX_BALLOTS: usize = 65_536;
+/// Twice the largest network.
+const MAX_VOTERS: usize = 4096;
+/// The most health values of one ephemeris that are counted in files.
+const MAX_VALUES: usize = 8;
 
 /// Whose word a copy is.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,19 +21,62 @@ pub enum Voter<V> {
     Ruling(V),
 }
 
-type Ballot<V> = BTreeMap<Voter<V>, u32>;
-
-/// The commonest health among the highest rank that has voted. A tie goes to the unhealthy.
-fn outcome<V>(ballot: &Ballot<V>) -> Option<u32> {
-    let mut counts = BTreeMap::<_, usize>::new();
-    for (voter, &health) in ballot {
-        *counts.entry((matches!(voter, Voter::Ruling(_)), health)).or_default() += 1;
-    }
-    let best = counts.into_iter().max_by_key(|&((rules, health), count)| (rules, count, health));
-    best.map(|((_, health), _)| health)
+/// What the copies of one ephemeris say of the satellite's health.
+#[derive(Clone, Debug)]
+pub(super) struct Ballot<V> {
+    /// Each stream's last word.
+    streams: BTreeMap<Voter<V>, u32>,
+    /// How many copies of no known stream, such as those of files, had each value.
+    logged: BTreeMap<u32, u64>,
 }
 
-/// The health that each stream last gave for each ephemeris.
+impl<V> Default for Ballot<V> {
+    fn default() -> Self {
+        Self { streams: BTreeMap::new(), logged: BTreeMap::new() }
+    }
+}
+
+impl<V: Ord> Ballot<V> {
+    /// Takes a stream's word in place of its last.
+    pub fn vote(&mut self, voter: Voter<V>, health: u32) {
+        if self.streams.len() < MAX_VOTERS || self.streams.contains_key(&voter) {
+            self.streams.insert(voter, health);
+        }
+    }
+
+    /// Counts a copy of no known stream.
+    pub fn log(&mut self, health: u32) {
+        if self.logged.len() < MAX_VALUES || self.logged.contains_key(&health) {
+            *self.logged.entry(health).or_default() += 1;
+        }
+    }
+
+    pub fn has(&self, voter: &Voter<V>, health: u32) -> bool {
+        self.streams.get(voter) == Some(&health)
+    }
+
+    pub fn copies(&self) -> u64 {
+        self.streams.len() as u64 + self.logged.values().sum::<u64>()
+    }
+
+    /// The commonest health among the highest rank that has voted: ruling streams, then stations,
+    /// then files. A tie goes to the unhealthy.
+    pub fn outcome(&self) -> Option<u32> {
+        let mut counts = BTreeMap::<_, u64>::new();
+        for (voter, &health) in &self.streams {
+            *counts
+                .entry((1 + u8::from(matches!(voter, Voter::Ruling(_))), health))
+                .or_default() += 1;
+        }
+        let logged = self.logged.iter().map(|(&health, &count)| ((0, health), count));
+        let best =
+            logged.chain(counts).max_by_key(|&((rank, health), count)| (rank, count, health));
+        best.map(|((_, health), _)| health)
+    }
+}
+
+/// The health that each stream last gave for each ephemeris, for a program that keeps ephemerides
+/// by other means. [`Ephemerides::insert_from`](super::Ephemerides::insert_from) holds the same poll.
 #[derive(Clone, Debug)]
 pub struct HealthPoll<V>(BTreeMap<(GpsTime, Sat, NavMessage, u16), Ballot<V>>);
 
@@ -48,9 +95,9 @@ impl<V: Ord> HealthPoll<V> {
         }
         let key = (copy.reference_time, copy.sat, copy.message, copy.ssr_iod());
         let ballot = self.0.entry(key).or_default();
-        let before = outcome(ballot);
-        ballot.insert(voter, copy.health);
-        copy.health = outcome(ballot).unwrap_or(copy.health);
+        let before = ballot.outcome();
+        ballot.vote(voter, copy.health);
+        copy.health = ballot.outcome().unwrap_or(copy.health);
         before != Some(copy.health)
     }
 

@@ -1,19 +1,22 @@
-//! Decides which SP3 file is in force, and hands over from one to the next.
+//! Decides which SP3 file serves each satellite, and hands over from one file to the next.
 //!
-//! Each constellation follows one file at a time. A file without predictions takes over in the
-//! quarter of an hour before its first epoch; one with predictions a fixed delay after its last
-//! observed epoch. Neither depends on when the file arrived.
+//! A satellite follows the best file that has taken over and holds it: observed orbits before
+//! predicted ones, and then the newest. A file without predictions takes over in the quarter of an
+//! hour before its first epoch; one with predictions a fixed delay after its last observed epoch.
+//! Neither depends on when the file arrived, unless that was too late.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Motion;
-use super::accuracy::precise_sigma_m;
-use super::track::{MAX_REACH_S, MIN_RECORDS, SLACK_S, Track};
-use crate::formats::sp3::{Sp3, Sp3Record};
+use super::segment::{Segment, mix};
+use super::table::Sp3;
+use super::track::{MAX_REACH_S, MIN_RECORDS};
 use crate::{GpsTime, Sat, System, Systems};
 
-const DAY_S: f64 = 86_400.0;
+/// The time in which a step between two orbits of a satellite is worked off. It is long enough
+/// that the ambiguities can follow metres of a broadcast orbit's error.
+pub const SETTLING_S: f64 = 2700.0;
 /// Records further apart than this cannot be interpolated to a centimetre.
 const MAX_INTERVAL_S: f64 = 1800.0;
 
@@ -33,99 +36,16 @@ impl Default for Handover {
     }
 }
 
-/// One file's orbits of one constellation.
-#[derive(Debug)]
-struct Segment {
-    id: u32,
-    first: GpsTime,
-    last: GpsTime,
-    predicted_from: Option<GpsTime>,
-    /// Each satellite's stated accuracy and its tracks.
-    satellites: BTreeMap<Sat, (Option<f64>, Vec<Track>)>,
-}
-
 /// The precise orbits.
 #[derive(Clone, Debug, Default)]
 pub struct PreciseOrbits {
     handover: Handover,
-    /// For each constellation, in the order in which they take over.
-    segments: Arc<BTreeMap<System, Vec<Arc<Segment>>>>,
-}
-
-/// One step of FNV-1a over words, which unlike the standard hasher is the same in every build.
-fn mix(hash: u32, word: i64) -> u32 {
-    word.to_le_bytes()
-        .iter()
-        .fold(hash, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(16_777_619))
-}
-
-impl Segment {
-    fn new(sp3: &Sp3, system: System, interval_s: f64) -> Option<Self> {
-        let (first, last) = (sp3.epochs.first()?.0, sp3.epochs.last()?.0);
-        let mut runs: BTreeMap<Sat, Vec<(GpsTime, Vec<Sp3Record>)>> = BTreeMap::new();
-        let (mut id, mut predicted_from) = (mix(2_166_136_261, first.nanos()), None);
-        for (time, records) in &sp3.epochs {
-            let in_orbit = |record: &&Sp3Record| (6.4e6..1e8).contains(&record.position_m.norm());
-            let mut observed = false;
-            for record in
-                records.iter().filter(|record| record.sat.system == system).filter(in_orbit)
-            {
-                id = mix(id, (record.position_m.sum() * 1e3).round() as i64);
-                observed |= !record.predicted;
-                predicted_from = predicted_from.or(Some(*time)).filter(|_| !observed);
-                let runs = runs.entry(record.sat).or_default();
-                let late_s = |(start, run): &(GpsTime, Vec<Sp3Record>)| {
-                    time.seconds_since(*start) - run.len() as f64 * interval_s
-                };
-                match runs.last().map(late_s) {
-                    Some(late_s) if late_s <= -interval_s => continue,
-                    Some(late_s) if late_s.abs() < 1e-6 && !record.manoeuvre => {}
-                    _ => runs.push((*time, Vec::new())),
-                }
-                runs.last_mut()?.1.push(*record);
-            }
-        }
-        // Some centres do not flag the predicted half of their two-day files.
-        if (last.seconds_since(first) - 2.0 * DAY_S).abs() <= interval_s {
-            predicted_from = predicted_from.or(Some(first.plus_seconds(DAY_S)));
-        }
-        let track = |(start, run): &(GpsTime, Vec<Sp3Record>)| {
-            let to_last = last.seconds_since(*start) < (run.len() as f64 - 0.5) * interval_s;
-            let open = [*start == first && !run[0].manoeuvre, to_last];
-            (run.len() >= MIN_RECORDS).then(|| Track::new(*start, interval_s, run, open))
-        };
-        let mut satellites = BTreeMap::new();
-        for (sat, runs) in &runs {
-            let tracks: Vec<Track> = runs.iter().filter_map(track).collect();
-            if !tracks.is_empty() {
-                satellites.insert(*sat, (sp3.accuracy_m.get(sat).copied(), tracks));
-            }
-        }
-        (!satellites.is_empty()).then_some(Self { id, first, last, predicted_from, satellites })
-    }
-
-    /// The start and the length of the fade by which it takes over.
-    fn fade(&self, handover: &Handover) -> (GpsTime, f64) {
-        match self.predicted_from {
-            Some(from) => (from.plus_seconds(handover.delay_s), handover.fade_s),
-            None => (self.first.plus_seconds(-MAX_REACH_S), MAX_REACH_S),
-        }
-    }
-
-    fn covers(&self, time: GpsTime) -> bool {
-        self.first.seconds_since(time).max(time.seconds_since(self.last)) <= MAX_REACH_S + SLACK_S
-    }
-
-    fn track(&self, sat: Sat, time: GpsTime) -> Option<&Track> {
-        self.satellites.get(&sat)?.1.iter().find(|track| track.covers(time))
-    }
-
-    fn motion(&self, sat: Sat, time: GpsTime) -> Option<Motion> {
-        let [position_m, velocity_m_s] = self.track(sat, time)?.state(time);
-        let predicted_s = self.predicted_from.map(|from| time.seconds_since(from));
-        let sigma_m = precise_sigma_m(sat, &position_m, self.satellites[&sat].0, predicted_s);
-        Some(Motion { position_m, velocity_m_s, sigma_m })
-    }
+    /// For each constellation, the best last.
+    pub(super) segments: Arc<BTreeMap<System, Vec<Arc<Segment>>>>,
+    /// The segments that came while the epochs ran, by their id, and the time from which they serve.
+    pub(super) held_back: Arc<BTreeMap<u32, GpsTime>>,
+    /// Those that were taken away, and the time until which they serve.
+    pub(super) withdrawn: Arc<BTreeMap<u32, GpsTime>>,
 }
 
 impl PreciseOrbits {
@@ -135,10 +55,27 @@ impl PreciseOrbits {
         self.sort();
     }
 
+    /// The start and the length of the fade by which a segment takes over if it is there in time.
+    fn schedule(handover: &Handover, segment: &Segment) -> (GpsTime, f64) {
+        match segment.predicted_from {
+            Some(from) => (from.plus_seconds(handover.delay_s), handover.fade_s),
+            None => (segment.first.plus_seconds(-MAX_REACH_S), MAX_REACH_S),
+        }
+    }
+
+    /// The same as it really is.
+    fn fade(&self, segment: &Segment) -> (GpsTime, f64) {
+        let (start, fade_s) = Self::schedule(&self.handover, segment);
+        (self.held_back.get(&segment.id).map_or(start, |&until| start.max(until)), fade_s)
+    }
+
     /// Of files that take over together, the one with more satellites holds.
-    fn sort(&mut self) {
+    pub(super) fn sort(&mut self) {
         for segments in Arc::make_mut(&mut self.segments).values_mut() {
-            segments.sort_by_key(|one| (one.fade(&self.handover).0, one.satellites.len(), one.id));
+            segments.sort_by_key(|one| {
+                let start = Self::schedule(&self.handover, one).0;
+                (one.predicted_from.is_none(), start, one.satellites.len(), one.id)
+            });
             segments.dedup_by_key(|one| one.id);
         }
     }
@@ -156,7 +93,7 @@ impl PreciseOrbits {
         let mut start = None;
         for system in records.map(|record| record.sat.system).collect::<BTreeSet<_>>() {
             let Some(segment) = Segment::new(sp3, system, interval_s) else { continue };
-            start = start.into_iter().chain([segment.fade(&self.handover).0]).min();
+            start = start.into_iter().chain([self.fade(&segment).0]).min();
             Arc::make_mut(&mut self.segments).entry(system).or_default().push(Arc::new(segment));
         }
         self.sort();
@@ -170,7 +107,7 @@ impl PreciseOrbits {
 
     /// The first and the last epoch of the files held.
     pub fn span(&self) -> Option<(GpsTime, GpsTime)> {
-        let all = || self.segments.values().flatten();
+        let all = || self.kept().map(|(_, one)| one);
         all().map(|one| one.first).min().zip(all().map(|one| one.last).max())
     }
 
@@ -189,50 +126,112 @@ impl PreciseOrbits {
         self.segments.get(&system).map_or(&[], Vec::as_slice)
     }
 
-    /// The last file that has taken over; before any has, the first that covers the time.
-    fn in_force<'a>(&self, segments: &'a [Arc<Segment>], time: GpsTime) -> Option<&'a Segment> {
-        let mut covering = segments.iter().filter(|one| one.covers(time));
-        let first = covering.clone().next()?;
-        let starts = |one: &Segment| one.fade(&self.handover).0;
-        covering.rfind(|one| starts(one) <= time.max(starts(first))).map(Arc::as_ref)
+    /// The segments that may serve at `time`, the best first: those that have taken over, or before
+    /// any has, the one that will be first.
+    fn serving(&self, system: System, time: GpsTime) -> impl Iterator<Item = &Segment> + Clone {
+        let is_usable = move |one: &&Segment| {
+            one.covers(time)
+                && self.held_back.get(&one.id).is_none_or(|&from| from <= time)
+                && self.withdrawn.get(&one.id).is_none_or(|&until| time < until)
+        };
+        let usable = self.of(system).iter().rev().map(Arc::as_ref).filter(is_usable);
+        let first = usable.clone().map(|one| self.fade(one).0).min();
+        usable.filter(move |one| Some(self.fade(one).0) <= first.max(Some(time)))
+    }
+
+    /// Takes segments until one holds the satellite. No worse one knows of a better one's manoeuvre.
+    fn holder<'a>(
+        segments: &mut impl Iterator<Item = &'a Segment>,
+        sat: Sat,
+        time: GpsTime,
+    ) -> Option<&'a Segment> {
+        let holds = |one: &&Segment| one.track(sat, time).is_some();
+        segments.find(|one| holds(one) || one.manoeuvring.contains(&sat)).filter(holds)
+    }
+
+    /// Whether any file is in force at `time`.
+    pub fn covers(&self, time: GpsTime) -> bool {
+        self.segments.keys().any(|&system| self.serving(system, time).next().is_some())
+    }
+
+    /// The [id](Self::ids) of a constellation's best file at `time`, and that file's last epoch.
+    pub fn in_force(&self, system: System, time: GpsTime) -> Option<(u32, GpsTime)> {
+        self.serving(system, time).next().map(|one| (one.id, one.last))
+    }
+
+    /// The last epoch of any file that holds a constellation, whether it has taken over or not.
+    pub fn end(&self, system: System) -> Option<GpsTime> {
+        self.kept().filter(|one| one.0 == system).map(|(_, one)| one.last).max()
     }
 
     /// The centre of mass at `time`.
     pub fn motion(&self, sat: Sat, time: GpsTime) -> Option<Motion> {
-        self.faded(self.of(sat.system), sat, time)
+        self.faded(self.serving(sat.system, time), sat, time)
     }
 
-    fn faded(&self, segments: &[Arc<Segment>], sat: Sat, time: GpsTime) -> Option<Motion> {
-        let segment = self.in_force(segments, time)?;
-        let (new, (start, fade_s)) = (segment.motion(sat, time), segment.fade(&self.handover));
+    fn faded<'a>(
+        &self,
+        mut segments: impl Iterator<Item = &'a Segment>,
+        sat: Sat,
+        time: GpsTime,
+    ) -> Option<Motion> {
+        let segment = Self::holder(&mut segments, sat, time)?;
+        let (new, (start, fade_s)) = (segment.motion(sat, time)?, self.fade(segment));
         let elapsed_s = time.seconds_since(start);
-        if elapsed_s >= fade_s {
-            return new;
-        }
-        let older = segments.partition_point(|one| one.fade(&self.handover).0 < start);
-        match (self.faded(&segments[..older], sat, time), new) {
-            (Some(old), Some(new)) => Some(old.faded_to(&new, elapsed_s, fade_s)),
-            (old, new) => old.or(new),
-        }
+        let old = (0.0..fade_s).contains(&elapsed_s).then(|| {
+            let earlier: Vec<_> = segments.filter(|one| self.fade(one).0 < start).collect();
+            self.faded(earlier.into_iter(), sat, time)
+        });
+        Some(old.flatten().map_or(new, |old| old.faded_to(&new, elapsed_s, fade_s)))
+    }
+
+    /// The instants at which [`Self::motion`] may step, begin or end, each with the time for working
+    /// a step off. One before a file's first epoch is worked off by that epoch, so that a run which
+    /// starts with the file has nothing but the file.
+    pub(crate) fn breaks(&self, sat: Sat) -> impl Iterator<Item = (GpsTime, f64)> {
+        self.of(sat.system).iter().flat_map(move |one| {
+            let tracks = one.satellites.get(&sat).into_iter().flat_map(|held| &held.1);
+            let scheduled = Self::schedule(&self.handover, one).0;
+            let planned = tracks.flat_map(|track| track.ends()).chain(one.reach());
+            let planned = planned
+                .chain([scheduled])
+                .map(|time| (time, if time < one.first { MAX_REACH_S } else { SETTLING_S }));
+            let unplanned = [&self.held_back, &self.withdrawn].map(|times| times.get(&one.id));
+            planned.chain(unplanned.into_iter().flatten().map(|&time| (time, SETTLING_S)))
+        })
     }
 
     /// The file's clock in seconds, and its rate. It is a first guess, and is not faded.
     pub fn clock(&self, sat: Sat, time: GpsTime) -> Option<(f64, f64)> {
-        let segments = self.of(sat.system);
-        let clock = |one: &Segment| one.track(sat, time)?.clock(time);
-        clock(self.in_force(segments, time)?)
-            .or_else(|| segments.iter().rev().find_map(|one| clock(one)))
+        let any = self.of(sat.system).iter().rev().map(Arc::as_ref);
+        self.serving(sat.system, time).chain(any).find_map(|one| one.track(sat, time)?.clock(time))
     }
 
     /// Names the files in force, by their content. It is 0 where there is none.
     pub fn orbit_id(&self, time: GpsTime, systems: Systems) -> u32 {
-        let in_force = systems.iter().filter_map(|system| self.in_force(self.of(system), time));
-        in_force.fold(0, |id, segment| mix(id, segment.id.into()).max(1))
+        let mut id = 0;
+        for serving in systems.iter().map(|system| self.serving(system, time)) {
+            for (rank, one) in serving.clone().enumerate() {
+                let serves = |&sat: &Sat| {
+                    Self::holder(&mut serving.clone(), sat, time).is_some_and(|by| by.id == one.id)
+                };
+                if rank == 0 || one.satellites.keys().any(serves) {
+                    id = mix(id, one.id.into()).max(1);
+                    // Two processes that fade a late file in at different times have other orbits.
+                    let (start, fade_s) = self.fade(one);
+                    let is_late = start > Self::schedule(&self.handover, one).0;
+                    if is_late && time.seconds_since(start) < fade_s {
+                        id = mix(id, start.nanos()).max(1);
+                    }
+                }
+            }
+        }
+        id
     }
 
-    /// Forgets the files that end before `time`.
+    /// Forgets the files that no epoch from `time` on needs.
     pub fn drop_before(&mut self, time: GpsTime) {
-        let needed = |one: &Arc<Segment>| time <= one.last || one.covers(time);
+        let needed = |one: &Arc<Segment>| time.seconds_since(one.reach()[1]) <= SETTLING_S;
         if !self.segments.values().flatten().all(needed) {
             Arc::make_mut(&mut self.segments).values_mut().for_each(|all| all.retain(needed));
         }

@@ -1,6 +1,7 @@
 //! Orbits against real files and RTKLIB.
 
 mod broadcast;
+mod choice;
 mod precise;
 
 use std::path::Path;

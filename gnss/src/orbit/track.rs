@@ -7,7 +7,7 @@
 use nalgebra::Rotation3;
 
 use super::dynamics::propagate;
-use crate::formats::Sp3Record;
+use super::table::Sp3Record;
 use crate::{EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, GpsTime, Vec3};
 
 /// The nodes of one interpolation.
@@ -104,6 +104,11 @@ impl Track {
 
     pub fn covers(&self, time: GpsTime) -> bool {
         self.usable_s.contains(&time.seconds_since(self.first))
+    }
+
+    /// The first and the last instant that it covers.
+    pub fn ends(&self) -> [GpsTime; 2] {
+        [self.usable_s.start(), self.usable_s.end()].map(|&s| self.first.plus_seconds(s))
     }
 
     /// The position and velocity at a time that it covers.

@@ -7,8 +7,6 @@ mod coordinates;
 mod earth_rotation;
 mod loading;
 
-use std::path::Path;
-
 pub use antenna::{Antenna, Calibration, Grid};
 pub use antennas::Antennas;
 pub use code_biases::{BiasRecord, CodeBiases};
@@ -17,8 +15,6 @@ pub use earth_rotation::{EarthRotation, RotationRecord};
 pub use loading::{LoadingSite, OceanLoading};
 
 use crate::GpsTime;
-use crate::file::{FileError, FileKind, TextFile};
-use crate::formats::{antex, bias_sinex, blq, dcb, erp, rinex_nav, sinex, sp3};
 pub use crate::orbit::{Ephemerides, PreciseOrbits};
 
 /// The products. A clone shares its data until one of the two changes.
@@ -35,37 +31,6 @@ pub struct Products {
 }
 
 impl Products {
-    /// Adds a file's content, and gives the faults that reading survived.
-    pub fn load(&mut self, kind: FileKind, path: &Path) -> Result<Vec<FileError>, FileError> {
-        let file = &mut TextFile::open(path)?;
-        let parsed = match kind {
-            FileKind::Navigation => {
-                rinex_nav::read(file)?.map(|read| self.ephemerides.add_logged(read.ephemerides))
-            }
-            FileKind::Sp3 => {
-                let parsed = sp3::read(file)?;
-                self.orbits.insert(&parsed.content).map_err(|why| FileError::new(path, why))?;
-                parsed.map(drop)
-            }
-            FileKind::Antex => antex::read(file)?.map(|read| self.antennas.extend(read)),
-            FileKind::Sinex => sinex::read(file)?.map(|read| self.coordinates.extend(read)),
-            FileKind::Dcb => dcb::read(file)?.map(|read| self.code_biases.extend(read)),
-            FileKind::BiasSinex => {
-                bias_sinex::read(file)?.map(|read| self.code_biases.extend(read))
-            }
-            FileKind::Blq => blq::read(file)?.map(|read| self.loading.extend(read)),
-            FileKind::Erp => erp::read(file)?.map(|read| self.earth_rotation.extend(read)),
-            FileKind::Clock => {
-                return Ok(vec![FileError::new(
-                    path,
-                    "not used: the network estimates the clocks",
-                )]);
-            }
-            _ => return Err(FileError::new(path, "this is not a product file")),
-        };
-        Ok(parsed.problems)
-    }
-
     /// Forgets the orbits and ephemerides that no epoch from `time` on needs.
     pub fn drop_before(&mut self, time: GpsTime) {
         self.ephemerides.drop_before(time);

@@ -1,7 +1,11 @@
+use std::path::Path;
+
 use gratdiff_testkit::data;
 
 use super::*;
 use crate::ephemeris::BroadcastOrbit;
+use crate::file::{FileKind, TextFile};
+use crate::formats::{bias_sinex, sinex};
 use crate::{LIGHT_M_S, Sat, Signal, StationName, System, Vec3};
 
 const PRODUCTS_2016: &str = "network-2016-005/input/products";

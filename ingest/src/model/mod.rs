@@ -7,10 +7,12 @@
 //! 3. `receiver_clock` finds the instant of sampling, and undoes millisecond jumps.
 //! 4. `site` subtracts the physical model from every signal.
 //! 5. `tracking` continues each `arc` unless `slips` objects, and makes the tracks.
+//! 6. `clock_guess` gives a first guess to each satellite clock that the products lack.
 
 mod arc;
 mod channel;
 mod checkpoint;
+mod clock_guess;
 mod findings;
 mod locator;
 mod receiver_clock;
@@ -36,6 +38,7 @@ use serde::{Deserialize, Serialize};
 
 use self::channel::ChannelFit;
 pub use self::checkpoint::CheckpointError;
+use self::clock_guess::ClockGuesses;
 use self::findings::Findings;
 use self::locator::{Location, Locator, is_near_earth};
 use self::receiver_clock::Reading;
@@ -60,6 +63,7 @@ pub struct Modeller {
     settings: ModelSettings,
     memory: Memory,
     hint_m: Option<Vec3>,
+    guesses: ClockGuesses,
     /// The site's ocean loading, and the time slot in which it was looked up.
     loading: Option<(GpsTime, Option<Coefficients>)>,
 }
@@ -85,7 +89,8 @@ struct Given<'a> {
 impl Modeller {
     /// A modeller that has seen nothing yet.
     pub fn new(name: StationName, settings: ModelSettings) -> Self {
-        Self { name, settings, memory: Memory::default(), hint_m: None, loading: None }
+        let (memory, guesses) = Default::default();
+        Self { name, settings, memory, hint_m: None, guesses, loading: None }
     }
 
     /// The station.
@@ -115,6 +120,7 @@ impl Modeller {
         sky: &Sky,
         products: &Products,
     ) -> StationModel {
+        let sky = &*self.guesses.complete(sky);
         let mut findings = Findings::new(self.name.clone());
         let mut model = StationModel {
             station: self.name.clone(),
@@ -137,10 +143,11 @@ impl Modeller {
             self.skip(epoch);
             let channels = &mut self.memory.channels;
             let candidates = screen(epoch, sky, &self.settings, channels, &mut findings);
-            if candidates.is_empty() && sky.orbit_id == 0 && !products.orbits.is_empty() {
+            if !products.orbits.is_empty() && !products.orbits.covers(sky.time) {
                 findings.network(FaultKind::OrbitsExpired);
             }
             self.fill(&mut model, &candidates, given, &mut findings);
+            self.guesses.fill(&mut model.tracks, sky);
         }
         StationModel { faults: findings.faults, ..model }
     }

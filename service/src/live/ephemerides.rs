@@ -3,13 +3,13 @@
 //! A [`Herald`] announces what its stream brings, once, and again when anyone asks. A process asks
 //! when it connects; a broadcaster also asks every minute, which mends any loss for everyone.
 
-use std::collections::{BTreeMap, HashMap};
-use std::sync::{Arc, Mutex};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
+use gratdiff_gnss::Sat;
 use gratdiff_gnss::ephemeris::{Ephemeris, NavMessage};
-use gratdiff_gnss::orbit::{HealthPoll, Voter};
-use gratdiff_gnss::{GpsTime, Sat, StationName};
+use gratdiff_gnss::orbit::Voter;
 use gratdiff_rtcm::{ephemeris, frame};
 use gratdiff_wire::EphemerisNews;
 use gratdiff_wire::news::{EphemerisRecord, MAX_RECORDS};
@@ -19,69 +19,45 @@ use metrics::counter;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep_until};
 
-use super::{Context, Role, lock};
+use super::{Context, Role};
 
-/// The last ephemeris is still corrected for a while after the next has come.
-const KEPT_PER_SATELLITE: usize = 2;
-/// Several days of four constellations.
-const MAX_FRAMES: usize = 65_536;
-/// More votes than this do not make an ephemeris more certain.
-const MAX_WITNESSES: usize = 32;
+/// An ephemeris is kept until one this much newer has come, and so is the one before it.
+/// Corrections name it for a while, and a change of orbit needs it while it is worked off.
+const KEPT_S: f64 = 3600.0;
+const MAX_PER_SATELLITE: usize = 8;
 const SHORTEST_ANSWER_GAP: Duration = Duration::from_secs(1);
 const ASK_INTERVAL: Duration = Duration::from_secs(60);
 const CONNECTION_CHECK: Duration = Duration::from_millis(100);
 
-/// An ephemeris's reference time, and who sent it.
-type Witnesses = (GpsTime, Vec<Sender>);
-
-/// Who has vouched for each ephemeris. Each sender has one vote where copies differ.
+/// Wakes the heralds when another process asks for their ephemerides.
 #[derive(Default)]
 pub struct Library {
-    witnesses: Mutex<HashMap<Vec<u8>, Witnesses>>,
-    health: Mutex<HealthPoll<StationName>>,
     asked: watch::Sender<()>,
-}
-
-impl Library {
-    /// Whether this is the first time that `sender` vouches for the record.
-    fn witness(&self, sender: &Sender, record: &EphemerisRecord) -> bool {
-        let mut all = lock(&self.witnesses);
-        if all.len() >= MAX_FRAMES {
-            all.clear();
-        }
-        let (_, known) = all.entry(record.frame.clone()).or_insert((record.reference_time, vec![]));
-        let is_new = known.len() < MAX_WITNESSES && !known.contains(sender);
-        known.extend(is_new.then(|| sender.clone()));
-        is_new
-    }
-
-    pub fn drop_before(&self, time: GpsTime) {
-        lock(&self.witnesses).retain(|_, (reference_time, _)| *reference_time >= time);
-        lock(&self.health).drop_before(time);
-    }
 }
 
 fn count(outcome: &'static str) {
     counter!("gratdiff_ephemerides_total", "outcome" => outcome).increment(1);
 }
 
+pub(super) fn decode(record: &EphemerisRecord) -> Option<Ephemeris> {
+    let frame = frame::frames(&record.frame).next()?;
+    let decoded =
+        ephemeris::decode(&frame, record.reference_time).filter(Ephemeris::is_plausible)?;
+    Some(Ephemeris { transmitted: record.transmitted, ..decoded })
+}
+
 fn shelve(context: &Context, sender: &Sender, record: &EphemerisRecord) {
-    let is_new = context.library.witness(sender, record);
-    let frame = frame::frames(&record.frame).next();
-    let decoded = frame.and_then(|frame| ephemeris::decode(&frame, record.reference_time));
-    let Some(decoded) = decoded.filter(Ephemeris::is_plausible) else { return count("refused") };
-    let mut copy = Ephemeris { transmitted: record.transmitted, ..decoded };
+    let Some(copy) = decode(record) else { return count("refused") };
     // The configured stream has the last word on a satellite's health; stations vote on it.
     let voter = match sender {
         Sender::Station(name) => Voter::Station(name.clone()),
         Sender::Broadcaster(name) => Voter::Ruling(name.clone()),
     };
-    // Held until the shelf has the outcome, so that an older one cannot follow it there.
-    let mut health = lock(&context.library.health);
-    if health.settle(voter, &mut copy) || is_new {
-        count("accepted");
-        context.shelf.change(|products| _ = products.ephemerides.insert(copy));
-    }
+    context.shelf.change(|products| {
+        if products.ephemerides.insert_from(voter, copy) {
+            count("accepted");
+        }
+    });
 }
 
 /// Announces the ephemerides of one stream.
@@ -112,7 +88,9 @@ impl Herald {
         let record = EphemerisRecord { reference_time: copy.reference_time, transmitted, frame };
         shelve(&self.context, self.port.sender(), &record);
         known.retain(|(known, _)| known.reference_time != copy.reference_time);
-        known.truncate(KEPT_PER_SATELLITE - 1);
+        let age_s = |old: &Ephemeris| copy.reference_time.seconds_since(old.reference_time);
+        let recent = known.iter().take_while(|(old, _)| age_s(old) <= KEPT_S).count();
+        known.truncate((recent + 1).min(MAX_PER_SATELLITE - 1));
         known.insert(0, (copy, record.clone()));
         self.unannounced.push(record);
     }

@@ -206,12 +206,11 @@ impl Supervisor {
     }
 
     fn tidy(&self) {
-        let Context { status, clock, shelf, library, .. } = &*self.context;
+        let Context { status, clock, shelf, .. } = &*self.context;
         status.change(|snapshot| snapshot.heartbeat = Some(Instant::now()));
         status.median_epoch().into_iter().for_each(|time| clock.follow(time));
         let oldest = clock.now().plus_seconds(-KEPT_PAST_S);
         shelf.change(|products| products.drop_before(oldest));
-        library.drop_before(oldest);
         diagnosis::examine(&self.context);
         self.metrics.run_upkeep();
     }

@@ -6,17 +6,17 @@ use std::process::Command;
 use gratdiff_testkit::{data, stdout_of};
 
 use super::*;
-use crate::ephemeris::{BroadcastOrbit, Ephemeris};
+use crate::ephemeris::{BroadcastOrbit, Ephemeris, Kepler};
 use crate::file::{FileKind, open_bytes};
 use crate::orbit::Ephemerides;
 use crate::orbit::{HealthPoll, Voter};
 use crate::products::Products;
 use crate::sky::{ClockSource, Sky, Unusable};
-use crate::{LIGHT_M_S, Sat, System, Systems, Vec3};
+use crate::{LIGHT_M_S, Sat, StationName, System, Systems, Vec3};
 
-const NAVIGATION: &str = "ESBC00DNK_R_20201770000_01D_MN.rnx.gz";
+pub const NAVIGATION: &str = "ESBC00DNK_R_20201770000_01D_MN.rnx.gz";
 
-fn loaded(kind: FileKind, path: &Path) -> Products {
+pub fn loaded(kind: FileKind, path: &Path) -> Products {
     let mut products = Products::default();
     products.load(kind, path).unwrap();
     products
@@ -111,7 +111,7 @@ fn the_first_guess_has_the_convention_of_sp3() {
     {
         let broadcast =
             guessed.satellites().iter().filter(|one| one.clock_source == ClockSource::Broadcast);
-        let errors_m: Vec<f64> = (broadcast.filter(|one| one.sat.system == system))
+        let errors_m: Vec<f64> = (broadcast.filter(|one| one.precise && one.sat.system == system))
             .map(|one| one.clock_m - truth.get(one.sat).unwrap().clock_m)
             .collect();
         let centre_m = quantile(errors_m.clone(), 0.5);
@@ -123,7 +123,9 @@ fn the_first_guess_has_the_convention_of_sp3() {
     let periodic_m =
         crate::physics::relativity::periodic_clock_m(&r18.position_m, &r18.velocity_m_s);
     assert!((r18.clock_m + periodic_m - as_sent_m).abs() < 1e-6);
-    assert_eq!(guessed.get("C05".parse().unwrap()).unwrap_err(), Unusable::NoOrbit);
+    let c05 = "C05".parse().unwrap();
+    assert_eq!(truth.get(c05).unwrap_err(), Unusable::NoOrbit);
+    assert!(!guessed.get(c05).unwrap().precise);
 }
 
 #[test]
@@ -133,7 +135,7 @@ fn the_logs_of_many_stations_lose_no_good_satellite() {
     for entry in fs::read_dir(folder.join("nav")).unwrap() {
         products.load(FileKind::Navigation, &entry.unwrap().path()).unwrap();
     }
-    let mut lost = BTreeSet::new();
+    let (mut lost, mut true_zeros) = (BTreeSet::new(), 0);
     for step in 0..288 {
         let time = at("2016-01-05T00:04:30").plus_seconds(f64::from(step) * 300.0);
         let sky = Sky::at(time, &products, Systems::GREC);
@@ -141,6 +143,13 @@ fn the_logs_of_many_stations_lose_no_good_satellite() {
             match sky.get(sat) {
                 Err(Unusable::Unhealthy) => lost.extend([sat.to_string()]),
                 Ok(precise) => {
+                    // The satellites' IOD counts the ten minutes of the week; only at 16:00 is it 0.
+                    let named = products.ephemerides.current(sat, time);
+                    if let Some(one) = named.filter(|_| sat.system == System::Galileo) {
+                        let is_true = one.reference_time == at("2016-01-05T16:00");
+                        assert!(one.ssr_iod() != 0 || is_true, "{sat} at {time}");
+                        true_zeros += usize::from(one.ssr_iod() == 0);
+                    }
                     let Some(current) = products.ephemerides.current(sat, time) else { continue };
                     assert!(current.available_from() <= time);
                     assert!(sat.system != System::Galileo || current.reference_time <= time);
@@ -153,6 +162,7 @@ fn the_logs_of_many_stations_lose_no_good_satellite() {
     }
     // Every record of R26 says that it is unhealthy. Three of Galileo send data without guarantee.
     assert_eq!(Vec::from_iter(lost), ["R26"]);
+    assert!(true_zeros >= 6, "{true_zeros}");
 }
 
 #[test]
@@ -177,19 +187,25 @@ fn the_majority_decides_between_copies_and_a_stream_brings_news() {
 fn a_station_can_change_its_vote_on_health_and_the_ruling_stream_has_the_last_word() {
     let all = loaded(FileKind::Navigation, &data!(DAY).join(NAVIGATION)).ephemerides;
     let good = all.current("G27".parse().unwrap(), at("2020-06-25T12:25")).unwrap();
-    let mut poll = HealthPoll::default();
-    let mut vote = |voter: Voter<char>, health| {
+    let (mut poll, mut kept) = (HealthPoll::default(), Ephemerides::default());
+    // No number of files outvotes a stream.
+    kept.add_logged(vec![Ephemeris { health: 1, ..good.clone() }; 9]);
+    let mut vote = |voter: Voter<StationName>, health| {
         let mut copy = Ephemeris { health, ..good.clone() };
-        (poll.settle(voter, &mut copy), copy.health)
+        kept.insert_from(voter.clone(), copy.clone());
+        assert!(!kept.insert_from(voter.clone(), copy.clone()));
+        let changed = poll.settle(voter, &mut copy);
+        assert_eq!(kept.iter().collect::<Vec<_>>(), [&copy]);
+        (changed, copy.health)
     };
     let stations = |vote: &mut dyn FnMut(_, _) -> _, health| {
-        ['a', 'b', 'c'].map(|name| vote(Voter::Station(name), health))
+        ["a", "b", "c"].map(|name| vote(Voter::Station(name.parse().unwrap()), health))
     };
     assert_eq!(stations(&mut vote, 0), [(true, 0), (false, 0), (false, 0)]);
     assert_eq!(stations(&mut vote, 63), [(false, 0), (true, 63), (false, 63)]);
     assert_eq!(stations(&mut vote, 0), [(false, 63), (true, 0), (false, 0)]);
-    assert_eq!(vote(Voter::Ruling('x'), 63), (true, 63));
-    assert_eq!(vote(Voter::Ruling('y'), 0), (false, 63));
+    assert_eq!(vote(Voter::Ruling("x".parse().unwrap()), 63), (true, 63));
+    assert_eq!(vote(Voter::Ruling("y".parse().unwrap()), 0), (false, 63));
     assert_eq!(stations(&mut vote, 0), [(false, 63); 3]);
 }
 
@@ -202,5 +218,33 @@ fn dropping_old_ephemerides_changes_nothing_from_then_on() {
     for sat in all.satellites() {
         assert_eq!(kept.motion(sat, time), all.motion(sat, time));
         assert_eq!(kept.glonass_channel(sat, time), all.glonass_channel(sat, time));
+    }
+}
+
+#[test]
+fn one_streams_odd_iod_is_never_current() {
+    let all = loaded(FileKind::Navigation, &data!(DAY).join(NAVIGATION)).ephemerides;
+    let time = at("2020-06-25T12:25");
+    let with_iod = |one: &Ephemeris, iode| {
+        let BroadcastOrbit::Kepler(kepler) = one.orbit.clone() else { panic!() };
+        Ephemeris { orbit: BroadcastOrbit::Kepler(Kepler { iode, ..kepler }), ..one.clone() }
+    };
+    let station = |name: &str| Voter::Station(name.parse().unwrap());
+    for sat in ["G27", "E13"].map(|name| name.parse().unwrap()) {
+        let good = all.current(sat, time).unwrap();
+        // However often it comes, and whether it sorts before the true one or after it.
+        for iod in [0, 255] {
+            let mut kept = Ephemerides::default();
+            for name in ["odd", "odd", "odd", "a", "b"] {
+                let copy = if name == "odd" { with_iod(good, iod) } else { good.clone() };
+                kept.insert_from(station(name), copy);
+            }
+            assert_eq!(kept.current(sat, time), Some(good));
+        }
+        // A receiver that gives every ephemeris one IOD needs no other to contradict it.
+        let mut kept = Ephemerides::default();
+        kept.add_logged(all.of(sat).map(|one| with_iod(one, 0)));
+        assert_eq!(kept.current(sat, time), None);
+        assert_eq!(kept.motion(sat, time), all.motion(sat, time));
     }
 }

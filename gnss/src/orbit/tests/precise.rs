@@ -14,7 +14,7 @@ fn orbits_of(files: &[&Sp3]) -> PreciseOrbits {
     orbits
 }
 
-fn part(sp3: &Sp3, epochs: std::ops::Range<usize>, step: usize) -> Sp3 {
+pub fn part(sp3: &Sp3, epochs: std::ops::Range<usize>, step: usize) -> Sp3 {
     Sp3 { epochs: sp3.epochs[epochs].iter().step_by(step).cloned().collect(), ..sp3.clone() }
 }
 

@@ -1,11 +1,14 @@
 //! Satellites that leave their orbit or whose signals go wrong, and products that run out.
 
+use std::collections::BTreeMap;
+use std::path::Path;
+
 use gratdiff_gnss::ephemeris::{BroadcastOrbit, Ephemeris};
 use gratdiff_gnss::file::TextFile;
 use gratdiff_gnss::formats::sp3;
-use gratdiff_gnss::products::{Ephemerides, PreciseOrbits};
+use gratdiff_gnss::products::{Ephemerides, PreciseOrbits, Products};
 use gratdiff_gnss::signal::ionosphere_free_weights;
-use gratdiff_gnss::sky::SkySat;
+use gratdiff_gnss::sky::{Sky, SkySat};
 use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat};
 use gratdiff_testkit::data;
 use gratdiff_wire::FaultKind::{
@@ -158,20 +161,27 @@ fn stale_ephemerides() {
     outcome.is_harmless(None);
 }
 
-#[test]
-fn an_orbit_file_that_runs_out() {
-    let day = Day::real(&data!(""));
+/// The day's orbits up to its 90th minute.
+fn short_orbits(day: &Day, data: &Path) -> PreciseOrbits {
     let mut short = PreciseOrbits::default();
     for name in ["gbm18781.sp3.gz", "gbm18782.sp3.gz"] {
-        let path = data!("network-2016-005/input/products").join(name);
+        let path = data.join("network-2016-005/input/products").join(name);
         let mut file = sp3::read(&mut TextFile::open(&path).unwrap()).unwrap().content;
         file.epochs.retain(|(time, _)| day.minutes(*time) <= 90.0);
         short.insert(&file).unwrap();
     }
+    short
+}
+
+#[test]
+fn an_orbit_file_that_runs_out_where_there_are_no_ephemerides() {
+    let day = Day::real(&data!(""));
+    let short = short_orbits(day, &data!(""));
     let mut worst_m = 0_f64;
     let mut outcome = day.run(|scene| {
         if scene.minutes < 150.0 {
             (scene.products.orbits, scene.new_sky) = (short.clone(), true);
+            scene.products.ephemerides = Ephemerides::default();
             // The clock absorbs the radial part, and users look at most 15° off the nadir.
             let error_m = |seen: &SkySat| {
                 let off_m = short.motion(seen.sat, scene.sky.time)?.position_m - seen.position_m;
@@ -199,4 +209,44 @@ fn an_orbit_file_that_runs_out() {
     let harm = outcome.harm(day.clean(), None);
     eprintln!("{harm:?}");
     assert!(harm.worst.0 < 0.10 && harm.growth.0 < 0.20);
+}
+
+#[test]
+fn an_orbit_file_that_runs_out_and_a_late_one_make_no_step_in_a_users_ranges() {
+    let day = Day::real(&data!(""));
+    let (whole, short) = (&day.moments[0].products, short_orbits(day, &data!("")));
+    let (mut orbits, path) =
+        (short.clone(), data!("network-2016-005/input/products/gbm18782.sp3.gz"));
+    orbits.insert(&sp3::read(&mut TextFile::open(&path).unwrap()).unwrap().content).unwrap();
+    orbits.follow_on(&short, day.moments[0].time.plus_seconds(195.0 * 60.0));
+    let spoiled = Products { orbits, ..whole.clone() };
+    let outcome = day.run(|scene| (scene.products, scene.new_sky) = (spoiled.clone(), true));
+    outcome.accuses_only(OrbitsExpired, "");
+
+    // How the ranges of a user in Europe differ from the clean run's.
+    let user_m = day.infos[day.place("ZIMJ")].approximate_position_m.unwrap();
+    let errors_m = |time: GpsTime| {
+        let skies = [&spoiled, whole].map(|products| Sky::at(time, products, day.systems));
+        let range_m = |sat: Sat, sky: &Sky, run: &Outcome| {
+            let path_m = sky.get(sat).ok()?.phase_centre_m() - user_m;
+            let clock = run.clocks.get(&sat)?.iter().find(|clock| clock.0 == time)?;
+            (path_m.normalize().dot(&user_m.normalize()) > 0.26)
+                .then(|| path_m.norm() - clock.1 * LIGHT_M_S)
+        };
+        let error_m = |&sat: &Sat| {
+            Some((sat, range_m(sat, &skies[0], &outcome)? - range_m(sat, &skies[1], day.clean())?))
+        };
+        outcome.clocks.keys().filter_map(error_m).collect::<BTreeMap<_, _>>()
+    };
+    let series: Vec<_> = day.moments[160..560].iter().map(|one| errors_m(one.time)).collect();
+    let (mut worst_m, mut fewest) = (0_f64, usize::MAX);
+    for pair in series.windows(2) {
+        let step_m = |(sat, after_m): (&Sat, &f64)| Some(after_m - pair[0].get(sat)?);
+        let steps_m: Vec<f64> = pair[1].iter().filter_map(step_m).collect();
+        let clock_m = gratdiff_algebra::median::median(steps_m.iter().copied()).unwrap();
+        worst_m = steps_m.iter().map(|step_m| (step_m - clock_m).abs()).fold(worst_m, f64::max);
+        fewest = fewest.min(steps_m.len());
+    }
+    eprintln!("largest step in 30 s: {worst_m:.3} m; fewest satellites: {fewest}");
+    assert!(worst_m < 0.05 && fewest >= 10);
 }

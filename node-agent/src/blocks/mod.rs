@@ -5,9 +5,10 @@
 //! | [`clocks`] | The satellite clocks | At every epoch |
 //! | [`biases`] | Code biases, and phase biases by lane | On the epochs of the [`timetable`] |
 //! | [`ionosphere`] | Dispersive code biases, and the map | The same |
+//! | [`shift`] | How far all estimated positions are off together | The same |
 //!
 //! All but the clocks are *slow blocks*. Every agent changes its copy of the network's [`ledger`] by
-//! their sums, and the published [`products`] are a function of that ledger and the clocks.
+//! the sums of the biases and the ionosphere, and the published [`products`] are a function of that ledger and the clocks.
 
 pub(crate) mod biases;
 pub(crate) mod clocks;
@@ -19,6 +20,7 @@ pub(crate) mod network;
 pub(crate) mod observed;
 pub(crate) mod pair;
 mod products;
+pub(crate) mod shift;
 mod timetable;
 
 use std::sync::Arc;
@@ -37,6 +39,7 @@ use self::interface::{Block, Mixture, Parts, Station, mix_slow};
 use self::ionosphere::{DispersiveBiases, SlantDelays, VtecMap};
 use self::ledger::{LedgerCopy, is_served};
 use self::network::Network;
+use self::shift::NetworkShift;
 use self::timetable::Due;
 use crate::diffusion::Layout;
 use crate::filter::Filter;
@@ -49,6 +52,9 @@ pub(crate) struct Blocks {
     lanes: LaneMeans,
     codes: CodeMeans,
     slants: SlantDelays,
+    /// A checkpoint holds it after all that version 1 did.
+    #[serde(skip)]
+    pub shift: NetworkShift,
     #[serde(skip)]
     due: Due,
 }
@@ -70,6 +76,7 @@ pub(crate) fn mix<E: Entry>(parts: &Parts<E>) -> Mixture<E> {
     DispersiveBiases::mix(parts, &mut mixture);
     VtecMap::mix(parts, &mut mixture);
     LaneMeans::mix(parts, &mut mixture);
+    NetworkShift::mix(parts, &mut mixture);
     mixture
 }
 
@@ -87,6 +94,7 @@ impl Blocks {
         visit(&mut DispersiveBiases(&mut self.slants));
         visit(&mut VtecMap(&mut self.slants));
         visit(&mut self.lanes);
+        visit(&mut self.shift);
     }
 
     /// Whether state that was read back can be used.
@@ -94,11 +102,11 @@ impl Blocks {
         self.ledger.held.as_ref().is_none_or(|ledger| ledger.is_sound()) && self.slants.is_sound()
     }
 
-    /// Forgets what the station has measured itself, and keeps the warm start.
+    /// Forgets what the station has measured itself, and keeps the warm start and the shift.
     pub fn reset(&mut self) {
-        let warm_start = std::mem::take(&mut self.clocks.warm_start);
-        *self = Self::default();
-        self.clocks.warm_start = warm_start;
+        let Self { clocks, shift, .. } = std::mem::take(self);
+        (self.clocks.warm_start, self.shift) = (clocks.warm_start, shift);
+        self.shift.rest_on(None);
     }
 
     /// Refers each track's code to the clock's signals by the network's biases, in place of the

@@ -225,6 +225,29 @@ impl Filter {
         self.states.release(&Vec3::zeros(), &(Matrix3::identity() * sigma_m * sigma_m));
     }
 
+    /// Moves an estimated position, and adds this variance to each of its axes.
+    pub fn move_position(&mut self, by_m: &Vec3, variance_m2: f64) {
+        (0..3).for_each(|axis| self.states.shift(State::Position(axis), by_m[usize::from(axis)]));
+        self.states.walk_each(|state| f64::from(matches!(state, State::Position(_))) * variance_m2);
+    }
+
+    /// Takes in a position from elsewhere, if the filter estimates one.
+    pub fn observe_position(&mut self, position_m: &Vec3, sigma_m: f64) {
+        for (axis, offset_m) in (0..).zip(&(position_m - self.origin_m)) {
+            self.states.observe(State::Position(axis), *offset_m, sigma_m * sigma_m / 3.0);
+        }
+    }
+
+    /// Whether the filter has run with its position held at the given one.
+    pub fn holds_position(&self) -> bool {
+        self.time.is_some() && self.position_m().is_none()
+    }
+
+    /// The orbit error of a track that makes its ambiguity walk by so much.
+    pub fn orbit_sigma_for(walk_m_sqrt_h: f64) -> f64 {
+        walk_m_sqrt_h * ORBIT_CORRELATION_H.sqrt()
+    }
+
     /// Whether the model is of another place than the last, and so of another receiver.
     pub fn is_elsewhere(&self, model: &StationModel) -> bool {
         self.time.is_some() && (model.position_m - self.origin_m).norm() > 5.0 * POSITION_SIGMA_M

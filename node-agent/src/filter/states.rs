@@ -64,6 +64,15 @@ impl States {
         }
     }
 
+    /// Takes in a direct observation of a state.
+    pub fn observe(&mut self, state: State, value: f64, variance: f64) {
+        let Some(place) = self.place(state) else { return };
+        let column = self.covariance.column(place).into_owned();
+        let weight = 1.0 / (column[place] + variance);
+        self.mean += &column * (weight * (value - self.mean[place]));
+        self.covariance.ger(-weight, &column, &column, 1.0);
+    }
+
     /// Adds the state unless it is there.
     pub fn ensure(&mut self, state: State, value: f64, sigma: f64) {
         if self.place(state).is_none() {

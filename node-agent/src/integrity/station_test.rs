@@ -53,6 +53,8 @@ pub(crate) struct EpochFit {
     pub rejected_share: f64,
     /// The largest suspicion in the network, as the epoch began.
     pub worst: f32,
+    /// Most stations took their positions from the network, and so cannot contradict given ones.
+    pub free: bool,
 }
 
 fn orbit_sigma_m(model: &StationModel) -> f64 {
@@ -63,6 +65,12 @@ fn orbit_sigma_m(model: &StationModel) -> f64 {
 impl StationTest {
     pub fn estimates_position(&self, model: &StationModel) -> bool {
         self.displaced || !model.position_known
+    }
+
+    /// Lets a station whose position is already good go on contributing while it is estimated.
+    pub fn skip_survey(&mut self) {
+        (self.survey, self.surveyed) = (None, true);
+        self.equations = OffsetEquations::default();
     }
 
     /// What the station tells the network about itself.
@@ -131,12 +139,14 @@ impl StationTest {
         }
         let offset = self.equations.suspicion(orbit_sigma_m(model)).unwrap_or(0.0);
         self.suspicion = offset.max(self.rejected_share / REJECTED_SHARE) as f32;
+        let displaced = self.displaced;
         if reported > 1.0 {
             self.give_up_position(model, filter);
         } else if self.survey.is_some() && self.suspicion > 1.0 {
             *filter = Filter::default();
             self.withdraw(time, SURVEY_S);
         }
+        self.displaced &= displaced || !fit.free;
     }
 
     fn give_up_position(&mut self, model: &StationModel, filter: &mut Filter) {

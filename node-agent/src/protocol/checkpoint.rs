@@ -3,6 +3,8 @@
 //! Eight bytes `GRATDAGT`, the version as a little-endian u16, the station's name and its state
 //! in postcard, and a CRC-32 of all that. A change to anything in [`AgentState`] needs a new version
 //! and a migration from this one.
+//!
+//! Version 2 appends the block of the network's shift. From version 1 that block starts afresh.
 
 use crc::{CRC_32_ISCSI, Crc};
 use gratdiff_gnss::StationName;
@@ -10,7 +12,7 @@ use gratdiff_gnss::StationName;
 use crate::protocol::estimator::AgentState;
 
 const MAGIC: &[u8; 8] = b"GRATDAGT";
-const VERSION: u16 = 1;
+const VERSION: u16 = 2;
 const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
 
 /// Why a checkpoint cannot be used.
@@ -19,7 +21,7 @@ const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
 pub enum CheckpointError {
     #[error("it is not an agent's checkpoint")]
     Foreign,
-    #[error("it has version {0}, and this release reads version {VERSION}")]
+    #[error("it has version {0}, and this release reads versions up to {VERSION}")]
     Version(u16),
     #[error("it is damaged")]
     Damaged,
@@ -30,7 +32,8 @@ pub enum CheckpointError {
 pub(crate) fn encode(station: &StationName, state: &AgentState) -> Vec<u8> {
     let head = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     // Writing plain data to a vector cannot fail; if it did, the checksum would be of no checkpoint.
-    let mut bytes = postcard::to_extend(&(station, state), head).unwrap_or_default();
+    let mut bytes =
+        postcard::to_extend(&(station, state, &state.blocks.shift), head).unwrap_or_default();
     bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
     bytes
 }
@@ -39,14 +42,18 @@ pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<AgentState, 
     let rest = bytes.strip_prefix(MAGIC).ok_or(CheckpointError::Foreign)?;
     let (version, rest) = rest.split_first_chunk().ok_or(CheckpointError::Damaged)?;
     let (body, checksum) = rest.split_last_chunk().ok_or(CheckpointError::Damaged)?;
-    if u16::from_le_bytes(*version) != VERSION {
-        return Err(CheckpointError::Version(u16::from_le_bytes(*version)));
+    let version = u16::from_le_bytes(*version);
+    if !(1..=VERSION).contains(&version) {
+        return Err(CheckpointError::Version(version));
     }
     if CHECKSUM.checksum(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
         return Err(CheckpointError::Damaged);
     }
-    let (owner, mut state): (StationName, AgentState) =
-        postcard::from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
+    let ((owner, mut state), rest): ((StationName, AgentState), _) =
+        postcard::take_from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
+    if version >= 2 {
+        state.blocks.shift = postcard::from_bytes(rest).map_err(|_| CheckpointError::Damaged)?;
+    }
     if owner != *station {
         return Err(CheckpointError::Station(owner));
     }

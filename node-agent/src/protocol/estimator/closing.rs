@@ -43,7 +43,7 @@ impl Estimator {
         let local = observed.map(|mut observed| {
             let residuals =
                 counts.then(|| self.take_in(&mut observed, network, &mut faults)).flatten();
-            faults.extend(self.misplacement(&observed.model));
+            faults.extend(self.misplacements(&observed.model));
             self.local_state(&observed, residuals.unwrap_or_default())
         });
         if counts {
@@ -51,6 +51,7 @@ impl Estimator {
         }
         let clocks = network.clocks.iter().map(|clock| self.published(clock)).collect();
         let slow = counts.then(|| self.state.blocks.agree(time, network)).flatten();
+        self.follow_shift();
         self.state.stale = !counts;
         Solution {
             station: self.station.clone(),
@@ -177,10 +178,10 @@ impl Estimator {
     fn local_state(&self, observed: &Observed, residuals: Vec<Residual>) -> LocalState {
         let filter = &self.state.filter;
         let (zenith_m, zenith_sigma_m) = filter.zenith_m();
-        let position = filter.position_m();
+        let (position_m, position_sigma_m) = self.position_m(&observed.model);
         LocalState {
-            position_m: position.map_or(observed.model.position_m, |(position_m, _)| position_m),
-            position_sigma_m: position.map(|(_, sigma_m)| sigma_m),
+            position_m,
+            position_sigma_m,
             contributing: observed.contributing,
             zenith_delay_m: observed.model.zenith_delay_m + zenith_m,
             zenith_sigma_m,

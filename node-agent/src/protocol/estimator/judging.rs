@@ -26,6 +26,7 @@ impl Estimator {
         equations: OffsetEquations,
         worst: f32,
     ) {
+        let free = self.state.blocks.shift.is_free();
         let AgentState { filter, station_test, move_test, exclusions, .. } = &mut self.state;
         let (position_m, sigma_m) = filter.position_m().unwrap_or((model.position_m, 0.0));
         if sigma_m < STEADY_POSITION_M {
@@ -44,13 +45,11 @@ impl Estimator {
             (0..clocks.len()).filter(|&index| clocks[index].sums.fold_weight > 1.5);
         let shared =
             seen_by_others.map(weight).sum::<f64>() / (0..clocks.len()).map(weight).sum::<f64>();
-        station_test.update(model, &EpochFit { equations, shared, rejected_share, worst }, filter);
-    }
-
-    pub(super) fn misplacement(&self, model: &StationModel) -> Option<Fault> {
-        let size_m = self.state.station_test.misplacement_m(model, &self.state.filter)?;
-        let station = Some(self.station.clone());
-        Some(Fault { kind: FaultKind::StationPosition, station, sat: None, size_m })
+        station_test.update(
+            model,
+            &EpochFit { equations, shared, rejected_share, worst, free },
+            filter,
+        );
     }
 
     pub(super) fn is_suspect(&self, clock: &Clock) -> bool {

@@ -3,6 +3,7 @@
 mod closing;
 mod judging;
 mod opening;
+mod placing;
 
 use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_wire::Fault;
@@ -24,7 +25,7 @@ use crate::integrity::station_test::StationTest;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct AgentState {
     filter: Filter,
-    blocks: Blocks,
+    pub blocks: Blocks,
     station_test: StationTest,
     residual_test: ResidualTest,
     exclusions: Exclusions,
@@ -39,7 +40,7 @@ impl AgentState {
     /// Readies a state that was read back; `false` if it cannot be used.
     pub fn revive(&mut self) -> bool {
         self.stale = true;
-        self.filter.revive() && self.blocks.is_sound()
+        self.filter.revive() && self.blocks.is_sound() && self.blocks.shift.revive()
     }
 
     /// What the audit of the peers needs of earlier epochs.

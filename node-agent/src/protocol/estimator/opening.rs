@@ -39,8 +39,8 @@ impl Estimator {
             return None;
         }
         let (predictions, datum_m) = self.look_ahead(&model);
+        let estimate_position = self.estimates_position(&model);
         let AgentState { filter, blocks, station_test, exclusions, .. } = &mut self.state;
-        let estimate_position = station_test.estimates_position(&model);
         let point: Vec<f64> = predictions.iter().map(|prediction| prediction.value_m).collect();
         let Some(mut fit) = filter.predict(&model, &point, estimate_position, &self.tuning) else {
             if model.tracks.len() >= 2 {
@@ -70,6 +70,7 @@ impl Estimator {
                 && filter.is_settled(track.sat, &self.tuning)
         };
         let settled = tracks.iter().map(is_settled).collect();
+        self.declare_position(&model, contributing);
         Some(Observed {
             model,
             predictions,

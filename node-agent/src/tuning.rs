@@ -17,6 +17,8 @@ pub struct Tuning {
     pub kept_uncertainty: f64,
     /// How long an arc must be used before it counts as settled.
     pub settle_s: f64,
+    /// How long a station without coordinates waits for published clocks before it counts anyway.
+    pub listen_s: f64,
     /// How many standard deviations make an outlier.
     pub outlier_sigmas: f64,
     /// The largest standard deviation against the network's core at which a clock counts as tied.
@@ -33,6 +35,7 @@ impl Default for Tuning {
             system_walk_m_sqrt_h: 0.002,
             kept_uncertainty: 0.8,
             settle_s: 300.0,
+            listen_s: 900.0,
             outlier_sigmas: 4.0,
             tie_sigma_m: 0.15,
             quorum: 0.5,

@@ -4,6 +4,7 @@
 //! and finding, and the course of the run in a fixed number of time slots.
 
 mod findings;
+mod frame;
 mod history;
 mod members;
 mod report;
@@ -20,6 +21,7 @@ use gratdiff_gnss::{Sat, StationName, Vec3};
 
 use self::findings::Findings;
 pub use self::findings::{Finding, is_notable};
+pub use self::frame::FrameDoubt;
 use self::history::History;
 use self::members::{SatelliteTotals, StationTotals};
 pub use self::summary::{
@@ -135,7 +137,7 @@ impl Recorder {
             .into_iter()
             .map(|(sat, totals)| totals.summary(sat, whole.epochs))
             .collect();
-        let summary = Summary {
+        let mut summary = Summary {
             version: VERSION,
             software: concat!("gratdiff ", env!("CARGO_PKG_VERSION")),
             first_epoch: self.history.span.map(|span| span.0),
@@ -157,6 +159,7 @@ impl Recorder {
             more_problems: self.more_problems,
             comparison: self.comparison,
         };
+        summary.warnings.extend(frame_notes(&summary));
         Record { summary, history: self.history }
     }
 
@@ -166,6 +169,16 @@ impl Recorder {
             .entry(name.clone())
             .or_insert_with(|| StationTotals { index, ..StationTotals::default() })
     }
+}
+
+fn frame_notes(summary: &Summary) -> Vec<String> {
+    let positions = summary.stations_used().filter_map(|station| station.position.as_ref());
+    let unanchored = FrameDoubt::of_sigmas(positions.map(|position| position.estimated_sigma_m));
+    let mut findings = summary.findings.iter();
+    let shifted =
+        findings.find_map(|one| FrameDoubt::of_fault(one.kind, one.station.as_ref(), one.size_m));
+    let doubts = unanchored.into_iter().chain(shifted);
+    doubts.map(|doubt| format!("{} {}", doubt.what(), doubt.remedy())).collect()
 }
 
 impl Record {

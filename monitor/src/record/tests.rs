@@ -126,3 +126,21 @@ fn the_report_keeps_names_as_text_and_needs_no_other_file() {
         assert_eq!(html.contains("station_position"), epochs == 20);
     }
 }
+
+#[test]
+fn the_summary_says_when_users_positions_are_off_together() {
+    let notes = |change: fn(&mut Solution)| {
+        let (mut recorder, mut agreed) = (Recorder::new(30.0), epoch(12));
+        agreed.solutions.iter_mut().for_each(|solution| change(Arc::make_mut(solution)));
+        recorder.epoch(&agreed, &Batch::default());
+        recorder.finish().summary.warnings.join("|")
+    };
+    assert_eq!(notes(|_| ()), "");
+    let unanchored = notes(|one| one.local.as_mut().unwrap().position_sigma_m = Some(0.15));
+    assert!(unanchored.contains("about 0.15 m, and users' positions share"), "{unanchored}");
+    let shifted = notes(|one| {
+        let kind = FaultKind::StationPosition;
+        one.faults.push(Fault { kind, station: None, sat: None, size_m: Some(0.81) });
+    });
+    assert!(shifted.contains("shifted together by 0.8 m") && !shifted.contains('|'), "{shifted}");
+}

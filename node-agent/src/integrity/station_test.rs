@@ -7,6 +7,7 @@ use gratdiff_gnss::{GpsTime, Vec3};
 use gratdiff_wire::StationModel;
 use serde::{Deserialize, Serialize};
 
+use crate::Tuning;
 use crate::filter::offset::OffsetEquations;
 use crate::filter::{Filter, share};
 
@@ -17,8 +18,6 @@ const PATIENCE_S: f64 = 7200.0;
 /// The least time for a survey from scratch, and for one that keeps its ambiguities.
 const SURVEY_S: f64 = 1800.0;
 const RESURVEY_S: f64 = 300.0;
-/// Where the network has published nothing for this long, there is nothing to listen to.
-const SILENCE_S: f64 = 900.0;
 /// A station is suspect if this share of its phases has been rejected of late.
 const REJECTED_SHARE: f64 = 0.3;
 const REJECTED_MEMORY_S: f64 = 180.0;
@@ -99,6 +98,7 @@ impl StationTest {
         time: GpsTime,
         filter: &Filter,
         published: Option<GpsTime>,
+        tuning: &Tuning,
     ) -> bool {
         let Some((_, sigma_m)) = filter.position_m() else {
             (self.survey, self.surveyed) = (None, false);
@@ -110,8 +110,8 @@ impl StationTest {
             let settled = sigma_m < patience * SURVEYED_SIGMA_M
                 && time.seconds_since(since) >= least_s
                 && self.rejected_share < 0.25 * REJECTED_SHARE;
-            let needed =
-                time.seconds_since(published.map_or(since, |last| last.max(since))) > SILENCE_S;
+            let needed = time.seconds_since(published.map_or(since, |last| last.max(since)))
+                > tuning.listen_s;
             if settled || needed {
                 (self.survey, self.surveyed) = (None, true);
             }

@@ -71,6 +71,12 @@ impl Activity {
         held.filter(|_| latest.local.is_none()).unwrap_or(latest)
     }
 
+    /// For each station that has had observations, its position's sigma if that is estimated.
+    pub fn position_sigmas_m(&self) -> impl Iterator<Item = Option<f64>> + Clone {
+        let latest = self.stations.values().filter_map(|station| station.latest.as_deref());
+        latest.filter_map(|solution| Some(solution.local.as_ref()?.position_sigma_m))
+    }
+
     /// When a station's observations were last in a solution.
     pub fn observed_at(&self, name: &StationName) -> Option<Instant> {
         Some(self.stations.get(name)?.epochs.last?.1)

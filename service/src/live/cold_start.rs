@@ -52,7 +52,11 @@ impl ColdStart {
             let overdue = uptime > FIRST_SOLUTION_LIMIT.max(patience(interval_s));
             return Self { stage, progress: 0.0, remaining_s: None, overdue };
         };
-        let settle_s = Tuning::default().settle_s;
+        let placed = activity.position_sigmas_m();
+        let estimated = placed.clone().flatten().count();
+        // Stations without coordinates first wait for clocks, of which it takes two with coordinates.
+        let waits = estimated > 0 && placed.count() < estimated + 2;
+        let settle_s = if waits { Tuning::default().listen_s } else { Tuning::default().settle_s };
         let covered_s = last.0.seconds_since(first.0).min(settle_s);
         let limit = Duration::from_secs_f64(settle_s) + SETTLING_MARGIN.max(patience(interval_s));
         Self {

@@ -4,7 +4,7 @@
 //! only confirm each other's first error. Where they are the majority, the network is adjusted as a
 //! *free network*: every station estimates its position, those with given coordinates too, and this
 //! block moves them all until the given coordinates fit on average. Without any given coordinates it
-//! moves them to where the first-guess clocks put them ([`coarse`]). `docs/coordinates.md` has more.
+//! moves them to where the first-guess clocks put them ([`coarse`]). `docs/free-network.md` has more.
 
 mod coarse;
 mod sums;

@@ -63,7 +63,7 @@ impl Estimator {
             screening::before(&mut fit, tracks, &doubted, &clock_m2, self.tuning.outlier_sigmas);
 
         let published = blocks.clocks.warm_start.last_published();
-        let contributing = station_test.contributes(model.time, filter, published);
+        let contributing = station_test.contributes(model.time, filter, published, &self.tuning);
         let is_settled = |track: &Track| {
             contributing
                 && track.phase_sigma_m < TRUSTED_PHASE_M

@@ -4,7 +4,8 @@
 //! in postcard, and a CRC-32 of all that. A change to anything in [`AgentState`] needs a new version
 //! and a migration from this one.
 //!
-//! Version 2 appends the block of the network's shift. From version 1 that block starts afresh.
+//! After the state comes the block of the network's shift, behind a version byte of its own. Releases
+//! without that block pass over it, and it starts afresh where it is missing or of another version.
 
 use crc::{CRC_32_ISCSI, Crc};
 use gratdiff_gnss::StationName;
@@ -12,7 +13,8 @@ use gratdiff_gnss::StationName;
 use crate::protocol::estimator::AgentState;
 
 const MAGIC: &[u8; 8] = b"GRATDAGT";
-const VERSION: u16 = 2;
+const VERSION: u16 = 1;
+const SHIFT_VERSION: u8 = 1;
 const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
 
 /// Why a checkpoint cannot be used.
@@ -21,7 +23,7 @@ const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
 pub enum CheckpointError {
     #[error("it is not an agent's checkpoint")]
     Foreign,
-    #[error("it has version {0}, and this release reads versions up to {VERSION}")]
+    #[error("it has version {0}, and this release reads version {VERSION}")]
     Version(u16),
     #[error("it is damaged")]
     Damaged,
@@ -33,7 +35,8 @@ pub(crate) fn encode(station: &StationName, state: &AgentState) -> Vec<u8> {
     let head = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     // Writing plain data to a vector cannot fail; if it did, the checksum would be of no checkpoint.
     let mut bytes =
-        postcard::to_extend(&(station, state, &state.blocks.shift), head).unwrap_or_default();
+        postcard::to_extend(&(station, state, SHIFT_VERSION, &state.blocks.shift), head)
+            .unwrap_or_default();
     bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
     bytes
 }
@@ -43,7 +46,7 @@ pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<AgentState, 
     let (version, rest) = rest.split_first_chunk().ok_or(CheckpointError::Damaged)?;
     let (body, checksum) = rest.split_last_chunk().ok_or(CheckpointError::Damaged)?;
     let version = u16::from_le_bytes(*version);
-    if !(1..=VERSION).contains(&version) {
+    if version != VERSION {
         return Err(CheckpointError::Version(version));
     }
     if CHECKSUM.checksum(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
@@ -51,7 +54,7 @@ pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<AgentState, 
     }
     let ((owner, mut state), rest): ((StationName, AgentState), _) =
         postcard::take_from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
-    if version >= 2 {
+    if let [SHIFT_VERSION, rest @ ..] = rest {
         state.blocks.shift = postcard::from_bytes(rest).map_err(|_| CheckpointError::Damaged)?;
     }
     if owner != *station {

@@ -3,16 +3,18 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
-/// A connection that lasted this long ends a run of failures.
-const STABLE: Duration = Duration::from_secs(10);
+/// Public casters ban addresses that ask again sooner.
+const AFTER_REFUSAL: Duration = Duration::from_secs(10);
+/// Knocking at a host that is away troubles nobody, and its return must be seen soon.
+const LONGEST_AFTER_LOSS: Duration = Duration::from_secs(5);
 
-/// Waits that double with each failure. Each is cut by up to half at random, so that the clients
-/// of a caster that restarts do not all return at once.
+/// Waits that double with each failure. They vary at random, so that the clients of a caster that
+/// restarts do not all return at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Backoff {
-    /// The wait after the first failure.
+    /// The wait after a connection was lost. After a refusal it is 10 s, unless `longest` is less.
     pub first: Duration,
-    /// The longest wait.
+    /// The longest wait, unless the caster asks for more.
     pub longest: Duration,
 }
 
@@ -22,27 +24,25 @@ impl Default for Backoff {
     }
 }
 
-/// A run of failures.
-pub(crate) struct Retries {
-    backoff: Backoff,
-    next: Duration,
+fn doubled(wait: Duration, times: u32) -> Duration {
+    wait.saturating_mul(2_u32.saturating_pow(times))
 }
 
-impl Retries {
-    pub(crate) fn new(backoff: Backoff) -> Self {
-        Self { backoff, next: backoff.first }
+fn chance() -> f64 {
+    RandomState::new().hash_one(()) as f64 / u64::MAX as f64
+}
+
+impl Backoff {
+    /// The wait after a connection ended or found no host, as `earlier` ones did.
+    pub(crate) fn after_loss(&self, earlier: u32) -> Duration {
+        let longest = self.longest.min(LONGEST_AFTER_LOSS.max(self.first));
+        let wait = doubled(self.first, earlier).min(longest);
+        wait - (wait / 2).mul_f64(chance())
     }
 
-    /// The wait after a connection that carried data for `lasted`, or that the caster refused.
-    pub(crate) fn wait(&mut self, lasted: Duration, refused: bool) -> Duration {
-        if lasted >= STABLE {
-            self.next = self.backoff.first;
-        }
-        let wait = self.next.min(self.backoff.longest);
-        // Casters ban addresses that keep asking for what they were refused.
-        self.next = wait.saturating_mul(if refused { 4 } else { 2 });
-        let chance = RandomState::new().hash_one(()) as f64 / u64::MAX as f64;
-        wait - (wait / 2).mul_f64(chance)
+    /// The wait after a refusal that follows `earlier` ones.
+    pub(crate) fn after_refusal(&self, earlier: u32) -> Duration {
+        doubled(AFTER_REFUSAL.mul_f64(1.0 + 0.1 * chance()), earlier).min(self.longest)
     }
 }
 
@@ -51,14 +51,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn waits_grow_to_their_bound_and_start_over_after_a_good_connection() {
-        let mut retries = Retries::new(Backoff::default());
-        for full_s in [0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 60.0, 60.0] {
-            let wait_s = retries.wait(Duration::from_secs(1), false).as_secs_f64();
+    fn waits_grow_to_their_bounds_and_vary() {
+        let backoff = Backoff::default();
+        for (earlier, full_s) in [(0, 0.5), (1, 1.0), (3, 4.0), (4, 5.0), (u32::MAX, 5.0)] {
+            let wait_s = backoff.after_loss(earlier).as_secs_f64();
             assert!((full_s / 2.0..=full_s).contains(&wait_s), "{wait_s} of {full_s}");
         }
-        let waits: Vec<_> = (0..9).map(|_| retries.wait(STABLE, false)).collect();
-        assert!(waits.iter().all(|wait| wait.as_millis() <= 500));
-        assert!(waits.iter().any(|wait| *wait != waits[0]));
+        for (earlier, least_s) in [(0, 10.0), (1, 20.0), (2, 40.0), (3, 60.0), (u32::MAX, 60.0)] {
+            let wait_s = backoff.after_refusal(earlier).as_secs_f64();
+            assert!((least_s..=f64::min(1.1 * least_s, 60.0)).contains(&wait_s), "{wait_s}");
+        }
+        assert!((0..9).any(|_| backoff.after_loss(0) != backoff.after_loss(0)));
     }
 }

@@ -1,18 +1,18 @@
-//! One connection to another host: dialling, the request, and the body of the answer.
+//! One connection to another host: the header of its answer, and the body.
 
 use std::io;
 use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::net::TcpStream;
 use tokio::time::timeout;
-use tokio_rustls::rustls::pki_types::ServerName;
 
 use crate::chunked::Dechunker;
-use crate::escape::percent_encode;
-use crate::reply::{self, Body, Reply};
-use crate::{Backoff, LinkError, Protocol, SOFTWARE, StreamUrl, TlsRoots};
+use crate::error::Failure;
+use crate::reply::{self, Body, MAX_REPLY_BYTES, Reply};
+use crate::{LinkError, head};
 
+/// Some casters never end the header of a refusal.
+const REST_OF_HEADER: Duration = Duration::from_secs(2);
 const READ_BYTES: usize = 8 * 1024;
 
 /// A socket, with or without TLS.
@@ -25,102 +25,55 @@ pub(crate) async fn send(socket: &mut dyn Socket, bytes: &[u8]) -> io::Result<()
     socket.flush().await
 }
 
-/// The version of NTRIP in which to ask. An answer in either is understood.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[allow(missing_docs)]
-pub enum Version {
-    V1,
-    #[default]
-    V2,
+/// What a host answered, favourably or not.
+pub(crate) struct Answer {
+    socket: Box<dyn Socket>,
+    pub(crate) reply: Reply,
+    /// All that has come, from the first line on.
+    pub(crate) received: Vec<u8>,
 }
 
-/// A stream on another host, and how to reach it.
-#[derive(Clone, Debug)]
-pub struct Remote {
-    /// Where it is, with the login.
-    pub url: StreamUrl,
-    /// The version in which to ask.
-    pub version: Version,
-    /// Whom to trust, for `ntrips://`.
-    pub roots: TlsRoots,
-    /// The time allowed from dialling to the answer's header.
-    pub connect_timeout: Duration,
-    /// A connection on which no data move for this long is given up.
-    pub idle_timeout: Duration,
-    /// The waits between connections.
-    pub backoff: Backoff,
-}
-
-impl Remote {
-    /// NTRIP 2, the system's roots, 15 s to connect and 75 s of silence: two 30 s epochs.
-    pub fn new(url: StreamUrl) -> Self {
-        Self {
-            url,
-            version: Version::default(),
-            roots: TlsRoots::default(),
-            connect_timeout: Duration::from_secs(15),
-            idle_timeout: Duration::from_secs(75),
-            backoff: Backoff::default(),
-        }
+impl Answer {
+    /// A plain port, which sends without being asked.
+    pub(crate) fn unasked(socket: Box<dyn Socket>) -> Self {
+        let reply = Reply { status: 200, body: Body::Stream, chunked: false, header_bytes: 0 };
+        Self { socket, reply, received: Vec::new() }
     }
 
-    /// An HTTP request with these further header lines.
-    pub(crate) fn request(&self, method: &str, mountpoint: &str, more: &str) -> String {
-        let (protocol, version) = match self.version {
-            Version::V1 => ("HTTP/1.0", ""),
-            Version::V2 => ("HTTP/1.1", "Ntrip-Version: Ntrip/2.0\r\n"),
-        };
-        let login = self.url.login.as_ref();
-        let login = login.map(|login| format!("Authorization: {}\r\n", login.to_header()));
-        format!(
-            "{method} /{} {protocol}\r\nHost: {}\r\n{version}User-Agent: {SOFTWARE}\r\n\
-             {}{more}Connection: close\r\n\r\n",
-            percent_encode(mountpoint),
-            self.url.authority(),
-            login.unwrap_or_default(),
-        )
-    }
-
-    async fn dial(&self) -> Result<Box<dyn Socket>, LinkError> {
-        let socket = TcpStream::connect((self.url.host.as_str(), self.url.port)).await?;
-        socket.set_nodelay(true)?;
-        if self.url.protocol != Protocol::NtripTls {
-            return Ok(Box::new(socket));
-        }
-        let name = ServerName::try_from(self.url.host.clone()).map_err(io::Error::other)?;
-        Ok(Box::new(self.roots.connector()?.connect(name, socket).await?))
-    }
-
-    /// Connects, sends `request` and reads a favourable answer. Plain TCP has neither.
-    pub(crate) async fn open(&self, request: &str) -> Result<Connection, LinkError> {
-        let opening = async {
-            let mut socket = self.dial().await?;
-            if self.url.protocol == Protocol::Tcp {
-                let reply =
-                    Reply { status: 200, body: Body::Stream, chunked: false, header_bytes: 0 };
-                return Ok(Connection::new(socket, reply, Vec::new()));
+    pub(crate) async fn read(mut socket: Box<dyn Socket>) -> Result<Self, LinkError> {
+        let mut received = Vec::with_capacity(READ_BYTES);
+        let reply = loop {
+            if socket.read_buf(&mut received).await? == 0 {
+                return Err(LinkError::Closed);
             }
-            send(&mut socket, request.as_bytes()).await?;
-            read_reply(socket).await
+            if let Some(reply) = reply::parse(&received)? {
+                break reply;
+            }
         };
-        let limit = self.connect_timeout;
-        timeout(limit, opening).await.map_err(|_| LinkError::NoAnswer(limit))?
-    }
-}
-
-async fn read_reply(mut socket: Box<dyn Socket>) -> Result<Connection, LinkError> {
-    let mut received = Vec::with_capacity(READ_BYTES);
-    loop {
-        if socket.read_buf(&mut received).await? == 0 {
-            return Err(LinkError::Closed);
+        if reply.status != 200 && received.starts_with(b"HTTP/") {
+            let rest = async {
+                while head::length(&received).is_none()
+                    && received.len() < MAX_REPLY_BYTES
+                    && matches!(socket.read_buf(&mut received).await, Ok(1..))
+                {}
+            };
+            let _ = timeout(REST_OF_HEADER, rest).await;
         }
-        let Some(reply) = reply::parse(&received)? else { continue };
-        return match reply.status {
-            200 => Ok(Connection::new(socket, reply, received.split_off(reply.header_bytes))),
-            401 | 403 => Err(LinkError::Unauthorised),
-            404 | 409 => Err(LinkError::NoMountpoint),
-            status => Err(LinkError::Status(status)),
+        Ok(Self { socket, reply, received })
+    }
+
+    /// The connection, unless the answer is a refusal.
+    pub(crate) fn into_connection(self) -> Result<Connection, Failure> {
+        let Self { socket, reply, mut received } = self;
+        let error = match reply.status {
+            200 => {
+                return Ok(Connection::new(socket, reply, received.split_off(reply.header_bytes)));
+            }
+            401 | 403 => LinkError::Unauthorised,
+            404 | 409 => LinkError::NoMountpoint,
+            status => LinkError::Status(status),
         };
+        Err(Failure { retry_after: head::retry_after(&received), ..error.into() })
     }
 }
 

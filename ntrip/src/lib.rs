@@ -1,8 +1,10 @@
 //! NTRIP 1 and 2 client, caster and uploader. They carry bytes and know nothing of RTCM.
 //!
-//! - [`Client`] reads a stream from a [`Remote`] and reconnects by itself.
+//! - [`Client`] reads a stream from a [`Remote`] and reconnects by itself. It follows redirects,
+//!   passes a [`Proxy`], and sends a position ([`Gga`]) where one is wanted.
 //! - [`Mountpoint`] takes the bytes of one stream. A [`Caster`] serves mountpoints to users, and
-//!   [`upload`] sends one to an outside caster.
+//!   [`upload`] sends one to an outside caster. A [`CasterHandle`] changes a running caster and
+//!   shows its clients.
 //! - [`request`], [`reply`], [`chunked`] and [`sourcetable`] parse the protocol without any I/O.
 //!
 //! Passwords live in a [`Login`], which neither `Debug` nor any error shows.
@@ -12,27 +14,39 @@ mod caster;
 pub mod chunked;
 mod client;
 mod connection;
+mod dial;
 mod error;
 mod escape;
+mod gga;
+mod head;
 mod login;
 mod mountpoint;
+mod proxy;
+mod remote;
 pub mod reply;
 pub mod request;
+mod retry;
+mod rhythm;
 pub mod sourcetable;
 mod tls;
 mod upload;
 mod url;
 
 pub use backoff::Backoff;
-pub use caster::{Account, BadHash, Caster, CasterError, CasterSettings, Limits, hash_password};
+pub use caster::{
+    Access, Account, BadHash, Caster, CasterError, CasterHandle, CasterSettings, Limits, Outcome,
+    Visitor, hash_password,
+};
 pub use client::{Client, Event, fetch_sourcetable};
-pub use connection::{Remote, Version};
 pub use error::LinkError;
+pub use gga::Gga;
 pub use login::Login;
 pub use mountpoint::Mountpoint;
-pub use sourcetable::StreamEntry;
+pub use proxy::{BadProxy, Proxy};
+pub use remote::{Remote, Version};
+pub use sourcetable::{Operator, StreamEntry};
 pub use tls::{TlsError, TlsIdentity, TlsRoots};
-pub use upload::upload;
+pub use upload::{upload, upload_and_report};
 pub use url::{BadUrl, Protocol, StreamUrl};
 
 /// How this software names itself to its peers.

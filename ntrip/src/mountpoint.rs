@@ -1,6 +1,7 @@
 //! One stream, and its copy to each of those who receive it.
 
 use std::pin::pin;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -17,6 +18,8 @@ use crate::connection::{Socket, send};
 
 /// A rover sends a position a second, of about 100 bytes. This is allowed per second.
 const MAX_INCOMING_BYTES_PER_S: u64 = 4096;
+/// The bit rate is the mean over this time, in which the rarest messages come round.
+const RATE_WINDOW: Duration = Duration::from_secs(60);
 
 /// A named stream. Clones feed the same one.
 #[derive(Clone, Debug)]
@@ -29,6 +32,25 @@ struct Shared {
     ring: broadcast::Sender<Chunk>,
     greeting: Mutex<Option<Chunk>>,
     clients: watch::Sender<usize>,
+    rate: Mutex<Rate>,
+}
+
+#[derive(Debug, Default)]
+struct Rate {
+    /// When the current window began, and the bytes since.
+    window: Option<(Instant, usize)>,
+    bits_per_s: Option<u32>,
+}
+
+impl Rate {
+    fn count(&mut self, bytes: usize, now: Instant) {
+        let (began, sent) = self.window.get_or_insert((now, 0));
+        if now - *began >= RATE_WINDOW {
+            self.bits_per_s = Some((8.0 * *sent as f64 / (now - *began).as_secs_f64()) as u32);
+            (*began, *sent) = (now, 0);
+        }
+        *sent += bytes;
+    }
 }
 
 impl Mountpoint {
@@ -39,7 +61,8 @@ impl Mountpoint {
     pub fn new(entry: StreamEntry) -> Self {
         let ring = broadcast::Sender::new(Self::MAX_BACKLOG);
         let clients = watch::Sender::new(0);
-        Self(Arc::new(Shared { entry, ring, greeting: Mutex::default(), clients }))
+        let (greeting, rate) = Default::default();
+        Self(Arc::new(Shared { entry, ring, greeting, clients, rate }))
     }
 
     /// Its line in the sourcetable.
@@ -50,6 +73,7 @@ impl Mountpoint {
     /// Sends whole messages to everyone connected. It never waits, and needs no runtime.
     pub fn send(&self, data: impl AsRef<[u8]>) {
         if let Some(chunk) = Chunk::new(data.as_ref()) {
+            self.rate().count(data.as_ref().len(), Instant::now());
             // It fails only when nobody listens.
             let _ = self.0.ring.send(chunk);
         }
@@ -79,6 +103,15 @@ impl Mountpoint {
         self.0.greeting.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn rate(&self) -> MutexGuard<'_, Rate> {
+        self.0.rate.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// As measured, or in the first minute as its entry has it.
+    pub(crate) fn bit_rate(&self) -> u32 {
+        self.rate().bits_per_s.unwrap_or(self.0.entry.bit_rate)
+    }
+
     pub(crate) fn count_client(&self, change: isize) {
         self.0.clients.send_modify(|clients| *clients = clients.saturating_add_signed(change));
     }
@@ -86,7 +119,8 @@ impl Mountpoint {
     pub(crate) fn subscribe(&self, chunked: bool, patience: Duration, sent: Counter) -> Feed {
         // In this order, what is sent meanwhile may come twice but cannot be missed.
         let ring = self.0.ring.subscribe();
-        Feed { ring, greeting: self.greeting().clone(), chunked, patience, sent }
+        let greeting = self.greeting().clone();
+        Feed { ring, greeting, chunked, patience, sent, own_bytes: Arc::default() }
     }
 }
 
@@ -107,6 +141,8 @@ pub(crate) struct Feed {
     /// The longest that one write may take.
     patience: Duration,
     sent: Counter,
+    /// What this receiver has been sent.
+    pub(crate) own_bytes: Arc<AtomicU64>,
 }
 
 impl Feed {
@@ -150,6 +186,22 @@ impl Feed {
         let written = timeout(self.patience, send(socket, bytes)).await;
         written.map_err(|_| Ending::Slow)?.map_err(|_| Ending::Left)?;
         self.sent.increment(bytes.len() as u64);
+        self.own_bytes.fetch_add(bytes.len() as u64, Ordering::Relaxed);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bit_rate_is_the_mean_of_the_last_whole_minute() {
+        let (mut rate, start) = (Rate::default(), Instant::now());
+        let rates = [(0, 900), (30, 600), (60, 75), (119, 75), (120, 1)].map(|(time_s, bytes)| {
+            rate.count(bytes, start + Duration::from_secs(time_s));
+            rate.bits_per_s
+        });
+        assert_eq!(rates, [None, None, Some(200), Some(200), Some(20)]);
     }
 }

@@ -102,8 +102,57 @@ impl fmt::Display for StreamEntry {
             &self.bit_rate.to_string(),
             &self.remarks,
         ];
-        let fields = fields.map(|field| field.replace(';', ",").replace(char::is_control, " "));
-        write!(out, "STR;{}", fields.join(";"))
+        out.write_str(&line("STR", &fields))
+    }
+}
+
+fn line(kind: &str, fields: &[&str]) -> String {
+    let clean = |field: &&str| field.replace(';', ",").replace(char::is_control, " ");
+    format!("{kind};{}", fields.iter().map(clean).collect::<Vec<_>>().join(";"))
+}
+
+/// Who runs a caster, and where its network is: the `CAS` and `NET` lines. Streams that name no
+/// country or place of their own take them from here.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Operator {
+    /// The institution.
+    pub name: String,
+    /// The network's name.
+    pub network: String,
+    /// The ISO 3166 code of three letters.
+    pub country: String,
+    /// The middle of the network, north of the equator.
+    pub latitude_deg: f64,
+    /// The same, east of Greenwich.
+    pub longitude_deg: f64,
+    /// A web page about the network.
+    pub web: String,
+    /// A web page or an e-mail address at which to ask for a login.
+    pub registration: String,
+}
+
+impl Operator {
+    /// The whole sourcetable of a caster that clients reach at `host` and `port`.
+    pub(crate) fn table(&self, host: &str, port: u16, mut entries: Vec<StreamEntry>) -> String {
+        let Self { name, network, country, latitude_deg, longitude_deg, .. } = self;
+        for entry in &mut entries {
+            if entry.country.is_empty() {
+                entry.country.clone_from(country);
+            }
+            if [entry.latitude_deg, entry.longitude_deg] == [0.0; 2] {
+                (entry.latitude_deg, entry.longitude_deg) = (*latitude_deg, *longitude_deg);
+            }
+        }
+        let [latitude, longitude] = [latitude_deg, longitude_deg].map(|deg| format!("{deg:.2}"));
+        let [web, registration] =
+            [&self.web, &self.registration].map(|text| if text.is_empty() { "none" } else { text });
+        let login = if entries.iter().any(|entry| entry.needs_login) { "B" } else { "N" };
+        let port = port.to_string();
+        let caster: [&str; 11] =
+            [host, &port, network, name, "0", country, &latitude, &longitude, "0.0.0.0", "0", web];
+        let net: [&str; 8] = [network, name, login, "N", web, web, registration, "none"];
+        format!("{}\r\n{}\r\n{}", line("CAS", &caster), line("NET", &net), write(entries))
     }
 }
 

@@ -7,47 +7,76 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
-use crate::backoff::Retries;
 use crate::connection::Connection;
-use crate::escape::percent_encode;
+use crate::error::{Failure, Setback};
+use crate::head::Target;
 use crate::mountpoint::Ending;
 use crate::reply::Body;
+use crate::retry::Attempts;
 use crate::{LinkError, Mountpoint, Protocol, Remote, SOFTWARE, Version};
+
+/// A caster that has kept a connection for this long has taken the upload.
+const SETTLED: Duration = Duration::from_secs(2);
 
 /// Sends what `source` is fed to the mountpoint of `remote`, reconnecting until `stop`.
 ///
 /// Each connection starts with the greeting. What was fed between connections is stale by then,
 /// and is not sent.
 pub async fn upload(remote: Remote, source: Mountpoint, stop: CancellationToken) {
+    upload_and_report(remote, source, stop, |_| {}).await;
+}
+
+/// As [`upload`], and tells `report` of each attempt: why it failed, or that the caster took it.
+pub async fn upload_and_report(
+    remote: Remote,
+    source: Mountpoint,
+    stop: CancellationToken,
+    report: impl Fn(Result<(), &LinkError>) + Sync,
+) {
     let target = remote.url.to_string();
     let connected = gauge!("gratdiff_upload_connected", "target" => target.clone());
     let failures = counter!("gratdiff_upload_failures_total", "target" => target.clone());
     let sent = counter!("gratdiff_upload_sent_bytes_total", "target" => target.clone());
-    let mut retries = Retries::new(remote.backoff);
-    while let Some(opened) = stop.run_until_cancelled(open(&remote)).await {
-        let (error, lasted) = match opened {
+    connected.set(0.0);
+    let mut attempts = Attempts::at(&remote);
+    while stop.run_until_cancelled(attempts.turn()).await.is_some()
+        && let Some(opened) = stop.run_until_cancelled(open(&remote)).await
+    {
+        let started = Instant::now();
+        let failure = match opened {
             Ok(mut connection) => {
+                attempts.admitted();
                 info!(%target, "uploading");
                 let chunked = remote.url.protocol != Protocol::Tcp
                     && remote.version == Version::V2
                     && connection.body != Body::BareStream;
                 let feed = source.subscribe(chunked, remote.idle_timeout, sent.clone());
-                let started = Instant::now();
                 connected.set(1.0);
-                let ending = run_with_grace(feed.run(&mut connection.socket, &stop), &stop).await;
+                let settling = async {
+                    sleep(SETTLED).await;
+                    report(Ok(()));
+                    std::future::pending().await
+                };
+                let ending = tokio::select! {
+                    ending = run_with_grace(feed.run(&mut connection.socket, &stop), &stop) => ending,
+                    ending = settling => ending,
+                };
                 connected.set(0.0);
-                match ending {
+                let error = match ending {
                     Ending::Shutdown => return,
-                    Ending::Slow => (LinkError::TooSlow, started.elapsed()),
-                    Ending::Left | Ending::Flooding => (LinkError::Closed, started.elapsed()),
-                }
+                    Ending::Slow => LinkError::TooSlow,
+                    Ending::Left | Ending::Flooding => LinkError::Closed,
+                };
+                Failure::new(error, Setback::Ended)
             }
-            Err(error) => (error, Duration::ZERO),
+            Err(failure) => failure,
         };
-        let retry_in = retries.wait(lasted, error.is_refusal());
+        let (retry_in, error) = (attempts.failed(&failure), &failure.error);
         failures.increment(1);
         warn!(%target, %error, retry_in_s = retry_in.as_secs_f32(), "the upload failed");
-        stop.run_until_cancelled(sleep(retry_in)).await;
+        if started.elapsed() < SETTLED || matches!(error, LinkError::TooSlow) {
+            report(Err(error));
+        }
     }
 }
 
@@ -63,8 +92,10 @@ async fn run_with_grace(feeding: impl Future<Output = Ending>, stop: &Cancellati
     }
 }
 
-async fn open(remote: &Remote) -> Result<Connection, LinkError> {
+/// A redirect is not followed: the stream would go where nobody has sent it.
+async fn open(remote: &Remote) -> Result<Connection, Failure> {
     let url = &remote.url;
+    let target = Target::new(url, &url.mountpoint);
     let request = match remote.version {
         Version::V1 => {
             // `ntrip://password@host` is a natural way to write a login that has no user.
@@ -72,18 +103,17 @@ async fn open(remote: &Remote) -> Result<Connection, LinkError> {
                 if login.password.is_empty() { &login.user } else { &login.password }
             });
             if password.contains(char::is_control) {
-                return Err(LinkError::UnsendablePassword);
+                return Err(LinkError::UnsendablePassword.into());
             }
-            let mountpoint = percent_encode(&url.mountpoint);
-            format!("SOURCE {password} /{mountpoint}\r\nSource-Agent: {SOFTWARE}\r\n\r\n")
+            format!("SOURCE {password} {}\r\nSource-Agent: {SOFTWARE}\r\n\r\n", target.path)
         }
         Version::V2 => {
             let body = "Content-Type: gnss/data\r\nTransfer-Encoding: chunked\r\n";
-            remote.request("POST", &url.mountpoint, body)
+            remote.request("POST", &target, body)
         }
     };
-    match remote.open(&request).await? {
-        Connection { body: Body::Text, .. } => Err(LinkError::NoMountpoint),
+    match remote.ask(url, &request).await?.into_connection()? {
+        Connection { body: Body::Text, .. } => Err(LinkError::NoMountpoint.into()),
         connection => Ok(connection),
     }
 }

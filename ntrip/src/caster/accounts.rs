@@ -8,6 +8,7 @@ use argon2::password_hash::{Output, PasswordHashString, SaltString};
 use argon2::{Algorithm, Argon2, Params, PasswordHasher, PasswordVerifier};
 use tokio::sync::Semaphore;
 
+use super::Outcome;
 use crate::{Login, tls};
 
 /// Each check takes a core and the hash's memory, 19 MiB by default.
@@ -39,7 +40,9 @@ pub struct Account {
     hash: PasswordHashString,
     /// A quick digest of the password, once it has been seen to be right. Without it, thousands of
     /// rovers that share a login would take minutes to return after an outage.
-    verified: OnceLock<Output>,
+    verified: Arc<OnceLock<Output>>,
+    mountpoints: Option<Vec<String>>,
+    max_connections: usize,
 }
 
 impl Account {
@@ -50,7 +53,21 @@ impl Account {
         let usable = Algorithm::try_from(hash.algorithm()).is_ok()
             && Params::try_from(&hash.password_hash()).is_ok_and(affordable)
             && hash.hash().is_some();
-        usable.then(|| Self { user: user.into(), hash, verified: OnceLock::new() }).ok_or(BadHash)
+        let (user, verified) = (user.into(), Arc::default());
+        let account = Self { user, hash, verified, mountpoints: None, max_connections: usize::MAX };
+        usable.then_some(account).ok_or(BadHash)
+    }
+
+    /// Lets the user have these mountpoints only.
+    #[must_use]
+    pub fn with_mountpoints(self, mountpoints: Vec<String>) -> Self {
+        Self { mountpoints: Some(mountpoints), ..self }
+    }
+
+    /// Lets the user have this many streams at once.
+    #[must_use]
+    pub fn with_max_connections(self, max_connections: usize) -> Self {
+        Self { max_connections, ..self }
     }
 }
 
@@ -58,6 +75,13 @@ impl fmt::Debug for Account {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Account").field("user", &self.user).finish_non_exhaustive()
     }
+}
+
+/// A user who has given the password of this hash.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Proof {
+    pub(super) user: String,
+    hash: PasswordHashString,
 }
 
 pub(super) struct Accounts {
@@ -79,6 +103,43 @@ impl Accounts {
         Ok(Self { by_user, checks, digest_salt: random_salt() })
     }
 
+    /// Takes over from `before`, with what it has learned of the passwords that stay.
+    pub(super) fn succeeding(mut self, before: &Self) -> Self {
+        for (user, account) in &mut self.by_user {
+            let same = before.by_user.get(user).filter(|known| known.hash == account.hash);
+            account.verified = same.map(|known| Arc::clone(&known.verified)).unwrap_or_default();
+        }
+        Self { checks: Arc::clone(&before.checks), digest_salt: before.digest_salt, ..self }
+    }
+
+    pub(super) fn knows(&self, user: &str) -> bool {
+        self.by_user.contains_key(user)
+    }
+
+    /// Whether a client may have `mountpoint` while its user has `open` other streams.
+    pub(super) fn allow(
+        &self,
+        proof: Option<&Proof>,
+        mountpoint: &str,
+        open: usize,
+    ) -> Result<(), Outcome> {
+        if !self.are_needed() {
+            return Ok(());
+        }
+        let proof = proof.ok_or(Outcome::NoLogin)?;
+        let account = self.by_user.get(&proof.user).ok_or(Outcome::UnknownUser)?;
+        let mountpoints = account.mountpoints.as_ref();
+        if account.hash != proof.hash {
+            Err(Outcome::WrongPassword)
+        } else if mountpoints.is_some_and(|names| names.iter().all(|name| name != mountpoint)) {
+            Err(Outcome::Forbidden)
+        } else if open >= account.max_connections {
+            Err(Outcome::UserLimit)
+        } else {
+            Ok(())
+        }
+    }
+
     pub(super) fn are_needed(&self) -> bool {
         !self.by_user.is_empty()
     }
@@ -91,11 +152,18 @@ impl Accounts {
         Output::new(&digest).ok()
     }
 
-    pub(super) async fn admit(&self, login: Option<Login>) -> bool {
-        let Some(anyone) = self.by_user.values().next() else { return true };
-        let Some(Login { user, password }) = login else { return false };
-        let Some(digest) = self.digest(&password) else { return false };
+    /// Who the client has proved to be; nobody, if no login is needed.
+    pub(super) async fn identify(&self, login: Option<Login>) -> Result<Option<Proof>, Outcome> {
+        let Some(anyone) = self.by_user.values().next() else { return Ok(None) };
+        let Login { user, password } = login.ok_or(Outcome::NoLogin)?;
         let account = self.by_user.get(&user);
+        let is_right = self.verify(account, anyone, password).await;
+        let hash = account.ok_or(Outcome::UnknownUser)?.hash.clone();
+        is_right.then_some(Some(Proof { user, hash })).ok_or(Outcome::WrongPassword)
+    }
+
+    async fn verify(&self, account: Option<&Account>, anyone: &Account, password: String) -> bool {
+        let Some(digest) = self.digest(&password) else { return false };
         let is_known = || account.is_some_and(|account| account.verified.get() == Some(&digest));
         if is_known() {
             return true;
@@ -133,9 +201,9 @@ mod tests {
             ("ann", "password", true),
             ("ann", "Password", false),
         ] {
-            assert_eq!(accounts.admit(Some(Login::new(user, password))).await, admitted);
+            assert_eq!(accounts.identify(Some(Login::new(user, password))).await.is_ok(), admitted);
         }
-        assert!(!accounts.admit(None).await);
+        assert_eq!(accounts.identify(None).await, Err(Outcome::NoLogin));
     }
 
     #[test]

@@ -3,14 +3,16 @@
 //! Each connection is a task with its own place in its mountpoint's ring of recent messages, so a
 //! sender never waits, and a client that falls behind delays nobody.
 
+mod access;
 mod accounts;
 mod admission;
+mod answers;
+mod handle;
 mod session;
 
-use std::collections::BTreeMap;
+use std::collections::HashSet;
 use std::io;
 use std::net::SocketAddr;
-use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::net::{TcpListener, TcpSocket};
@@ -19,13 +21,13 @@ use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tracing::warn;
 
+pub use self::access::{Access, Outcome, Visitor};
 pub use self::accounts::{Account, BadHash, hash_password};
 pub use self::admission::Limits;
+pub use self::handle::CasterHandle;
 
-use self::accounts::Accounts;
 use self::admission::Occupancy;
-use self::session::Service;
-use crate::{Mountpoint, StreamEntry, TlsIdentity, sourcetable};
+use crate::{Mountpoint, TlsIdentity};
 
 /// Left alone, the kernel would hold megabytes of stale data for each stalled client.
 const SEND_BUFFER_BYTES: u32 = 32 * 1024;
@@ -42,7 +44,7 @@ pub struct CasterSettings {
     pub limits: Limits,
 }
 
-/// Why a caster cannot start.
+/// Why a caster cannot start, or take new settings.
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs)]
 pub enum CasterError {
@@ -58,7 +60,7 @@ pub enum CasterError {
 pub struct Caster {
     listener: TcpListener,
     address: SocketAddr,
-    service: Arc<Service>,
+    handle: CasterHandle,
 }
 
 fn listen(address: SocketAddr) -> io::Result<(SocketAddr, TcpListener)> {
@@ -77,22 +79,17 @@ impl Caster {
         streams: &[Mountpoint],
         settings: CasterSettings,
     ) -> Result<Self, CasterError> {
-        let CasterSettings { accounts, tls, limits } = settings;
-        let accounts = Accounts::new(accounts).map_err(CasterError::User)?;
-        let mut mountpoints = BTreeMap::new();
+        let mut names = HashSet::new();
         for stream in streams {
             let name = &stream.entry().mountpoint;
-            if name.is_empty() || mountpoints.insert(name.clone(), stream.clone()).is_some() {
+            if name.is_empty() || !names.insert(name) {
                 return Err(CasterError::Mountpoint(name.clone()));
             }
         }
-        let needs_login = accounts.are_needed();
-        let entry = |stream: &Mountpoint| StreamEntry { needs_login, ..stream.entry().clone() };
-        let table = sourcetable::write(streams.iter().map(entry));
+        let handle = CasterHandle::new(streams, settings)?;
         let (address, listener) =
             listen(address).map_err(|cause| CasterError::Listen { address, cause })?;
-        let service = Arc::new(Service { mountpoints, table, accounts, tls, limits });
-        Ok(Self { listener, address, service })
+        Ok(Self { listener, address, handle })
     }
 
     /// Where it listens.
@@ -100,11 +97,16 @@ impl Caster {
         self.address
     }
 
+    /// The means to change and watch it while it runs.
+    pub fn handle(&self) -> CasterHandle {
+        self.handle.clone()
+    }
+
     /// Serves until `stop`. Clients then get what was sent before, within the write timeout.
     pub async fn run(self, stop: CancellationToken) {
-        let Self { listener, service, .. } = self;
+        let Self { listener, handle, .. } = self;
         let (mut sessions, occupancy) = (JoinSet::new(), Occupancy::default());
-        service.register_metrics();
+        session::register_metrics(&handle);
         loop {
             let accepted = tokio::select! {
                 () = stop.cancelled() => break,
@@ -112,16 +114,18 @@ impl Caster {
                 accepted = listener.accept() => accepted,
             };
             match accepted {
-                Ok((socket, peer)) => match occupancy.take_seat(peer.ip(), &service.limits) {
-                    Some(seat) => {
-                        let (service, stop) = (Arc::clone(&service), stop.child_token());
-                        sessions.spawn(async move {
-                            service.serve(socket, peer, &stop).await;
-                            drop(seat);
-                        });
+                Ok((socket, peer)) => {
+                    match occupancy.take_seat(peer.ip(), &handle.rules().limits) {
+                        Some(seat) => {
+                            let (handle, stop) = (handle.clone(), stop.child_token());
+                            sessions.spawn(async move {
+                                session::serve(&handle, socket, peer, &stop).await;
+                                drop(seat);
+                            });
+                        }
+                        None => session::turn_away(&handle, socket, peer),
                     }
-                    None => service.turn_away(socket),
-                },
+                }
                 Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
                 Err(error) => {
                     warn!(%error, "the caster cannot accept a client; check `ulimit -n`");
@@ -130,6 +134,6 @@ impl Caster {
             }
         }
         drop(listener);
-        let _ = timeout(service.limits.write_timeout, sessions.join_all()).await;
+        let _ = timeout(handle.rules().limits.write_timeout, sessions.join_all()).await;
     }
 }

@@ -1,8 +1,9 @@
 //! One client of the caster, from its request to its last byte.
 
-use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use metrics::{Gauge, counter, gauge};
@@ -10,14 +11,15 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, timeout, timeout_at};
 use tokio_util::sync::CancellationToken;
-use tracing::{debug, info};
+use tracing::info;
 
-use super::Limits;
-use super::accounts::Accounts;
+use super::access::tidied;
+use super::handle::{CasterHandle, Pass, Rules};
+use super::{Outcome, Visitor, answers};
 use crate::connection::{Socket, send};
 use crate::mountpoint::Ending;
 use crate::request::{self, BadRequest, Dialect, Request};
-use crate::{Mountpoint, SOFTWARE, TlsIdentity};
+use crate::{Mountpoint, StreamUrl, head};
 
 const CLIENTS: &str = "gratdiff_caster_clients";
 const SENT: &str = "gratdiff_caster_sent_bytes_total";
@@ -26,173 +28,183 @@ const REFUSED: &str = "gratdiff_caster_refused_requests_total";
 /// Closing a socket with unread bytes resets it, which can destroy our last words on their way.
 const LINGER: Duration = Duration::from_secs(1);
 
-/// Why a client gets no stream: the metric's label, and the HTTP status.
-#[derive(Clone, Copy)]
-struct Refusal(&'static str, &'static str);
+/// Makes the series exist before the first client does.
+pub(super) fn register_metrics(caster: &CasterHandle) {
+    for name in caster.mountpoints().iter().map(|stream| &stream.entry().mountpoint) {
+        gauge!(CLIENTS, "mountpoint" => name.clone()).increment(0.0);
+        counter!(SENT, "mountpoint" => name.clone()).increment(0);
+    }
+    counter!(DROPPED, "reason" => Outcome::Slow.label()).increment(0);
+    counter!(REFUSED, "reason" => Outcome::Busy.label()).increment(0);
+}
 
-impl Refusal {
-    const MALFORMED: Self = Self("malformed", "400 Bad Request");
-    const LOGIN: Self = Self("login", "401 Unauthorized");
-    const MOUNTPOINT: Self = Self("mountpoint", "404 Not Found");
-    const METHOD: Self = Self("method", "501 Not Implemented");
-    const TIMEOUT: Self = Self("timeout", "408 Request Timeout");
-    const TOO_LONG: Self = Self("too_long", "431 Request Header Fields Too Large");
-    const BUSY: Self = Self("busy", "503 Service Unavailable");
+/// Counts and logs a refusal, and gives its answer.
+fn refuse(caster: &CasterHandle, visitor: &Visitor, outcome: Outcome) -> String {
+    let reason = if outcome.is_failed_login() { "login" } else { outcome.label() };
+    counter!(REFUSED, "reason" => reason).increment(1);
+    caster.log(visitor.clone(), outcome);
+    answers::refusal(outcome)
+}
 
-    /// Counts the refusal and gives its answer.
-    fn answer(self) -> String {
-        counter!(REFUSED, "reason" => self.0).increment(1);
-        let challenge = "WWW-Authenticate: Basic realm=\"gratdiff\"\r\n";
-        let challenge = if self.0 == Self::LOGIN.0 { challenge } else { "" };
-        http_header(self.1, &format!("{challenge}Content-Length: 0\r\n"))
+/// Says that the caster is full, if that can be done without waiting.
+pub(super) fn turn_away(caster: &CasterHandle, socket: TcpStream, peer: SocketAddr) {
+    let answer = refuse(caster, &Visitor::at(peer), Outcome::Busy);
+    if let (None, Ok(mut socket)) = (&caster.rules().tls, socket.into_std()) {
+        let _ = socket.read(&mut [0; 1024]);
+        let _ = socket.write(answer.as_bytes());
     }
 }
 
-fn http_header(status: &str, more: &str) -> String {
-    format!(
-        "HTTP/1.1 {status}\r\nNtrip-Version: Ntrip/2.0\r\nServer: {SOFTWARE}\r\n\
-         Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nConnection: close\r\n\
-         {more}\r\n"
-    )
+pub(super) async fn serve(
+    caster: &CasterHandle,
+    tcp: TcpStream,
+    peer: SocketAddr,
+    stop: &CancellationToken,
+) {
+    let (Ok(local), rules) = (tcp.local_addr(), caster.rules()) else { return };
+    let (limits, visitor) = (rules.limits, Visitor::at(peer));
+    let deadline = Instant::now() + limits.request_timeout;
+    let mut session = Session { caster, rules, visitor, local, deadline };
+    let Some(Some(mut socket)) = stop.run_until_cancelled(session.secure(tcp)).await else {
+        return;
+    };
+    let last_words = match stop.run_until_cancelled(session.admit(&mut socket)).await {
+        Some(Ok(admitted)) => match session.stream(&mut socket, admitted, stop).await {
+            Outcome::Shutdown => String::new(),
+            _ => return,
+        },
+        Some(Err(answer)) => answer,
+        None => return,
+    };
+    let _ = timeout(limits.write_timeout, send(&mut socket, last_words.as_bytes())).await;
+    let lingering = async {
+        socket.shutdown().await?;
+        tokio::io::copy(&mut socket.take(1 << 16), &mut tokio::io::sink()).await
+    };
+    let _ = timeout(LINGER, lingering).await;
 }
 
-/// What all of a caster's sessions share.
-pub(super) struct Service {
-    pub(super) mountpoints: BTreeMap<String, Mountpoint>,
-    pub(super) table: String,
-    pub(super) accounts: Accounts,
-    pub(super) tls: Option<TlsIdentity>,
-    pub(super) limits: Limits,
+struct Session<'a> {
+    caster: &'a CasterHandle,
+    /// Those in force when the client connected.
+    rules: Arc<Rules>,
+    visitor: Visitor,
+    local: SocketAddr,
+    /// For being admitted.
+    deadline: Instant,
 }
 
-impl Service {
-    /// Makes the series exist before the first client does.
-    pub(super) fn register_metrics(&self) {
-        for name in self.mountpoints.keys() {
-            gauge!(CLIENTS, "mountpoint" => name.clone()).increment(0.0);
-            counter!(SENT, "mountpoint" => name.clone()).increment(0);
-        }
-        counter!(DROPPED, "reason" => "slow").increment(0);
-        counter!(REFUSED, "reason" => Refusal::BUSY.0).increment(0);
+type Admitted<'a> = (&'a Mountpoint, Dialect, Pass);
+
+impl<'a> Session<'a> {
+    fn refuse(&self, outcome: Outcome) -> String {
+        refuse(self.caster, &self.visitor, outcome)
     }
 
-    /// Says that the caster is full, if that can be done without waiting.
-    pub(super) fn turn_away(&self, socket: TcpStream) {
-        let answer = Refusal::BUSY.answer();
-        if let (None, Ok(mut socket)) = (&self.tls, socket.into_std()) {
-            let _ = socket.read(&mut [0; 1024]);
-            let _ = socket.write(answer.as_bytes());
-        }
-    }
-
-    pub(super) async fn serve(&self, tcp: TcpStream, peer: SocketAddr, stop: &CancellationToken) {
-        let deadline = Instant::now() + self.limits.request_timeout;
-        let Some(Some(mut socket)) = stop.run_until_cancelled(self.secure(tcp, deadline)).await
-        else {
-            return;
-        };
-        let last_words = match stop.run_until_cancelled(self.admit(&mut socket, deadline)).await {
-            Some(Ok((stream, dialect))) => {
-                match self.stream(&mut socket, stream, dialect, stop).await {
-                    Ending::Shutdown => String::new(),
-                    Ending::Left => return debug!(%peer, "a client left"),
-                    ending => {
-                        let reason = if ending == Ending::Slow { "slow" } else { "flooding" };
-                        counter!(DROPPED, "reason" => reason).increment(1);
-                        return info!(%peer, reason, "dropped a client");
-                    }
-                }
-            }
-            Some(Err(answer)) => answer,
-            None => return,
-        };
-        let _ = timeout(self.limits.write_timeout, send(&mut socket, last_words.as_bytes())).await;
-        let lingering = async {
-            socket.shutdown().await?;
-            tokio::io::copy(&mut socket.take(1 << 16), &mut tokio::io::sink()).await
-        };
-        let _ = timeout(LINGER, lingering).await;
-    }
-
-    async fn secure(&self, tcp: TcpStream, deadline: Instant) -> Option<Box<dyn Socket>> {
+    async fn secure(&self, tcp: TcpStream) -> Option<Box<dyn Socket>> {
         tcp.set_nodelay(true).ok()?;
-        let Some(identity) = &self.tls else { return Some(Box::new(tcp)) };
-        if let Ok(Ok(socket)) = timeout_at(deadline, Box::pin(identity.0.accept(tcp))).await {
+        let Some(identity) = &self.rules.tls else { return Some(Box::new(tcp)) };
+        if let Ok(Ok(socket)) = timeout_at(self.deadline, Box::pin(identity.0.accept(tcp))).await {
             return Some(Box::new(socket));
         }
-        counter!(REFUSED, "reason" => "tls").increment(1);
+        self.refuse(Outcome::Tls);
         None
     }
 
     /// The stream that the client may have, or else the whole answer to its request.
-    async fn admit(
-        &self,
-        socket: &mut dyn Socket,
-        deadline: Instant,
-    ) -> Result<(&Mountpoint, Dialect), String> {
-        let request = timeout_at(deadline, self.read_request(socket)).await;
-        let Request { mountpoint, dialect, login } =
-            request.unwrap_or(Err(Refusal::TIMEOUT)).map_err(Refusal::answer)?;
-        let Some(stream) = self.mountpoints.get(&mountpoint) else {
-            let refusal = (!mountpoint.is_empty()).then(|| Refusal::MOUNTPOINT.answer());
-            // NTRIP 1 answers a wrong name with the list of the right ones.
-            let refusal = refusal.filter(|_| dialect != Dialect::Ntrip1);
-            return Err(refusal.unwrap_or_else(|| self.sourcetable(dialect)));
+    async fn admit(&mut self, socket: &mut dyn Socket) -> Result<Admitted<'a>, String> {
+        let read = timeout_at(self.deadline, self.read_request(socket)).await;
+        let (Request { mountpoint, dialect, login }, head) =
+            read.unwrap_or(Err(Outcome::Timeout)).map_err(|outcome| self.refuse(outcome))?;
+        let rules = self.caster.rules();
+        let user = login.as_ref().map(|login| login.user.clone());
+        self.visitor.user = user.filter(|user| rules.accounts.knows(user));
+        self.visitor.agent = tidied(&head::field(&head, "user-agent").unwrap_or_default());
+        let mut streams = self.caster.mountpoints().iter();
+        let Some(stream) = streams.find(|stream| stream.entry().mountpoint == mountpoint) else {
+            self.visitor.mountpoint = tidied(&mountpoint);
+            return Err(self.answer_without_stream(dialect, &head));
         };
-        match timeout_at(deadline, self.accounts.admit(login)).await {
-            Ok(true) => Ok((stream, dialect)),
-            Ok(false) => Err(Refusal::LOGIN.answer()),
-            Err(_) => Err(Refusal::BUSY.answer()),
-        }
+        self.visitor.mountpoint = mountpoint;
+        let proof = timeout_at(self.deadline, rules.accounts.identify(login)).await;
+        let pass = (proof.unwrap_or(Err(Outcome::Busy)))
+            .and_then(|proof| self.caster.admit(&self.visitor, proof));
+        Ok((stream, dialect, pass.map_err(|outcome| self.refuse(outcome))?))
     }
 
-    async fn read_request(&self, socket: &mut dyn Socket) -> Result<Request, Refusal> {
+    async fn read_request(&self, socket: &mut dyn Socket) -> Result<(Request, Vec<u8>), Outcome> {
         let mut received = Vec::with_capacity(512);
         while let Ok(1..) = socket.read_buf(&mut received).await {
-            match request::parse(&received, self.limits.max_request_bytes) {
-                Ok(Some(request)) => return Ok(request),
+            match request::parse(&received, self.rules.limits.max_request_bytes) {
+                Ok(Some(request)) => return Ok((request, received)),
                 Ok(None) => {}
                 Err(BadRequest::Malformed) => break,
-                Err(BadRequest::TooLong) => return Err(Refusal::TOO_LONG),
-                Err(BadRequest::NotGet) => return Err(Refusal::METHOD),
+                Err(BadRequest::TooLong) => return Err(Outcome::TooLong),
+                Err(BadRequest::NotGet) => return Err(Outcome::Method),
             }
         }
-        Err(Refusal::MALFORMED)
+        Err(Outcome::Malformed)
     }
 
-    fn sourcetable(&self, dialect: Dialect) -> String {
-        let content =
-            |kind| format!("Content-Type: {kind}\r\nContent-Length: {}\r\n", self.table.len());
-        let header = match dialect {
-            Dialect::Ntrip1 => {
-                format!("SOURCETABLE 200 OK\r\nServer: {SOFTWARE}\r\n{}\r\n", content("text/plain"))
+    fn answer_without_stream(&self, dialect: Dialect, head: &[u8]) -> String {
+        if self.visitor.mountpoint.is_empty() {
+            self.caster.log(self.visitor.clone(), Outcome::Sourcetable);
+        } else {
+            let refusal = self.refuse(Outcome::NoMountpoint);
+            // NTRIP 1 answers a wrong name with the list of the right ones.
+            if dialect != Dialect::Ntrip1 {
+                return refusal;
             }
-            Dialect::Ntrip2 => http_header("200 OK", &content("gnss/sourcetable")),
-            Dialect::Http => http_header("200 OK", &content("text/plain; charset=utf-8")),
-        };
-        header + &self.table
+        }
+        // Behind a router, only the client knows the name and port by which it is reached.
+        let (host, port) = (self.local.ip().to_canonical().to_string(), self.local.port());
+        let named = head::field(head, "host").and_then(|host| {
+            let parse = |text: String| text.parse::<StreamUrl>().ok();
+            parse(format!("tcp://{host}")).or_else(|| parse(format!("tcp://{host}:{port}")))
+        });
+        let (host, port) = named.map_or((host, port), |url| (url.host, url.port));
+        answers::sourcetable(dialect, &self.caster.table(&host, port))
     }
 
     async fn stream(
-        &self,
+        self,
         socket: &mut dyn Socket,
-        stream: &Mountpoint,
-        dialect: Dialect,
+        (stream, dialect, pass): Admitted<'_>,
         stop: &CancellationToken,
-    ) -> Ending {
-        let chunked = dialect != Dialect::Ntrip1;
-        let header = if chunked {
-            http_header("200 OK", "Content-Type: gnss/data\r\nTransfer-Encoding: chunked\r\n")
-        } else {
-            "ICY 200 OK\r\n".to_owned()
-        };
+    ) -> Outcome {
+        let Self { caster, rules, visitor, .. } = self;
+        let (chunked, patience) = (dialect != Dialect::Ntrip1, rules.limits.write_timeout);
+        // A client may stay for months, and must not keep the accounts of its day alive.
+        drop(rules);
         let sent = counter!(SENT, "mountpoint" => stream.entry().mountpoint.clone());
-        let feed = stream.subscribe(chunked, self.limits.write_timeout, sent);
-        let _presence = Presence::of(stream);
-        match timeout(self.limits.write_timeout, send(socket, header.as_bytes())).await {
-            Ok(Ok(())) => feed.run(socket, stop).await,
-            _ => Ending::Left,
+        let mut feed = stream.subscribe(chunked, patience, sent);
+        feed.own_bytes = Arc::clone(&pass.sent_bytes);
+        caster.log(visitor.clone(), Outcome::Connected);
+        let (_presence, started) = (Presence::of(stream), Instant::now());
+        let feeding = async {
+            match timeout(patience, send(socket, answers::welcome(chunked).as_bytes())).await {
+                Ok(Ok(())) => feed.run(socket, stop).await,
+                _ => Ending::Left,
+            }
+        };
+        let outcome = tokio::select! {
+            biased;
+            () = pass.revoked.cancelled() => Outcome::Revoked,
+            ending = feeding => match ending {
+                Ending::Left => Outcome::Left,
+                Ending::Slow => Outcome::Slow,
+                Ending::Flooding => Outcome::Flooding,
+                Ending::Shutdown => Outcome::Shutdown,
+            },
+        };
+        if !matches!(outcome, Outcome::Left | Outcome::Shutdown) {
+            counter!(DROPPED, "reason" => outcome.label()).increment(1);
+            info!(peer = %visitor.address, reason = outcome.label(), "dropped a client");
         }
+        let (connected, sent_bytes) = (started.elapsed(), pass.sent_bytes.load(Ordering::Relaxed));
+        drop(pass);
+        caster.log(Visitor { connected, sent_bytes, ..visitor }, outcome);
+        outcome
     }
 }
 

@@ -2,7 +2,10 @@
 
 mod caster;
 mod client;
+mod detours;
 mod outside;
+mod retries;
 mod rig;
 mod tls;
 mod upload;
+mod users;

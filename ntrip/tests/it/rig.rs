@@ -4,7 +4,8 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use gratdiff_ntrip::{
-    Backoff, Caster, CasterSettings, Client, Event, LinkError, Mountpoint, Remote, StreamEntry,
+    Backoff, Caster, CasterHandle, CasterSettings, Client, Event, LinkError, Mountpoint, Remote,
+    StreamEntry,
 };
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
@@ -18,6 +19,7 @@ pub async fn soon<T>(future: impl Future<Output = T>) -> T {
 
 pub struct Rig {
     pub address: SocketAddr,
+    pub caster: CasterHandle,
     pub stream: Mountpoint,
     pub stop: CancellationToken,
     pub running: JoinHandle<()>,
@@ -34,6 +36,7 @@ impl Rig {
         let caster = Caster::bind(address, std::slice::from_ref(&stream), settings).unwrap();
         Self {
             address: caster.address(),
+            caster: caster.handle(),
             stream,
             running: tokio::spawn(caster.run(stop.clone())),
             stop,
@@ -85,10 +88,20 @@ pub async fn listener() -> (TcpListener, SocketAddr) {
 /// Takes the next connection, gives `answer`, and returns the request.
 pub async fn respond(listener: &TcpListener, answer: &[u8]) -> (TcpStream, String) {
     let (mut socket, _) = soon(listener.accept()).await.unwrap();
-    let mut request = String::new();
-    while !request.ends_with("\r\n\r\n") {
-        request.push(soon(socket.read_u8()).await.unwrap().into());
-    }
+    let request = head(&mut socket).await;
     socket.write_all(answer).await.unwrap();
     (socket, request)
+}
+
+/// What comes up to the next `end`.
+pub async fn read_to(socket: &mut TcpStream, end: &str) -> String {
+    let mut text = String::new();
+    while !text.ends_with(end) {
+        text.push(soon(socket.read_u8()).await.unwrap().into());
+    }
+    text
+}
+
+pub async fn head(socket: &mut TcpStream) -> String {
+    read_to(socket, "\r\n\r\n").await
 }

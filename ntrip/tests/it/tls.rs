@@ -7,7 +7,7 @@ use gratdiff_testkit::stdout_of;
 use crate::rig::{Rig, remote, soon, until_lost};
 
 /// A self-signed certificate for the loopback address, and its key.
-fn certificate(folder: &Path, name: &str) -> (PathBuf, PathBuf) {
+pub fn certificate(folder: &Path, name: &str) -> (PathBuf, PathBuf) {
     let [certificate, key] = ["crt", "key"].map(|ending| folder.join(name).with_extension(ending));
     let options = "req -x509 -newkey ed25519 -nodes -subj /CN=caster \
                    -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE";

@@ -1,7 +1,7 @@
 //! A folder that is being written: two streams and a journal.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use gratdiff_gnss::file::FileError;
@@ -9,7 +9,7 @@ use gratdiff_gnss::sky::Sky;
 
 use super::journal::Journal;
 use super::sampler::Sampler;
-use super::{FileSettings, IGS_STREAM, RTCM_STREAM, text};
+use super::{AppendFile, FileSettings, IGS_STREAM, RTCM_STREAM, text};
 use crate::{Agreed, Batch};
 
 /// The hidden folder in which files are written before they are moved into place.
@@ -22,7 +22,7 @@ pub(super) struct Folder {
     journal: Journal,
     sampler: Sampler,
     /// Each is opened at its first byte, so that there is no empty stream.
-    streams: [(&'static str, Option<BufWriter<File>>); 2],
+    streams: [(&'static str, Option<AppendFile>); 2],
 }
 
 pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> FileError {
@@ -89,11 +89,9 @@ impl Folder {
         for ((name, stream), bytes) in self.streams.iter_mut().zip([&batch.rtcm, &batch.igs]) {
             if stream.is_none() && !bytes.is_empty() {
                 let path = self.path.join(name);
-                let file =
-                    File::options().append(true).create(true).open(&path).map_err(at(&path))?;
-                *stream = Some(BufWriter::with_capacity(1 << 16, file));
+                *stream = Some(AppendFile::of_frames(&path).map_err(at(&path))?);
             }
-            stream.iter_mut().try_for_each(|out| out.write_all(bytes)).map_err(at(&self.path))?;
+            stream.iter_mut().try_for_each(|out| out.append(bytes)).map_err(at(&self.path))?;
         }
         Ok(())
     }
@@ -102,7 +100,7 @@ impl Folder {
         let mut streams = self.streams.iter_mut().flat_map(|(_, stream)| stream);
         self.journal
             .flush()
-            .and_then(|()| streams.try_for_each(Write::flush))
+            .and_then(|()| streams.try_for_each(AppendFile::flush))
             .map_err(at(&self.path))
     }
 
@@ -110,7 +108,11 @@ impl Folder {
     pub fn write_text(&mut self) -> Result<Vec<PathBuf>, FileError> {
         let staging = self.path.join(STAGING);
         fs::create_dir_all(&staging).map_err(at(&staging))?;
-        text::write(&mut self.journal, &self.settings, &staging).map_err(at(&staging))?;
+        if let Err(cause) = text::write(&mut self.journal, &self.settings, &staging) {
+            // On a full disk, half a file would hold the last of the space.
+            let _ = fs::remove_dir_all(&staging);
+            return Err(at(&staging)(cause));
+        }
         let written = move_files(&staging, &self.path)?;
         fs::remove_dir(&staging).map_err(at(&staging))?;
         Ok(written)

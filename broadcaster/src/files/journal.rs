@@ -4,7 +4,7 @@
 //! is a version line, then records of a length, a CRC-32 and postcard bytes.
 
 use std::fs::{File, TryLockError};
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufReader, Read};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
@@ -12,6 +12,8 @@ use gratdiff_gnss::formats::Observable;
 use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
 use gratdiff_wire::solution::Vtec;
 use serde::{Deserialize, Serialize};
+
+use super::AppendFile;
 
 const VERSION: &[u8] = b"gratdiff journal 1\n";
 const MAX_RECORD_BYTES: u32 = 16 << 20;
@@ -54,7 +56,7 @@ pub(super) struct Delay {
 }
 
 pub(super) struct Journal {
-    out: BufWriter<File>,
+    out: AppendFile,
     /// The time of the last entry.
     pub last: Option<GpsTime>,
 }
@@ -79,10 +81,11 @@ impl Journal {
             ));
         }
         let length = file.metadata()?.len();
-        let mut journal = Self { out: BufWriter::with_capacity(1 << 16, file), last: None };
+        let mut journal = Self { out: AppendFile::new(file), last: None };
         if !keep || length < VERSION.len() as u64 {
-            journal.out.get_ref().set_len(0)?;
-            journal.out.write_all(VERSION)?;
+            journal.out.file().set_len(0)?;
+            journal.out.append(VERSION)?;
+            journal.flush()?;
             return Ok(journal);
         }
         let mut last = None;
@@ -92,7 +95,7 @@ impl Journal {
         })?;
         if whole < length {
             tracing::warn!(path = %path.display(), bytes = length - whole, "dropped the damaged end of a journal");
-            journal.out.get_ref().set_len(whole)?;
+            journal.out.file().set_len(whole)?;
         }
         Ok(Self { last, ..journal })
     }
@@ -102,9 +105,8 @@ impl Journal {
         let length = u32::try_from(bytes.len()).ok().filter(|&length| length <= MAX_RECORD_BYTES);
         let length = length.ok_or_else(|| io::Error::other("an epoch is too large to keep"))?;
         self.last = Some(entry.time);
-        self.out.write_all(
-            &[&length.to_le_bytes(), &CRC.checksum(&bytes).to_le_bytes(), &*bytes].concat(),
-        )
+        self.out
+            .append(&[&length.to_le_bytes(), &CRC.checksum(&bytes).to_le_bytes(), &*bytes].concat())
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -113,7 +115,7 @@ impl Journal {
 
     /// Visits the whole entries that were flushed, in order, and gives the length of the file up to their end.
     pub fn read(&self, mut visit: impl FnMut(Entry) -> io::Result<()>) -> io::Result<u64> {
-        let mut input = BufReader::with_capacity(1 << 16, Tape(self.out.get_ref(), 0));
+        let mut input = BufReader::with_capacity(1 << 16, Tape(self.out.file(), 0));
         let mut bytes = vec![0; VERSION.len()];
         input.read_exact(&mut bytes)?;
         if bytes != VERSION {

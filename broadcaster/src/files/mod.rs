@@ -3,8 +3,10 @@
 //! Epochs go to disk as they come, so memory stays flat. A text file appears under its name only
 //! when it is whole.
 
+mod append;
 mod archive;
 mod contents;
+mod days;
 mod folder;
 mod journal;
 mod sampler;
@@ -19,7 +21,9 @@ use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::file::FileError;
 use gratdiff_gnss::sky::Sky;
 
+pub use self::append::AppendFile;
 pub use self::archive::DailyArchive;
+pub use self::days::{day_name, remove_old_days};
 use self::folder::{Folder, STAGING, move_files};
 use crate::{Agreed, Batch};
 

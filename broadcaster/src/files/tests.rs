@@ -135,3 +135,46 @@ fn the_archive_loses_nothing_to_crashes_restarts_or_midnight() {
     drop(run(4319..4321));
     assert_eq!(count(second.join(CLOCKS), "AS G01"), 3);
 }
+
+#[test]
+fn retention_removes_only_the_archives_own_files_of_old_days() {
+    let (root, outside) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let mut archive = DailyArchive::open(root.path(), FileSettings::daily(30.0)).unwrap();
+    for (agreed, sky, batch) in (0..5).map(|day| plain(2880 * day)) {
+        archive.write(&agreed, &sky, &batch).unwrap();
+    }
+    let foreign = [
+        "2016-01-06/notes.txt",
+        "2015-01-01/clocks.clk",
+        "2015-01-01/summary.json",
+        "2015-01-02T00:00/clocks.clk",
+        "old/clocks.clk",
+    ];
+    for path in foreign.map(|name| root.path().join(name)) {
+        fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(path, "")).unwrap();
+    }
+    fs::write(outside.path().join(CLOCKS), "").unwrap();
+    std::os::unix::fs::symlink(outside.path(), root.path().join("2015-01-03")).unwrap();
+    archive.remove_old_days(epoch(2880 * 4), 2).unwrap();
+    assert!(foreign.iter().all(|name| root.path().join(name).exists()));
+    assert!(outside.path().join(CLOCKS).exists() && !root.path().join("2016-01-05").exists());
+    assert_eq!(names(&root.path().join("2016-01-06")), ["notes.txt"]);
+    assert!(root.path().join("2016-01-07").join(CLOCKS).exists());
+}
+
+#[test]
+fn a_day_that_could_not_be_closed_is_closed_later() {
+    let root = tempfile::tempdir().unwrap();
+    let mut archive = DailyArchive::open(root.path(), FileSettings::daily(30.0)).unwrap();
+    let mut write = |index| {
+        let (agreed, sky, batch) = plain(index);
+        (archive.write(&agreed, &sky, &batch).is_ok(), archive.is_behind())
+    };
+    let clocks = root.path().join("2016-01-05").join(CLOCKS);
+    assert_eq!(write(1439), (true, false));
+    fs::create_dir(&clocks).unwrap();
+    assert_eq!([write(1440), write(1441)], [(false, true), (true, true)]);
+    fs::remove_dir(&clocks).unwrap();
+    assert_eq!(write(1460), (true, false));
+    assert_eq!(count(clocks, "AS G01"), 1);
+}

@@ -3,20 +3,33 @@
 use std::io::{BufRead, IsTerminal, Read, Write};
 
 use anyhow::ensure;
+use clap::builder::PossibleValuesParser;
+use gratdiff_service::config::Product;
 
 const MAX_PASSWORD_BYTES: usize = 1024;
 const EXAMPLES: &str = "Examples:
   gratdiff passwd rover >> gratdiff.toml
-  gratdiff passwd rover < password.txt";
+  gratdiff passwd rover --mountpoint SSRA00GRD0 --max-connections 2 < password.txt";
 
 /// Print the table that lets a user connect to the caster
 ///
 /// The password is asked for, or read from standard input. Only its Argon2id hash is printed.
+/// A running caster takes the new table by itself.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The user's name
     user: String,
+    /// Allow this mountpoint only; repeat it for more [default: all]
+    #[arg(long = "mountpoint", value_name = "NAME", value_parser = mountpoints())]
+    mountpoints: Vec<String>,
+    /// Allow this many streams at once [default: no limit]
+    #[arg(long, value_name = "N")]
+    max_connections: Option<std::num::NonZeroU32>,
+}
+
+fn mountpoints() -> PossibleValuesParser {
+    PossibleValuesParser::new(Product::ALL.iter().map(|product| product.mountpoint()))
 }
 
 /// Runs the command.
@@ -33,5 +46,13 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     ensure!(fits, "a password has 1 to {MAX_PASSWORD_BYTES} bytes");
     let (name, hash) =
         (super::template::quoted(&args.user), gratdiff_ntrip::hash_password(password));
-    Ok(writeln!(std::io::stdout(), "\n[[caster.user]]\nname = {name}\npassword-hash = \"{hash}\"")?)
+    let mut table = format!("\n[[caster.user]]\nname = {name}\npassword-hash = \"{hash}\"\n");
+    if !args.mountpoints.is_empty() {
+        table += &format!("mountpoints = {:?}\n", args.mountpoints);
+    }
+    if let Some(limit) = args.max_connections {
+        table += &format!("max-connections = {limit}\n");
+    }
+    // In one write, so that a reload never sees the user without the limits.
+    Ok(std::io::stdout().write_all(table.as_bytes())?)
 }

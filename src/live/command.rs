@@ -26,6 +26,9 @@ struct Process {
     /// Where to serve the status page, /metrics, /healthz and /readyz, in place of the file's address
     #[arg(long, value_name = "ADDR", value_parser = listen_address)]
     http: Option<SocketAddr>,
+    /// Record the streams that the process reads in this folder, for `gratdiff replay`
+    #[arg(long, value_name = "DIR")]
+    record: Option<PathBuf>,
 }
 
 #[derive(Debug, Default, clap::Args)]
@@ -132,6 +135,7 @@ fn plan(RunArgs { process, mut roles, stations, broadcast }: RunArgs) -> anyhow:
     }
     config.caster.listen = broadcast.caster.unwrap_or(config.caster.listen);
     config.broadcast.archive = broadcast.archive.or(config.broadcast.archive);
+    config.record.dir = process.record.or(config.record.dir);
     roles.sort();
     roles.dedup();
     ensure!(

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use gratdiff_ntrip::{Account, Protocol};
 use gratdiff_wire::round::MAX_AGENTS;
 
-use super::{Config, Source, Station};
+use super::{Config, Product, Source, Station};
 
 /// Something wrong with the value at a key. A number in the key is a place in a list.
 pub(super) struct Problem {
@@ -33,6 +33,7 @@ pub(super) fn problems(config: &Config) -> Vec<Problem> {
     checker.products();
     checker.broadcast();
     checker.caster();
+    checker.proxy_and_retention();
     checker.stations();
     checker.found
 }
@@ -146,6 +147,34 @@ impl Checker<'_> {
             if Account::new(&user.name, &user.password_hash).is_err() {
                 report("password-hash", "this is not a hash that `gratdiff passwd` made");
             }
+            let rights = caster.rights.get(&user.name).cloned().unwrap_or_default();
+            let known: Vec<_> = Product::ALL.iter().map(|product| product.mountpoint()).collect();
+            if !rights.mountpoints.iter().flatten().all(|name| known.contains(&name.as_str())) {
+                report("mountpoints", &format!("the mountpoints are {}", known.join(", ")));
+            }
+            if rights.max_connections == Some(0) {
+                report(
+                    "max-connections",
+                    "max-connections is 1 or more; leave it out for no limit",
+                );
+            }
+        }
+        let country = &caster.operator.country;
+        let is_code = country.len() == 3 && country.bytes().all(|byte| byte.is_ascii_uppercase());
+        let cause = "country is an ISO 3166 code of three capitals, such as NLD";
+        self.require(is_code || country.is_empty(), &["caster", "operator", "country"], cause);
+    }
+
+    fn proxy_and_retention(&mut self) {
+        let Config { proxy, record, broadcast, .. } = self.config;
+        self.login(&["proxy", "login"], proxy.login.as_ref());
+        let paired = proxy.login.is_none() || proxy.url.is_some();
+        self.require(paired, &["proxy", "login"], "the proxy's login needs its url");
+        for (key, days) in [
+            (["record", "keep-days"], record.keep_days),
+            (["broadcast", "archive-keep-days"], broadcast.archive_keep_days),
+        ] {
+            self.within(key, days.map(f64::from), 1.0..=36_500.0);
         }
     }
 
@@ -169,11 +198,22 @@ impl Checker<'_> {
     }
 
     fn station(&mut self, table: &str, index: &str, station: &Station) {
-        self.login(&[table, index, "login"], station.login.as_ref());
-        let is_ntrip =
-            matches!(&station.source, Source::Stream(url) if url.protocol != Protocol::Tcp);
-        let cause = "only an NTRIP source takes a login";
-        self.require(is_ntrip || station.login.is_none(), &[table, index, "login"], cause);
+        for (key, source, login) in [
+            ("login", Some(&station.source), &station.login),
+            ("second-login", station.second_source.as_ref(), &station.second_login),
+        ] {
+            self.login(&[table, index, key], login.as_ref());
+            let is_ntrip =
+                matches!(source, Some(Source::Stream(url)) if url.protocol != Protocol::Tcp);
+            let cause = "only an NTRIP source takes a login";
+            self.require(is_ntrip || login.is_none(), &[table, index, key], cause);
+        }
+        let is_sound = (station.second_source.as_ref())
+            .is_none_or(|second| *second != station.source && station.streams().count() == 2);
+        let cause = "a station's two sources are different streams, and neither is a file";
+        self.require(is_sound, &[table, index, "second-source"], cause);
+        let is_placed = station.gga != Some(true) || station.rough_position_m().is_some();
+        self.require(is_placed, &[table, index, "gga"], "gga needs position-m or near-deg");
         let dated = self.config.playback.is_some() || !matches!(station.source, Source::File(_));
         let cause = "RTCM carries no date: add [playback] with the recording's date";
         self.require(dated, &[table, index, "source"], cause);

@@ -2,8 +2,10 @@
 //!
 //! `docs/configuration.md` describes each key.
 
+mod changes;
 mod check;
 mod host;
+mod links;
 mod load;
 mod secret;
 mod sections;
@@ -17,6 +19,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
+pub(crate) use links::Credentials;
 pub use load::{ConfigError, DEFAULT_FILE, Document};
 pub use secret::{NAME_PLACEHOLDER, Secret};
 pub use sections::*;
@@ -37,7 +40,9 @@ pub struct Config {
     pub nats: Nats,
     pub products: ProductSources,
     pub state: State,
+    pub record: Record,
     pub http: Http,
+    pub proxy: ProxySection,
     pub broadcast: Broadcast,
     pub caster: CasterSection,
     #[serde(rename = "upload")]
@@ -58,6 +63,7 @@ impl Config {
         let mut optional = vec![&mut nats.ca_file, &mut nats.certificate_file, &mut nats.key_file];
         optional.extend([&mut caster.certificate_file, &mut caster.key_file]);
         optional.extend([&mut self.network.schedule, &mut self.broadcast.archive]);
+        optional.extend([&mut caster.access_log, &mut self.record.dir]);
         for login in self.logins.values_mut() {
             secrets.push(&mut login.password);
             optional.push(&mut login.ca_file);

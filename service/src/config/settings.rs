@@ -8,9 +8,7 @@ use gratdiff_broadcaster::{BroadcasterSettings, SsrSettings};
 use gratdiff_gnss::{StationName, Vec3};
 use gratdiff_ingest::model::ModelSettings;
 use gratdiff_node_agent::{AgentSettings, Roster};
-use gratdiff_ntrip::{
-    Account, CasterSettings, Limits, Login, Remote, StreamUrl, TlsIdentity, TlsRoots, Version,
-};
+use gratdiff_ntrip::{Account, CasterSettings, Limits, TlsIdentity};
 use gratdiff_schedules::Schedule;
 use gratdiff_wire::bus::{self, NatsSettings};
 use gratdiff_wire::subject::escape;
@@ -82,8 +80,12 @@ impl Config {
     /// The settings of our own caster.
     pub fn caster_settings(&self) -> anyhow::Result<CasterSettings> {
         let caster = &self.caster;
-        let accounts =
-            caster.users.iter().map(|user| Account::new(&user.name, &user.password_hash));
+        let accounts = caster.users.iter().map(|user| {
+            let rights = caster.rights.get(&user.name).cloned().unwrap_or_default();
+            let account = Account::new(&user.name, &user.password_hash)?
+                .with_max_connections(rights.max_connections.unwrap_or(usize::MAX));
+            anyhow::Ok(rights.mountpoints.into_iter().fold(account, Account::with_mountpoints))
+        });
         let files = caster.certificate_file.as_ref().zip(caster.key_file.as_ref());
         Ok(CasterSettings {
             accounts: accounts.collect::<Result<_, _>>()?,
@@ -95,23 +97,6 @@ impl Config {
                 ..Limits::default()
             },
         })
-    }
-
-    /// How to reach a stream on another host.
-    pub fn remote(&self, url: &StreamUrl, login: Option<&str>) -> anyhow::Result<Remote> {
-        let mut remote = Remote::new(url.clone());
-        let Some(name) = login else { return Ok(remote) };
-        let login = self.logins.get(name).context("no [login] table has that name")?;
-        if let Some(password) = &login.password {
-            remote.url.login = Some(Login::new(&login.user, password.reveal()?));
-        }
-        if let Some(file) = &login.ca_file {
-            remote.roots = TlsRoots::from_file(file)?;
-        }
-        if login.ntrip_version == Some(1) {
-            remote.version = Version::V1;
-        }
-        Ok(remote)
     }
 
     /// How the station or broadcaster of this name reaches NATS.

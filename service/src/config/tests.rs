@@ -45,6 +45,18 @@ fn a_refusal_has_its_line_and_cause() {
             "[[station]]\nname = \"A\"\nsource = \"tcp://a:1\"\nnear-deg = [139, 35]",
             "line 5: give a latitude",
         ),
+        ("[proxy]\nurl = \"socks5://a:1\"", "line 3: a proxy's address is http://"),
+        ("[record]\nkeep-days = 0", "line 3: keep-days must be from 1"),
+        ("[caster.operator]\ncountry = \"NL\"", "line 3: country is an ISO 3166 code"),
+        (
+            "[[caster.user]]\nname = \"a\"\npassword-hash = \"\"\nmountpoints = [\"SSR\"]",
+            "line 5: the mountpoints are SSRA00GRD0",
+        ),
+        ("[[station]]\nname = \"A\"\nsource = \"tcp://a:1\"\ngga = true", "line 5: gga needs"),
+        (
+            "[[station]]\nname = \"A\"\nsource = \"tcp://a:1\"\nsecond-source = \"file:a\"",
+            "line 5: a station's two sources",
+        ),
         ("[nats]\nuser = \"me\"", "line 3: user and password go together"),
     ] {
         let found = with(tables).unwrap_err();
@@ -81,6 +93,7 @@ fn no_refusal_quotes_a_password() {
     for tables in [
         "[login.a]\npassword = \"hunter2\"",
         "[login.a]\npassword = hunter2",
+        "[proxy]\nurl = \"http://me:hunter2@host\"",
         "[login]\na = \"me:hunter2\"",
         "[nats]\nservers = [\"nats://me:hunter2@host\"]",
         "[nats]\nservers = \"nats://me:hunter2@host\"",

@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_gnss::{GpsTime, Vec3};
-use gratdiff_ntrip::{Protocol, StreamUrl};
+use gratdiff_ntrip::{Protocol, Proxy, StreamUrl};
 use gratdiff_wire::bus::NatsServer;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
@@ -88,6 +88,15 @@ fn stream(text: &str) -> Result<StreamUrl, String> {
 
 pub(super) fn stream_url<'de, D: Deserializer<'de>>(input: D) -> Result<StreamUrl, D::Error> {
     stream(&String::deserialize(input)?).map_err(D::Error::custom)
+}
+
+pub(super) fn proxy_url<'de, D: Deserializer<'de>>(
+    input: D,
+) -> Result<Option<StreamUrl>, D::Error> {
+    match Proxy::address(&String::deserialize(input)?).map_err(D::Error::custom)? {
+        url if url.login.is_none() => Ok(Some(url)),
+        _ => Err(D::Error::custom(format!("{NO_LOGIN}: name a [login.NAME] table as login"))),
+    }
 }
 
 pub(super) fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(

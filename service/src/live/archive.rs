@@ -2,16 +2,18 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Instant;
 
+use gratdiff_broadcaster::files::day_name;
 use gratdiff_broadcaster::{Agreed, Batch, DailyArchive, FileSettings};
+use gratdiff_gnss::file::FileError;
 use gratdiff_gnss::sky::Sky;
 use metrics::counter;
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 use tracing::warn;
 
-use super::throttle::Throttle;
+use super::writes::WriteWatch;
+use super::{Context, Trouble, Troubles};
 
 /// The epochs that can wait while the disk is slow, or while a day is being closed.
 const QUEUED_EPOCHS: usize = 512;
@@ -28,11 +30,13 @@ fn count(outcome: &'static str, epochs: u64) {
 }
 
 impl Archive {
-    pub fn open(folder: &Path, interval_s: f64) -> anyhow::Result<Self> {
-        let files = DailyArchive::open(folder, FileSettings::daily(interval_s))?;
+    pub fn open(context: Arc<Context>, folder: &Path) -> anyhow::Result<Self> {
+        let settings = FileSettings::daily(context.plan.config.network.interval_s);
+        let files = DailyArchive::open(folder, settings)?;
         let (queue, entries) = mpsc::channel(QUEUED_EPOCHS);
         ["written", "failed", "dropped"].into_iter().for_each(|outcome| count(outcome, 0));
-        Ok(Self { queue, writer: tokio::task::spawn_blocking(|| write(files, entries)) })
+        let writer = tokio::task::spawn_blocking(move || write(&context, files, entries));
+        Ok(Self { queue, writer })
     }
 
     pub fn add(&self, agreed: Agreed, sky: Arc<Sky>, batch: Batch) {
@@ -46,16 +50,39 @@ impl Archive {
     }
 }
 
-fn write(mut files: DailyArchive, mut entries: mpsc::Receiver<Entry>) {
-    let mut complaints = Throttle::per_minute(1);
+fn write(context: &Context, mut files: DailyArchive, mut entries: mpsc::Receiver<Entry>) {
+    let (mut watch, mut tidied) =
+        (WriteWatch::new("archive_failing", "The archive cannot be written"), String::new());
     while let Some((agreed, sky, batch)) = entries.blocking_recv() {
+        // Before the epoch, which may need the space.
+        if let Some(keep_days) = context.plan.config.broadcast.archive_keep_days
+            && tidied != day_name(agreed.time)
+        {
+            tidied = day_name(agreed.time);
+            let removed = files.remove_old_days(agreed.time, keep_days);
+            note_removal(&context.troubles, "archive", removed);
+        }
         let outcome = files.write(&agreed, &sky, &batch);
         count(if outcome.is_ok() { "written" } else { "failed" }, 1);
-        if let Some(cause) = outcome.err().filter(|_| complaints.admit(Instant::now()).is_some()) {
-            warn!(%cause, "cannot archive an epoch");
+        if outcome.is_err() || !files.is_behind() {
+            watch.note(&context.troubles, outcome);
         }
     }
     if let Err(cause) = files.finish() {
         warn!(%cause, "cannot finish the archive's day");
+    }
+}
+
+/// Tells whether old days could be removed.
+pub fn note_removal(troubles: &Troubles, subject: &str, outcome: Result<(), FileError>) {
+    const CAUSE: &str = "retention_failing";
+    match outcome {
+        Ok(()) => troubles.clear(CAUSE, subject),
+        Err(cause) => troubles.raise(Trouble::new(
+            CAUSE,
+            subject,
+            format!("An old day cannot be removed: {cause}."),
+            "Mend the permissions, or remove it by hand. It is tried again each day.",
+        )),
     }
 }

@@ -41,7 +41,7 @@ pub struct BroadcastShell {
 impl BroadcastShell {
     pub async fn new(context: Arc<Context>, port: &Port, outlets: Outlets) -> anyhow::Result<Self> {
         let config = &context.plan.config;
-        let open_archive = |folder| Archive::open(folder, config.network.interval_s);
+        let open_archive = |folder| Archive::open(context.clone(), folder);
         let settings = config.broadcaster_settings(&context.roster.borrow());
         counter!("gratdiff_broadcast_missed_epochs_total").increment(0);
         Ok(Self {

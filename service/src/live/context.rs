@@ -3,15 +3,17 @@
 use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use gratdiff_gnss::StationName;
 use gratdiff_gnss::products::Products;
 use gratdiff_node_agent::Roster;
+use gratdiff_ntrip::CasterHandle;
 use gratdiff_wire::bus::Bus;
 use gratdiff_wire::port::Port;
 use gratdiff_wire::subject::{Sender, Subjects};
-use tokio::sync::watch;
+use tokio::sync::{mpsc, watch};
 
 use super::clock::Clock;
 use super::ephemerides::Library;
@@ -72,6 +74,13 @@ impl Plan {
     }
 }
 
+/// The way from the streams to their recorder.
+pub(super) struct RecordingQueue {
+    /// Bytes, and their file within the recordings' folder.
+    pub pieces: mpsc::Sender<(PathBuf, Vec<u8>)>,
+    pub has_overflowed: AtomicBool,
+}
+
 /// What the tasks of a process share.
 pub struct Context {
     /// What the process is to do.
@@ -85,6 +94,9 @@ pub struct Context {
     pub(crate) clock: Clock,
     pub(crate) shelf: Shelf,
     pub(super) library: Library,
+    pub(crate) caster: OnceLock<CasterHandle>,
+    pub(super) recordings: OnceLock<Arc<RecordingQueue>>,
+    pub(super) in_force: Mutex<Arc<Config>>,
     subjects: Subjects,
     in_process: Bus,
     connections: Mutex<HashMap<Sender, Bus>>,
@@ -101,11 +113,19 @@ impl Context {
             clock: Clock::new(config.playback.as_ref()),
             shelf: Shelf::new(config.network.systems),
             library: Library::default(),
+            caster: OnceLock::new(),
+            recordings: OnceLock::new(),
+            in_force: Mutex::new(Arc::new(config.clone())),
             subjects: Subjects::new(&config.network.name),
             in_process: Bus::in_process(),
             connections: Mutex::default(),
             plan,
         }))
+    }
+
+    /// The configuration in force: the plan's, with what reloads have taken since.
+    pub fn config(&self) -> Arc<Config> {
+        lock(&self.in_force).clone()
     }
 
     /// Each sender has a connection of its own, so that each can have its own permissions.

@@ -9,7 +9,7 @@ use gratdiff_ntrip::Mountpoint;
 use gratdiff_rtcm::ephemeris::encode;
 
 /// For users behind another caster, who get no greeting.
-const REPEAT_S: f64 = 30.0;
+pub const REPEAT_S: f64 = 30.0;
 
 /// Sends each ephemeris when it becomes current, and all of them to a new client.
 pub struct EphemerisFeed {

@@ -56,7 +56,7 @@ impl Ingest {
         station: Station,
     ) -> anyhow::Result<Self> {
         let (name, at_start) = (&station.name, &context.plan.config);
-        let feed = Feed::open(config, &station)?;
+        let feed = Feed::open(&context, config, &station)?;
         let shared = context.port(Sender::Station(name.clone())).await?;
         let announces = at_start.products.ephemerides_from_stations;
         let herald = announces.then(|| Herald::new(context.clone(), shared));

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Context as _;
 use bytes::Bytes;
 use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::geodesy::Geodetic;
@@ -16,9 +15,10 @@ use tokio::sync::broadcast::{Receiver, error::RecvError};
 use super::Context;
 use super::feed::Feed;
 use super::ingest::on_grid;
+use super::lost_locks::LostLocks;
 use super::status::MonitorStatus;
 use super::stream::Stream;
-use crate::config::Station;
+use crate::config::{Config, Station};
 
 pub struct Monitor {
     context: Arc<Context>,
@@ -32,11 +32,11 @@ pub struct Monitor {
 impl Monitor {
     pub fn new(
         context: Arc<Context>,
+        config: &Config,
         station: &Station,
         corrections: Receiver<(GpsTime, Bytes)>,
     ) -> anyhow::Result<Self> {
-        let (config, name) = (&context.plan.config, &station.name);
-        let feed = Feed::open(config, station).with_context(|| format!("cannot start {name}"))?;
+        let (feed, name) = (Feed::open(&context, config, station)?, &station.name);
         let model = ModelSettings { moving: true, ..config.model_settings(station) };
         let settings = RoverSettings { model, ..RoverSettings::default() };
         Ok(Self {
@@ -52,12 +52,14 @@ impl Monitor {
     /// Runs until it is dropped.
     pub async fn run(mut self) {
         let interval_s = self.context.plan.config.network.interval_s;
+        let mut lost_locks = LostLocks::default();
         loop {
-            let (epoch, came) = self.stream.next_epoch().await;
+            let (mut epoch, came) = self.stream.next_epoch().await;
             let Some(time) = on_grid(epoch.time, interval_s) else {
-                // The rover keeps no flags of epochs that it does not see, and finds slips by itself.
+                lost_locks.keep(&epoch);
                 continue;
             };
+            lost_locks.flag(&mut epoch);
             let deadline = came + Duration::from_secs_f64(interval_s);
             let _ = tokio::time::timeout_at(deadline.into(), self.take_corrections(time)).await;
             tokio::task::block_in_place(|| self.solve(time, &epoch));

@@ -4,13 +4,15 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use gratdiff_broadcaster::Batch;
-use gratdiff_gnss::{GpsTime, System};
-use gratdiff_ntrip::{Caster, Mountpoint, Remote, StreamEntry};
+use gratdiff_gnss::GpsTime;
+use gratdiff_ntrip::{Caster, Mountpoint, Remote};
 use gratdiff_wire::port::Port;
 use tokio::sync::broadcast;
 
+use super::caster::sourcetable;
 use crate::config::{Config, Product, Upload};
 
+#[derive(Clone)]
 pub struct Outlets {
     rtcm: Mountpoint,
     igs: Mountpoint,
@@ -20,32 +22,13 @@ pub struct Outlets {
     pub tap: broadcast::Sender<(GpsTime, Bytes)>,
 }
 
-fn mountpoint(config: &Config, name: &str, identifier: &str) -> Mountpoint {
-    let abbreviation = |system| match system {
-        System::Gps => Some("GPS"),
-        System::Glonass => Some("GLO"),
-        System::Galileo => Some("GAL"),
-        System::Beidou => Some("BDS"),
-        _ => None,
-    };
-    let systems: Vec<_> = config.network.systems.iter().filter_map(abbreviation).collect();
-    Mountpoint::new(StreamEntry {
-        identifier: identifier.into(),
-        format: "RTCM 3.3".into(),
-        systems: systems.join("+"),
-        network: config.network.name.clone(),
-        from_network: true,
-        generator: "gratdiff".into(),
-        ..StreamEntry::named(name)
-    })
-}
-
 impl Outlets {
     pub fn new(config: &Config, port: &Port) -> Self {
+        let mountpoint = |product| Mountpoint::new(sourcetable::entry(config, product));
         Self {
-            rtcm: mountpoint(config, "SSRA00GRD0", "RTCM SSR, antenna phase centre"),
-            igs: mountpoint(config, "SSRA00GRD1", "IGS SSR, antenna phase centre"),
-            ephemerides: mountpoint(config, "BCEP00GRD0", "Broadcast ephemerides"),
+            rtcm: mountpoint(Product::RtcmSsr),
+            igs: mountpoint(Product::IgsSsr),
+            ephemerides: mountpoint(Product::Ephemerides),
             bus: config.broadcast.publish_on_nats.then(|| port.clone()),
             tap: broadcast::Sender::new(Mountpoint::MAX_BACKLOG),
         }

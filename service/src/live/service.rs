@@ -14,15 +14,15 @@ use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
 use super::broadcast::BroadcastShell;
-use super::ephemerides::{self, Herald};
-use super::feed::Feed;
-use super::monitor::Monitor;
+use super::caster::{access_log, sourcetable};
+use super::ephemerides;
+use super::jobs::Broadcaster;
 use super::orbit_fetch::OrbitFetch;
 use super::outlets::Outlets;
 use super::product_files::{KEPT_PAST_S, ProductFiles};
+use super::recorder::Recorder;
 use super::reload::Reloader;
 use super::stations::Stations;
-use super::stream::Stream;
 use super::{Context, Role, diagnosis, http, metric_names};
 
 const TICK: Duration = Duration::from_secs(1);
@@ -39,7 +39,7 @@ pub fn block_on(service: impl Future<Output = anyhow::Result<()>>) -> anyhow::Re
     outcome
 }
 
-/// The running tasks of a process, apart from those of its stations.
+/// The running tasks of a process, apart from those that a reload changes.
 pub struct Supervisor {
     context: Arc<Context>,
     stop: CancellationToken,
@@ -70,7 +70,8 @@ impl Supervisor {
         alongside: impl Future<Output = ()> + Send + 'static,
     ) -> anyhow::Result<()> {
         let plan = &self.context.plan;
-        let mut reloader = plan.file.clone().map(Reloader::new).transpose()?;
+        let mut reloader =
+            plan.file.clone().map(|path| Reloader::new(&self.context, path)).transpose()?;
         let listener = tokio::net::TcpListener::bind(plan.http).await;
         let listener = listener
             .with_context(|| format!("cannot listen on {}; give another --http", plan.http))?;
@@ -82,8 +83,15 @@ impl Supervisor {
 
         self.start_products().await?;
         let broadcaster = self.start_broadcast().await?;
-        let mut stations = Stations::start(self.context.clone(), self.stop.child_token()).await?;
-        self.start_sharing(broadcaster).await?;
+        let port = broadcaster.as_ref().map(|(_, port)| port.clone());
+        if self.needs_products()
+            && let Some(recorder) = Recorder::open(&self.context)?
+        {
+            self.spawn("recorder", recorder.run(self.stop.clone()));
+        }
+        let mut stations =
+            Stations::start(self.context.clone(), broadcaster, self.stop.child_token()).await?;
+        self.start_sharing(port).await?;
         self.spawn_until_stopped("simulation", alongside);
         info!(roles = ?self.context.plan.roles, "started");
 
@@ -127,8 +135,7 @@ impl Supervisor {
         Ok(())
     }
 
-    /// Gives the broadcaster's port, if there is a broadcaster.
-    async fn start_broadcast(&mut self) -> anyhow::Result<Option<Port>> {
+    async fn start_broadcast(&mut self) -> anyhow::Result<Option<Broadcaster>> {
         let context = self.context.clone();
         if !context.plan.has(Role::Broadcast) {
             return Ok(None);
@@ -137,31 +144,21 @@ impl Supervisor {
         let port = context.port(Sender::Broadcaster(context.plan.name.clone())).await?;
         let outlets = Outlets::new(config, &port);
         let caster = outlets.caster(config)?;
-        let address = caster.address();
-        for upload in &config.uploads {
-            let (remote, source) = outlets.upload(config, upload)?;
-            self.spawn("upload", gratdiff_ntrip::upload(remote, source, self.stop.clone()));
-        }
-        if let Some(stream) = &config.products.ephemeris_stream {
-            let feed = Feed::remote(config.remote(&stream.url, stream.login.as_deref())?);
-            let name = "(ephemerides)".parse().map_err(anyhow::Error::msg)?;
-            let herald = Herald::new(context.clone(), port.clone());
-            let mut stream = Stream::new(context.clone(), name, feed, Some(herald));
-            self.spawn_until_stopped("ephemeris stream", async move {
-                loop {
-                    stream.next_epoch().await;
-                }
-            });
-        }
-        for station in &config.monitors {
-            let monitor = Monitor::new(context.clone(), station, outlets.tap.subscribe())?;
-            self.spawn_until_stopped("monitor", monitor.run());
-        }
-        let shell = BroadcastShell::new(context.clone(), &port, outlets).await?;
+        let (address, handle) = (caster.address(), context.caster.get_or_init(|| caster.handle()));
+        handle.describe(sourcetable::operator(&context));
+        let shell = BroadcastShell::new(context.clone(), &port, outlets.clone()).await?;
         self.spawn("broadcast", shell.run(self.stop.clone()));
-        self.spawn("caster", caster.run(self.stop.clone()));
+        let (stop, ended) = (self.stop.clone(), CancellationToken::new());
+        self.spawn(
+            "access log",
+            access_log::keep(context.clone(), handle.accesses(), ended.clone()),
+        );
+        self.spawn("caster", async move {
+            caster.run(stop).await;
+            ended.cancel();
+        });
         info!(%address, "serving corrections");
-        Ok(Some(port))
+        Ok(Some((outlets, port)))
     }
 
     /// One connection hears the ephemerides for the whole process.
@@ -195,10 +192,8 @@ impl Supervisor {
                 _ = self.hangup.recv() => true,
                 _ = ticks.tick() => reloader.as_mut().is_some_and(|reloader| reloader.is_due()),
             };
-            if let Some(config) =
-                reloader.as_mut().filter(|_| reload).and_then(|r| r.reload(&self.context))
-            {
-                stations.change_to(config).await;
+            if reload && reloader.as_mut().is_some_and(|reloader| reloader.reload(&self.context)) {
+                stations.reload().await;
             }
             stations.revive().await;
             self.tidy();
@@ -208,6 +203,9 @@ impl Supervisor {
     fn tidy(&self) {
         let Context { status, clock, shelf, .. } = &*self.context;
         status.change(|snapshot| snapshot.heartbeat = Some(Instant::now()));
+        if let Some(caster) = self.context.caster.get() {
+            caster.describe(sourcetable::operator(&self.context));
+        }
         status.median_epoch().into_iter().for_each(|time| clock.follow(time));
         let oldest = clock.now().plus_seconds(-KEPT_PAST_S);
         shelf.change(|products| products.drop_before(oldest));

@@ -1,31 +1,27 @@
-//! Keeps one task running for each role of each station, as the list of stations changes.
+//! Keeps one task running for each job, as the configuration and the secrets change.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use gratdiff_gnss::StationName;
 use metrics::counter;
 use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
-use tracing::error;
+use tracing::{error, info};
 
-use super::agent::AgentShell;
-use super::ingest::Ingest;
-use super::{Context, Role};
-use crate::config::{Config, LoginSection, Station};
+use super::jobs::{Broadcaster, Job};
+use super::{Context, Role, Trouble};
+use crate::config::Credentials;
 
 const RETRY_INTERVAL: Duration = Duration::from_secs(30);
-
-/// What a task was started with. It starts again when that changes.
-#[derive(Clone, PartialEq)]
-enum Job {
-    Agent,
-    Ingest(Box<(Station, Option<LoginSection>)>),
-}
+/// Agents come before ingests, so that no model is sent before its agent listens.
+const ROLES: [Role; 3] = [Role::Broadcast, Role::Agent, Role::Ingest];
+const UNREADABLE: &str = "secret_unreadable";
 
 struct Task {
+    role: Role,
     job: Job,
+    /// `None` if they could not be read.
+    credentials: Option<Vec<Credentials>>,
     stop: CancellationToken,
     /// `None` after a failure.
     handle: Option<JoinHandle<()>>,
@@ -33,9 +29,9 @@ struct Task {
 }
 
 impl Task {
-    async fn end(self) {
+    async fn end(&mut self) {
         self.stop.cancel();
-        if let Some(handle) = self.handle {
+        if let Some(handle) = self.handle.take() {
             let _ = handle.await;
         }
     }
@@ -43,22 +39,26 @@ impl Task {
 
 pub struct Stations {
     context: Arc<Context>,
-    config: Config,
+    broadcaster: Option<Broadcaster>,
     stop: CancellationToken,
-    tasks: BTreeMap<(Role, StationName), Task>,
+    tasks: Vec<Task>,
 }
 
 impl Stations {
     /// Starts the tasks. A station that cannot start is tried again, unless none of its role can.
-    pub async fn start(context: Arc<Context>, stop: CancellationToken) -> anyhow::Result<Self> {
-        let config = context.plan.config.clone();
-        let mut stations = Self { context, config, stop, tasks: BTreeMap::new() };
-        for role in [Role::Agent, Role::Ingest] {
+    /// A broadcaster's jobs must all start.
+    pub async fn start(
+        context: Arc<Context>,
+        broadcaster: Option<Broadcaster>,
+        stop: CancellationToken,
+    ) -> anyhow::Result<Self> {
+        let mut stations = Self { context, broadcaster, stop, tasks: Vec::new() };
+        for role in ROLES {
             let (jobs, mut failures) = (stations.jobs(role), Vec::new());
-            for (name, job) in jobs.clone() {
-                failures.extend(stations.launch(role, name, job).await.err());
+            for job in jobs.clone() {
+                failures.extend(stations.launch(role, job).await.err());
             }
-            if failures.len() == jobs.len() && !failures.is_empty() {
+            if !failures.is_empty() && (failures.len() == jobs.len() || role == Role::Broadcast) {
                 return Err(failures.swap_remove(0));
             }
             failures.iter().for_each(|cause| error!("{cause:#}"));
@@ -66,24 +66,28 @@ impl Stations {
         Ok(stations)
     }
 
-    /// Ends, starts and restarts tasks until they are those of `config` and the context's roster.
-    pub async fn change_to(&mut self, config: Config) {
-        self.config = config;
-        // Agents come first, so that no model is sent before its agent listens.
-        for role in [Role::Agent, Role::Ingest] {
-            let jobs = self.jobs(role);
-            let is_outdated = |(of, name): &(Role, StationName), task: &mut Task| {
-                *of == role && jobs.get(name) != Some(&task.job)
-            };
-            for ((_, name), task) in self.tasks.extract_if(.., is_outdated).collect::<Vec<_>>() {
-                task.end().await;
-                if role == Role::Ingest {
-                    self.context.status.change(|snapshot| drop(snapshot.streams.remove(&name)));
-                }
+    /// Ends, starts and restarts tasks until they are those of the context's configuration and roster.
+    pub async fn reload(&mut self) {
+        let mut staying = Vec::new();
+        let jobs = ROLES.map(|role| self.jobs(role));
+        // All end first: a station that becomes a monitor keeps its name.
+        for mut task in std::mem::take(&mut self.tasks) {
+            if !jobs.iter().flatten().any(|job| *job == task.job) {
+                self.context.troubles.clear(UNREADABLE, &task.job.name());
+            } else if self.credentials(&task.job).is_some_and(|now| Some(now) != task.credentials) {
+                info!(name = task.job.name(), "connecting anew, since the login has changed");
+            } else {
+                staying.push(task);
+                continue;
             }
-            for (name, job) in jobs {
-                if !self.tasks.contains_key(&(role, name.clone())) {
-                    self.launch(role, name, job).await.unwrap_or_else(|cause| error!("{cause:#}"));
+            task.end().await;
+            task.job.forget(&self.context);
+        }
+        self.tasks = staying;
+        for (role, jobs) in ROLES.into_iter().zip(jobs) {
+            for job in jobs {
+                if self.tasks.iter().all(|task| task.job != job) {
+                    self.launch(role, job).await.unwrap_or_else(|cause| error!("{cause:#}"));
                 }
             }
         }
@@ -92,56 +96,59 @@ impl Stations {
 
     /// Starts again the tasks that could not start, or that panicked.
     pub async fn revive(&mut self) {
-        let is_due = |_: &_, task: &mut Task| {
+        let is_due = |task: &mut Task| {
             task.handle.as_ref().is_none_or(JoinHandle::is_finished)
                 && task.started.elapsed() >= RETRY_INTERVAL
         };
-        for ((role, name), task) in self.tasks.extract_if(.., is_due).collect::<Vec<_>>() {
-            counter!("gratdiff_task_restarts_total", "station" => name.to_string()).increment(1);
-            self.launch(role, name, task.job).await.unwrap_or_else(|cause| error!("{cause:#}"));
+        for Task { role, job, .. } in self.tasks.extract_if(.., is_due).collect::<Vec<_>>() {
+            counter!("gratdiff_task_restarts_total", "station" => job.name()).increment(1);
+            self.launch(role, job).await.unwrap_or_else(|cause| error!("{cause:#}"));
         }
     }
 
     /// Ends every task, each of which saves its checkpoint.
-    pub async fn end(self) {
+    pub async fn end(mut self) {
         self.stop.cancel();
-        for task in self.tasks.into_values() {
+        for task in &mut self.tasks {
             task.end().await;
         }
     }
 
-    fn jobs(&self, role: Role) -> BTreeMap<StationName, Job> {
-        let plan = &self.context.plan;
-        let ingest = |station: &Station| {
-            let login = station.login.as_ref().and_then(|name| self.config.logins.get(name));
-            (station.name.clone(), Job::Ingest(Box::new((station.clone(), login.cloned()))))
-        };
-        let roster = self.context.roster.borrow();
-        let mut jobs: BTreeMap<_, _> = match role {
-            Role::Agent => {
-                roster.stations().iter().map(|name| (name.clone(), Job::Agent)).collect()
-            }
-            _ => self.config.stations.iter().map(ingest).collect(),
-        };
-        jobs.retain(|name, _| plan.has(role) && plan.covers(name));
-        jobs
+    fn jobs(&self, role: Role) -> Vec<Job> {
+        Job::all(&self.context, &self.context.config(), role)
     }
 
-    async fn launch(&mut self, role: Role, name: StationName, job: Job) -> anyhow::Result<()> {
-        let (context, stop) = (self.context.clone(), self.stop.child_token());
-        let spawned = match &job {
-            Job::Agent => (AgentShell::new(context, name.clone()).await)
-                .map(|agent| tokio::spawn(agent.run(stop.clone()))),
-            Job::Ingest(given) => (Ingest::new(context, &self.config, given.0.clone()).await)
-                .map(|ingest| tokio::spawn(ingest.run(stop.clone()))),
-        };
-        if let (Err(cause), Role::Ingest) = (&spawned, role) {
-            let cause = Some(format!("{cause:#}"));
-            self.context.status.stream(&name, |s| (s.connected, s.last_error) = (false, cause));
+    /// A task whose secret cannot be read goes on with the one that it has.
+    fn credentials(&self, job: &Job) -> Option<Vec<Credentials>> {
+        let (read, troubles) = (job.credentials(&self.context.config()), &self.context.troubles);
+        match &read {
+            // An agent has none, and shares its name with an ingest.
+            Ok(none) if none.is_empty() => {}
+            Ok(_) => troubles.clear(UNREADABLE, &job.name()),
+            Err(cause) => troubles.raise(Trouble::new(
+                UNREADABLE,
+                job.name(),
+                format!("Its login cannot be read: {cause:#}."),
+                "Put the secret there, readable by this process, and reload.",
+            )),
         }
-        let task = Task { job, stop, handle: None, started: Instant::now() };
-        let task = self.tasks.entry((role, name.clone())).or_insert(task);
-        task.handle = Some(spawned.map_err(|cause| cause.context(format!("cannot start {name}")))?);
-        Ok(())
+        read.ok()
+    }
+
+    async fn launch(&mut self, role: Role, job: Job) -> anyhow::Result<()> {
+        let (context, stop) = (&self.context, self.stop.child_token());
+        let (config, credentials) = (context.config(), self.credentials(&job));
+        let spawned =
+            job.spawn(context.clone(), &config, self.broadcaster.as_ref(), stop.clone()).await;
+        if let (Err(cause), Some(name)) = (&spawned, job.stream()) {
+            let cause = Some(format!("{cause:#}"));
+            context.status.stream(&name, |s| (s.connected, s.last_error) = (false, cause));
+        }
+        let (handle, outcome) = match spawned {
+            Ok(handle) => (Some(handle), Ok(())),
+            Err(cause) => (None, Err(cause.context(format!("cannot start {}", job.name())))),
+        };
+        self.tasks.push(Task { role, job, credentials, stop, handle, started: Instant::now() });
+        outcome
     }
 }

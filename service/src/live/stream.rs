@@ -18,6 +18,7 @@ use super::Context;
 use super::ephemerides::Herald;
 use super::feed::Feed;
 use super::stream_log::StreamLog;
+use super::lost_locks::LostLocks;
 use super::throttle::Throttle;
 
 const LOSS_COUNT_INTERVAL: Duration = Duration::from_secs(1);
@@ -31,7 +32,9 @@ pub struct Stream {
     feed: Option<Feed>,
     paced: bool,
     herald: Option<Herald>,
+    /// It outlives connections: its lock times tell which phases went on meanwhile.
     decoder: StreamDecoder,
+    lost_locks: LostLocks,
     /// Each with the time at which its last byte came.
     epochs: VecDeque<(Epoch, Instant)>,
     /// All that the station has said of itself.
@@ -56,6 +59,7 @@ impl Stream {
             feed: Some(feed),
             herald,
             decoder: StreamDecoder::new(context.clock.now()),
+            lost_locks: LostLocks::default(),
             epochs: VecDeque::new(),
             info: StationInfo::default(),
             received_bytes: counter!("gratdiff_stream_bytes_total", "station" => name.to_string()),
@@ -115,6 +119,7 @@ impl Stream {
             }
             Some(Event::Connected) => {
                 info!(station, "the stream is connected");
+                self.follow_switch(came);
                 self.context.status.stream(&self.name, |stream| stream.connected = true);
                 return self.decoder.set_near(self.context.clock.now());
             }
@@ -139,6 +144,16 @@ impl Stream {
         }
     }
 
+    /// Another receiver's lock times say nothing of the phases before them.
+    fn follow_switch(&mut self, came: Instant) {
+        if let Some(keeps_phases) = self.feed.as_mut().and_then(Feed::take_switch) {
+            self.decoder.cut().into_iter().for_each(|decoded| self.file(decoded, came));
+            if !keeps_phases {
+                self.lost_locks = LostLocks::of_all();
+            }
+        }
+    }
+
     fn disconnect(&mut self, cause: String) -> Vec<Decoded> {
         let status = &self.context.status;
         status.stream(&self.name, |stream| {
@@ -149,7 +164,10 @@ impl Stream {
 
     fn file(&mut self, decoded: Decoded, came: Instant) {
         match decoded {
-            Decoded::Epoch(epoch) => self.epochs.push_back((epoch, came)),
+            Decoded::Epoch(mut epoch) => {
+                self.lost_locks.flag(&mut epoch);
+                self.epochs.push_back((epoch, came));
+            }
             Decoded::Ephemeris(copy) => self.herald.as_mut().map_or((), |herald| herald.hear(copy)),
             // Position and antenna come in separate messages. Until each has, the checkpoint's hold.
             Decoded::Station(mut said) => {
@@ -203,3 +221,6 @@ impl Stream {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -182,7 +182,8 @@ impl<'a> View<'a> {
             });
             Monitor { name: name.clone(), stream_problem: self.stream_problem(name), solution }
         };
-        let here = plan.config.monitors.iter().filter(|_| plan.has(Role::Broadcast));
+        let config = self.context.config();
+        let here = config.monitors.iter().filter(|_| plan.has(Role::Broadcast));
         here.map(|station| monitor(&station.name)).collect()
     }
 

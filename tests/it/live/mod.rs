@@ -2,11 +2,13 @@
 //!
 //! The tests wait for what they expect, with a long limit, so a loaded machine only makes them slow.
 
+mod caster;
 mod failures;
 mod listener;
 mod nats;
 mod operation;
 pub mod process;
+mod recording;
 mod streamed_day;
 
 use std::fs;

@@ -100,6 +100,10 @@ impl Process {
         eventually(&what, || (self.metric(name, labels) >= least as f64).then_some(()));
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn signal(&self, name: &str) {
         stdout_of(Command::new("sh").arg("-c").arg(format!("kill -{name} {}", self.child.id())));
     }

@@ -1,13 +1,11 @@
 //! What a broadcaster publishes, and to whom.
 
-use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use gratdiff_broadcaster::{AgreementSettings, SsrSettings};
-use gratdiff_ntrip::{Limits, StreamUrl};
+use gratdiff_ntrip::StreamUrl;
 use serde::Deserialize;
 
-use super::loopback;
 use crate::config::values;
 
 /// What a broadcaster publishes, and when.
@@ -22,6 +20,7 @@ pub struct Broadcast {
     pub igs_phase_biases: bool,
     pub publish_on_nats: bool,
     pub archive: Option<PathBuf>,
+    pub archive_keep_days: Option<u32>,
 }
 
 impl Default for Broadcast {
@@ -36,46 +35,9 @@ impl Default for Broadcast {
             igs_phase_biases: ssr.igs_phase_biases,
             publish_on_nats: false,
             archive: None,
+            archive_keep_days: None,
         }
     }
-}
-
-/// A broadcaster's own caster.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub struct CasterSection {
-    #[serde(deserialize_with = "values::listener")]
-    pub listen: SocketAddr,
-    pub certificate_file: Option<PathBuf>,
-    pub key_file: Option<PathBuf>,
-    pub max_connections: usize,
-    pub max_connections_per_address: usize,
-    pub max_request_bytes: usize,
-    #[serde(rename = "user")]
-    pub users: Vec<CasterUser>,
-}
-
-impl Default for CasterSection {
-    fn default() -> Self {
-        let limits = Limits::default();
-        Self {
-            listen: loopback(2101),
-            certificate_file: None,
-            key_file: None,
-            max_connections: limits.max_connections,
-            max_connections_per_address: limits.max_connections_per_address,
-            max_request_bytes: limits.max_request_bytes,
-            users: Vec::new(),
-        }
-    }
-}
-
-/// Someone who may connect to the caster.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct CasterUser {
-    pub name: String,
-    pub password_hash: String,
 }
 
 /// One of a broadcaster's streams.
@@ -86,6 +48,20 @@ pub enum Product {
     RtcmSsr,
     IgsSsr,
     Ephemerides,
+}
+
+impl Product {
+    /// Every one.
+    pub const ALL: &[Self] = &[Self::RtcmSsr, Self::IgsSsr, Self::Ephemerides];
+
+    /// Its name at the broadcaster's own caster.
+    pub fn mountpoint(self) -> &'static str {
+        match self {
+            Self::RtcmSsr => "SSRA00GRD0",
+            Self::IgsSsr => "SSRA00GRD1",
+            Self::Ephemerides => "BCEP00GRD0",
+        }
+    }
 }
 
 /// A stream that is sent to an outside caster.

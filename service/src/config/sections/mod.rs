@@ -2,6 +2,7 @@
 #![allow(missing_docs)]
 
 mod broadcast;
+mod caster;
 mod network;
 mod process;
 mod products;
@@ -10,6 +11,7 @@ mod stations;
 use std::net::SocketAddr;
 
 pub use broadcast::*;
+pub use caster::*;
 pub use network::*;
 pub use process::*;
 pub use products::*;

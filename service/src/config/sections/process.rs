@@ -1,8 +1,9 @@
-//! A process's own state and listeners.
+//! A process's own state, recordings, listeners and proxy.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
+use gratdiff_ntrip::StreamUrl;
 use serde::Deserialize;
 
 use super::loopback;
@@ -21,6 +22,26 @@ impl Default for State {
     fn default() -> Self {
         Self { dir: "state".into(), checkpoints: true, checkpoint_interval_s: 10.0 }
     }
+}
+
+/// Where the streams are recorded, if they are.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
+pub struct Record {
+    pub dir: Option<PathBuf>,
+    pub keep_days: Option<u32>,
+}
+
+/// The HTTP proxy. Without a `url`, the environment names it.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ProxySection {
+    #[serde(deserialize_with = "values::proxy_url")]
+    pub url: Option<StreamUrl>,
+    pub login: Option<String>,
+    pub except: Vec<String>,
 }
 
 /// Where metrics and health are served. Each command has its own port, so that they can share a host.

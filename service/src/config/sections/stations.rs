@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use gratdiff_gnss::{StationName, Vec3};
+use gratdiff_ntrip::StreamUrl;
 use serde::Deserialize;
 
 use crate::config::{Near, Position, Secret, Source};
@@ -23,6 +24,9 @@ pub struct LoginSection {
 pub struct Station {
     pub name: StationName,
     pub source: Source,
+    pub second_source: Option<Source>,
+    pub second_login: Option<String>,
+    pub gga: Option<bool>,
     pub login: Option<String>,
     pub position_m: Option<Position>,
     pub near_deg: Option<Near>,
@@ -36,12 +40,24 @@ impl Station {
         Self {
             name,
             source,
+            second_source: None,
+            second_login: None,
+            gga: None,
             login: None,
             position_m: None,
             near_deg: None,
             antenna: None,
             eccentricity_m: None,
         }
+    }
+
+    /// The sources that are on other hosts, each with the name of its login.
+    pub fn streams(&self) -> impl Iterator<Item = (&StreamUrl, Option<&str>)> {
+        let second = self.second_source.as_ref().map(|source| (source, &self.second_login));
+        [(&self.source, &self.login)].into_iter().chain(second).filter_map(|given| match given {
+            (Source::Stream(url), login) => Some((url, login.as_deref())),
+            (Source::File(_), _) => None,
+        })
     }
 
     /// Where it is, as far as the configuration says.

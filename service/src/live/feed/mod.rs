@@ -1,32 +1,48 @@
 //! A stream's bytes, wherever they come from.
 
+mod failover;
+mod sources;
+mod splitter;
+
 use std::io::Read;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use bytes::Bytes;
 use gratdiff_gnss::file::open_bytes;
-use gratdiff_ntrip::{Client, Event, Remote};
+use gratdiff_ntrip::{Event, Remote};
 use tokio::sync::mpsc;
 use tracing::warn;
 
+use self::sources::Sources;
+use super::Context;
 use crate::config::{Config, Source, Station};
 
 const CHUNK_BYTES: usize = 4096;
 const QUEUED_CHUNKS: usize = 4;
 
 pub enum Feed {
-    Remote(Client),
+    Remote(Box<Sources>),
     Recorded(mpsc::Receiver<Bytes>),
 }
 
 impl Feed {
-    pub fn remote(remote: Remote) -> Self {
-        Self::Remote(Client::start(remote))
+    pub fn of_ephemerides(context: &Arc<Context>, remote: Remote) -> Self {
+        Self::Remote(Sources::open(context, "ephemerides", vec![remote], true).into())
     }
 
-    pub fn open(config: &Config, station: &Station) -> anyhow::Result<Self> {
+    pub fn open(
+        context: &Arc<Context>,
+        config: &Config,
+        station: &Station,
+    ) -> anyhow::Result<Self> {
+        // A replay would take a monitor's recording for a station of the network.
+        let records = !config.monitors.contains(station);
         Ok(match &station.source {
-            Source::Stream(url) => Self::remote(config.remote(url, station.login.as_deref())?),
+            Source::Stream(_) => {
+                let (name, remotes) = (station.name.as_str(), config.remotes(station)?);
+                Self::Remote(Sources::open(context, name, remotes, records).into())
+            }
             Source::File(path) => {
                 Self::Recorded(read_in_background(open_bytes(path)?, path.into()))
             }
@@ -36,9 +52,14 @@ impl Feed {
     /// The next event; `None` after the last. Cancelling the call loses nothing.
     pub async fn next(&mut self) -> Option<Event> {
         match self {
-            Self::Remote(client) => Some(client.next().await),
+            Self::Remote(sources) => Some(sources.next().await),
             Self::Recorded(bytes) => bytes.recv().await.map(Event::Data),
         }
+    }
+
+    /// If the last `Connected` was a switch to another source, whether the phases go on across it.
+    pub fn take_switch(&mut self) -> Option<bool> {
+        if let Self::Remote(sources) = self { sources.take_switch() } else { None }
     }
 }
 

@@ -1,0 +1,80 @@
+//! What the sourcetable says of the streams and of the network.
+
+use gratdiff_gnss::geodesy::Geodetic;
+use gratdiff_gnss::{System, Vec3};
+use gratdiff_ntrip::{Operator, StreamEntry};
+
+use crate::config::{Config, Product};
+use crate::live::Context;
+use crate::live::ephemeris_feed::REPEAT_S;
+
+/// A constellation's abbreviation, and its RTCM numbers: the first of its SSR messages, its phase
+/// biases, and its ephemerides.
+const SYSTEMS: [(System, &str, u16, u16, u16); 4] = [
+    (System::Gps, "GPS", 1057, 1265, 1019),
+    (System::Glonass, "GLO", 1063, 1266, 1020),
+    (System::Galileo, "GAL", 1240, 1267, 1046),
+    (System::Beidou, "BDS", 1258, 1270, 1042),
+];
+/// Sizes for a satellite, and satellites in a constellation, by which the bit rate is estimated
+/// until it has been measured.
+const CORRECTION_BITS: f64 = 220.0;
+const BIAS_BITS: f64 = 250.0;
+const EPHEMERIS_BITS: f64 = 520.0;
+const SATELLITES: f64 = 30.0;
+
+pub fn entry(config: &Config, product: Product) -> StreamEntry {
+    let systems = || SYSTEMS.iter().filter(|row| config.network.systems.contains(row.0));
+    let ssr = config.ssr_settings();
+    let (epoch_s, bias_s) = (ssr.interval_s, ssr.bias_interval_s);
+    let ssr_bits_per_s = CORRECTION_BITS / epoch_s + BIAS_BITS / bias_s;
+    let (identifier, mut messages, bits_per_s): (_, Vec<_>, _) = match product {
+        Product::RtcmSsr => {
+            let own = systems().flat_map(|&(_, _, first, phase, _)| {
+                [(first + 2, bias_s), (first + 3, epoch_s), (first + 4, epoch_s), (phase, bias_s)]
+            });
+            let messages = own.chain([(1058, epoch_s), (1264, ssr.vtec_interval_s)]);
+            ("RTCM SSR, antenna phase centre", messages.collect(), ssr_bits_per_s)
+        }
+        Product::IgsSsr => ("IGS SSR, antenna phase centre", vec![(4076, epoch_s)], ssr_bits_per_s),
+        Product::Ephemerides => {
+            let period_s = REPEAT_S.max(epoch_s);
+            let messages = systems().map(|row| (row.4, period_s));
+            ("Broadcast ephemerides", messages.collect(), EPHEMERIS_BITS / period_s)
+        }
+    };
+    messages.sort_by_key(|message| message.0);
+    let details = messages.iter().map(|(number, period_s)| format!("{number}({period_s})"));
+    StreamEntry {
+        identifier: identifier.into(),
+        format: "RTCM 3.3".into(),
+        format_details: details.collect::<Vec<_>>().join(","),
+        systems: systems().map(|row| row.1).collect::<Vec<_>>().join("+"),
+        network: config.network.name.clone(),
+        from_network: true,
+        generator: "gratdiff".into(),
+        bit_rate: (bits_per_s * SATELLITES * systems().count() as f64) as u32,
+        remarks: if product == Product::Ephemerides { "none" } else { "APC" }.into(),
+        ..StreamEntry::named(product.mountpoint())
+    }
+}
+
+/// The operator as the file has it, at the middle of the stations that have been placed.
+pub fn operator(context: &Context) -> Operator {
+    let (config, mut sum_m) = (context.config(), Vec3::zeros());
+    context.status.change(|snapshot| {
+        for station in &config.stations {
+            let placed = snapshot.stations.get(&station.name).and_then(|known| known.position_m);
+            sum_m += placed.or_else(|| station.rough_position_m()).unwrap_or_default();
+        }
+    });
+    let (given, mut operator) = (config.caster.operator.clone(), Operator::default());
+    (operator.name, operator.country) = (given.name, given.country);
+    (operator.web, operator.registration) = (given.web, given.registration);
+    operator.network.clone_from(&config.network.name);
+    if let Some(middle) = sum_m.try_normalize(1.0).map(|up| Geodetic::of(&(6.371e6 * up))) {
+        operator.latitude_deg = middle.latitude_rad.to_degrees();
+        operator.longitude_deg = middle.longitude_rad.to_degrees();
+    }
+    operator
+}

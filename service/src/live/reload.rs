@@ -73,7 +73,6 @@ impl Reloader {
     pub fn reload(&mut self, context: &Context) -> bool {
         self.loaded = self.stamp();
         let outcome = self.read(context);
-        count(if outcome.is_ok() { "applied" } else { "refused" }, 1);
         match &outcome {
             Ok(()) => context.troubles.clear(REFUSED, ""),
             Err(cause) => {
@@ -86,6 +85,7 @@ impl Reloader {
                 ));
             }
         }
+        count(if outcome.is_ok() { "applied" } else { "refused" }, 1);
         outcome.is_ok()
     }
 

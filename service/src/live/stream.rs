@@ -17,8 +17,8 @@ use tracing::{info, warn};
 use super::Context;
 use super::ephemerides::Herald;
 use super::feed::Feed;
-use super::stream_log::StreamLog;
 use super::lost_locks::LostLocks;
+use super::stream_log::StreamLog;
 use super::throttle::Throttle;
 
 const LOSS_COUNT_INTERVAL: Duration = Duration::from_secs(1);

@@ -29,6 +29,7 @@ pub fn overview(context: &Context) -> Overview {
         state,
         troubles,
         start,
+        clients: super::clients::list(context),
         satellites_in_view: Some(report.satellites_in_view().count()),
         streams: view.activity.streams.iter().map(|(name, log)| stream(&view, name, log)).collect(),
         report,

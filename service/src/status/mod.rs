@@ -4,6 +4,7 @@
 //! streams. That [`Overview`] is the JSON. `notices`, `wording` and `sheets` put it into the words,
 //! figures and tables that `page` and `terminal` both show.
 
+pub mod clients;
 mod condition;
 mod gather;
 mod history;

@@ -3,6 +3,7 @@
 use gratdiff_gnss::StationName;
 use serde::{Deserialize, Serialize};
 
+use super::clients::Client;
 use super::report::Report;
 
 /// A report with the process's state, troubles and streams. An earlier release's report opens as
@@ -26,6 +27,9 @@ pub struct Overview {
     /// The streams that the process reads.
     #[serde(default)]
     pub streams: Vec<Stream>,
+    /// The caster's clients, the oldest first.
+    #[serde(default)]
+    pub clients: Vec<Client>,
 }
 
 impl Overview {

@@ -38,6 +38,7 @@ pub fn render(overview: &Overview, samples: &[Sample]) -> String {
         page.heading("Latency and convergence").columns(charts);
     }
     add_sheet(&mut page, sheets::losing_links(report));
+    add_sheet(&mut page, sheets::clients(overview));
     page.add(
         "<p class=\"lead\">For programs: <a href=\"status.json\">status.json</a>, \
          <a href=\"metrics\">metrics</a>.</p><script src=\"status.js\"></script>\

@@ -9,6 +9,7 @@ use super::report::{Link, Report};
 use super::units::{duration, length};
 
 const WORST_LINKS: usize = 20;
+const NEWEST_CLIENTS: usize = 200;
 const ABSENT: &str = "-";
 
 /// A table with its title.
@@ -142,4 +143,22 @@ pub fn losing_links(report: &Report) -> Sheet {
         });
     let headers = &["From", "To", "Lost", "Received"];
     Sheet { title: "Links that lose the most rounds", headers, rows: rows.collect() }
+}
+
+/// The caster's clients, the newest first.
+pub fn clients(overview: &Overview) -> Sheet {
+    let rows = overview.clients.iter().rev().take(NEWEST_CLIENTS).map(|client| {
+        let cells = vec![
+            client.mountpoint.clone(),
+            cell(client.user.as_ref()),
+            cell(client.address.map(|address| address.ip())),
+            duration(client.connected_s),
+            format!("{} kB", client.sent_bytes / 1000),
+            cell(client.agent.as_ref()),
+        ];
+        (Tone::Plain, cells)
+    });
+    let title = if overview.clients.len() > NEWEST_CLIENTS { "Newest clients" } else { "Clients" };
+    let headers = &["Mountpoint", "User", "Address", "Connected", "Sent", "Software"];
+    Sheet { title, headers, rows: rows.collect() }
 }

@@ -26,6 +26,7 @@ pub fn render(overview: &Overview) -> String {
         sheets::withheld(report),
         sheets::findings(report),
         sheets::losing_links(report),
+        sheets::clients(overview),
     ];
     for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
         lines.extend([String::new(), sheet.title.into()]);

@@ -88,6 +88,17 @@ fn reload(service: &mut Process, folder: &Path, text: &str) {
     service.until_metric("gratdiff_config_reloads_total", "", before + 1);
 }
 
+fn status_of(service: &mut Process) -> Value {
+    serde_json::from_str(&service.get("/status.json").1).unwrap()
+}
+
+/// What the status says of a trouble.
+fn trouble(service: &mut Process, cause: &str) -> Option<String> {
+    let status = status_of(service);
+    let found = status["troubles"].as_array()?.iter().find(|trouble| trouble["cause"] == cause)?;
+    found["what"].as_str().map(String::from)
+}
+
 #[test]
 fn users_are_reloaded_limited_logged_and_disconnected() {
     let (folder, stations) = (&scratch("live-users"), Peer::start(|_| &["ICY 200 OK\r\n"]));
@@ -115,10 +126,16 @@ fn users_are_reloaded_limited_logged_and_disconnected() {
     reload(&mut service, folder, &format!("{open}{ann}[network]\ninterval-s = 1\n"));
     assert_eq!((rest(bob), ask(caster, "SSRA00GRD1", BOB).0), (String::new(), 401));
     assert_eq!(service.metric("gratdiff_caster_clients", "SSRA00GRD0"), 1.0);
-    assert!(service.until_logged("restart_needed").contains("network.interval-s"));
+    let clients = &status_of(&mut service)["clients"];
+    assert!(clients[0]["user"] == "ann" && clients[1].is_null(), "{clients}");
+    assert!(service.get("/").1.contains(">ann<"));
+    assert!(trouble(&mut service, "restart_needed").unwrap().ends_with(": network.interval-s."));
     reload(&mut service, folder, &format!("{open}nonsense"));
-    service.until_logged("config_refused");
+    assert!(trouble(&mut service, "config_refused").unwrap().contains("line 10"));
     assert_eq!(ask(caster, "SSRA00GRD0", "").0, 401);
+    reload(&mut service, folder, &format!("{open}{ann}"));
+    let troubles = ["config_refused", "restart_needed"].map(|cause| trouble(&mut service, cause));
+    assert_eq!(troubles, [None, None]);
 
     let table = rest(ask(caster, "", "").1);
     assert!(table.starts_with("CAS;127.0.0.1;") && table.contains("\nNET;main;Survey;B;N;"));
@@ -171,7 +188,8 @@ fn a_reload_takes_new_secrets_and_monitors_and_leaves_the_other_streams_alone() 
     fs::write(folder.join("password"), "new\n").unwrap();
     service.signal("HUP");
     outside.until_asked(&["GET /LOCKED ", NEW]);
-    service.until_metric("gratdiff_upload_connected", "", 1);
+    outside.until_asked(&["POST /UP ", NEW]);
+    assert_eq!(trouble(&mut service, "upload_failing"), None);
 
     fs::remove_file(folder.join("password")).unwrap();
     reload(&mut service, folder, &(config.clone() + &table("monitor", "CHECK", "")));

@@ -10,11 +10,11 @@ use crate::live::ephemeris_feed::REPEAT_S;
 
 /// A constellation's abbreviation, and its RTCM numbers: the first of its SSR messages, its phase
 /// biases, and its ephemerides.
-const SYSTEMS: [(System, &str, u16, u16, u16); 4] = [
-    (System::Gps, "GPS", 1057, 1265, 1019),
-    (System::Glonass, "GLO", 1063, 1266, 1020),
-    (System::Galileo, "GAL", 1240, 1267, 1046),
-    (System::Beidou, "BDS", 1258, 1270, 1042),
+const SYSTEMS: [(System, &str, u16, Option<u16>, u16); 4] = [
+    (System::Gps, "GPS", 1057, Some(1265), 1019),
+    (System::Glonass, "GLO", 1063, None, 1020),
+    (System::Galileo, "GAL", 1240, Some(1267), 1046),
+    (System::Beidou, "BDS", 1258, Some(1270), 1042),
 ];
 /// Sizes for a satellite, and satellites in a constellation, by which the bit rate is estimated
 /// until it has been measured.
@@ -31,7 +31,8 @@ pub fn entry(config: &Config, product: Product) -> StreamEntry {
     let (identifier, mut messages, bits_per_s): (_, Vec<_>, _) = match product {
         Product::RtcmSsr => {
             let own = systems().flat_map(|&(_, _, first, phase, _)| {
-                [(first + 2, bias_s), (first + 3, epoch_s), (first + 4, epoch_s), (phase, bias_s)]
+                let always = [(first + 2, bias_s), (first + 3, epoch_s), (first + 4, epoch_s)];
+                always.into_iter().chain(phase.map(|number| (number, bias_s)))
             });
             let messages = own.chain([(1058, epoch_s), (1264, ssr.vtec_interval_s)]);
             ("RTCM SSR, antenna phase centre", messages.collect(), ssr_bits_per_s)

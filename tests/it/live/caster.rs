@@ -131,7 +131,7 @@ fn users_are_reloaded_limited_logged_and_disconnected() {
     assert!(service.get("/").1.contains(">ann<"));
     assert!(trouble(&mut service, "restart_needed").unwrap().ends_with(": network.interval-s."));
     reload(&mut service, folder, &format!("{open}nonsense"));
-    assert!(trouble(&mut service, "config_refused").unwrap().contains("line 10"));
+    assert!(trouble(&mut service, "config_refused").unwrap().contains("line 11"));
     assert_eq!(ask(caster, "SSRA00GRD0", "").0, 401);
     reload(&mut service, folder, &format!("{open}{ann}"));
     let troubles = ["config_refused", "restart_needed"].map(|cause| trouble(&mut service, cause));

@@ -1,10 +1,11 @@
 //! What a service writes to disk: recordings that replay, old days that go, and a disk that fills.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-use gratdiff_rtcm::frame::frames;
+use gratdiff_rtcm::frame::{frames, wrap};
 use gratdiff_testkit::{data, stdout_of};
 
 use super::listener::Stations;
@@ -15,6 +16,8 @@ use crate::replay::clocks_m;
 
 const STATIONS: usize = 4;
 const EPOCHS: usize = 30;
+/// More than the log and the journal take.
+const LIMIT_BYTES: usize = 1_000_000;
 
 struct Run {
     stations: Stations,
@@ -49,7 +52,7 @@ impl Run {
     fn until_logged(&mut self, words: &[&str]) {
         eventually(&format!("{words:?} in the log"), || {
             self.epoch();
-            // The log must stay below the limit, and a recovery takes seconds.
+            // A recovery takes seconds, which need not be filled with work.
             std::thread::sleep(std::time::Duration::from_millis(200));
             let has_all = |line: &str| words.iter().all(|word| line.contains(word));
             self.service.log().lines().any(has_all).then_some(())
@@ -112,11 +115,13 @@ fn a_full_disk_is_a_trouble_that_tears_no_frame_and_passes() {
         };
         eventually("whole frames only", || files.iter().map(length).collect::<Option<Vec<_>>>())
     };
-    // The journal is written first, so the limit lies beyond it too.
-    let journal = fs::metadata(folder.join("archive/2016-01-05/.journal")).unwrap().len() as usize;
-    let largest = whole_lengths().into_iter().max().unwrap();
-    eprintln!("{journal} {:?}", whole_lengths());
-    run.limit_files(&(largest.max(journal) + 7).to_string());
+    // Empty frames bring each file to where its next frame is cut short by the limit.
+    run.service.until_metric("gratdiff_archive_epochs_total", "written", EPOCHS);
+    for (file, length) in files.iter().zip(whole_lengths()) {
+        let filler = wrap(&[]).unwrap().repeat((LIMIT_BYTES - length - 1) / 6);
+        File::options().append(true).open(file).unwrap().write_all(&filler).unwrap();
+    }
+    run.limit_files(&LIMIT_BYTES.to_string());
     run.until_logged(&["archive_failing", "File too large"]);
     run.until_logged(&["recording_failing", "File too large"]);
     let when_full = whole_lengths();

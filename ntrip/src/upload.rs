@@ -74,7 +74,9 @@ pub async fn upload_and_report(
         let (retry_in, error) = (attempts.failed(&failure), &failure.error);
         failures.increment(1);
         warn!(%target, %error, retry_in_s = retry_in.as_secs_f32(), "the upload failed");
-        if started.elapsed() < SETTLED || matches!(error, LinkError::TooSlow) {
+        // The end of a connection that had worked is no fault, unless the next attempt fails.
+        let had_worked = failure.setback == Setback::Ended && started.elapsed() >= SETTLED;
+        if !had_worked || matches!(error, LinkError::TooSlow) {
             report(Err(error));
         }
     }

@@ -62,6 +62,21 @@ async fn an_upload_heeds_retry_after_and_reports_its_refusal() {
 }
 
 #[tokio::test]
+async fn an_upload_reports_a_caster_that_never_answers() {
+    let (_silent, address) = listener().await;
+    let (reports, mut reported) = tokio::sync::mpsc::channel(1);
+    let report = move |outcome: Result<(), &_>| {
+        let _ = reports.try_send(outcome.map_err(ToString::to_string));
+    };
+    let (source, stop) = (Mountpoint::new(StreamEntry::default()), CancellationToken::new());
+    let mut remote = remote(&format!("ntrip://{address}/A"));
+    // Longer than an upload takes to count as working.
+    remote.connect_timeout = Duration::from_millis(2100);
+    tokio::spawn(upload_and_report(remote, source, stop, report));
+    assert!(soon(reported.recv()).await.unwrap().unwrap_err().contains("no answer"));
+}
+
+#[tokio::test]
 async fn one_stream_probes_for_all_and_all_return_with_it() {
     let (listener, address) = listener().await;
     let start = |number| Client::start(remote(&format!("ntrip://{address}/S{number}")));

@@ -22,6 +22,8 @@ use super::{Context, context::RecordingQueue};
 const QUEUED_PIECES: usize = 4096;
 /// A stream that pauses this long is between two epochs.
 const PAUSE: Duration = Duration::from_millis(100);
+/// A stream that has not paused for this long never does, and must still change days.
+const LONGEST_BURST: Duration = Duration::from_secs(5);
 /// What marks a file as a recording of ours, before the number of its source.
 const MARK: &str = "_gratdiff-";
 
@@ -30,8 +32,15 @@ pub struct Recording {
     queue: Arc<RecordingQueue>,
     name: String,
     source: usize,
-    /// A time on the day of its file, and when its last bytes came.
-    last: Option<(GpsTime, Instant)>,
+    burst: Option<Burst>,
+}
+
+/// Bytes that come without a pause, and go to one day's file.
+#[derive(Clone, Copy)]
+struct Burst {
+    time: GpsTime,
+    began: Instant,
+    latest: Instant,
 }
 
 impl Recording {
@@ -40,13 +49,15 @@ impl Recording {
         let queue = context.recordings.get()?.clone();
         // With its date, the name must fit the 255 bytes of a file's.
         let name = escape(name).chars().take(200).collect();
-        Some(Self { queue, name, source, last: None })
+        Some(Self { queue, name, source, burst: None })
     }
 
     /// Takes bytes that end with a frame. A new day's file does not begin within an epoch.
     pub fn add(&mut self, bytes: Vec<u8>, time: GpsTime, now: Instant) {
-        let time = self.last.filter(|last| now - last.1 < PAUSE).map_or(time, |last| last.0);
-        self.last = Some((time, now));
+        self.burst.take_if(|last| now - last.latest >= PAUSE || now - last.began >= LONGEST_BURST);
+        let burst = self.burst.get_or_insert(Burst { time, began: now, latest: now });
+        burst.latest = now;
+        let time = burst.time;
         let (Self { name, source, .. }, day) = (&*self, day_name(time));
         let file = Path::new(&day).join(format!("{name}_{day}{MARK}{source}.rtcm3"));
         if !bytes.is_empty() && self.queue.pieces.try_send((file, bytes)).is_err() {
@@ -133,4 +144,24 @@ fn append(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let mut file = AppendFile::of_frames(path)?;
     file.append(bytes).and_then(|()| file.flush())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stream_that_never_pauses_changes_days_too() {
+        let (pieces, mut queued) = mpsc::channel(1);
+        let queue = Arc::new(RecordingQueue { pieces, has_overflowed: AtomicBool::new(false) });
+        let mut recording = Recording { queue, name: "A".into(), source: 1, burst: None };
+        let (start, midnight) = (Instant::now(), GpsTime::from_week(2400, 86_400.0));
+        let is_new_day = |step: u32| {
+            let elapsed = Duration::from_millis(50) * step;
+            let time = midnight.plus_seconds(elapsed.as_secs_f64() - 1.0);
+            recording.add(vec![0], time, start + elapsed);
+            queued.try_recv().unwrap().0.starts_with(day_name(midnight))
+        };
+        assert_eq!((0..200).position(is_new_day), Some(100));
+    }
 }

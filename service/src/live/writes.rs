@@ -21,6 +21,10 @@ impl WriteWatch {
         Self { cause, what, failed: None }
     }
 
+    pub fn is_failing(&self) -> bool {
+        self.failed.is_some()
+    }
+
     pub fn note(&mut self, troubles: &Troubles, outcome: Result<(), impl Display>) {
         match (outcome, &mut self.failed) {
             (Err(error), _) => {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Instant, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use gratdiff_broadcaster::files::AppendFile;
 use gratdiff_gnss::GpsTime;
@@ -22,6 +22,9 @@ use crate::live::writes::WriteWatch;
 
 const VERSION: u32 = 1;
 const LINES_AT_ONCE: usize = 1024;
+/// Lines that could not be written are tried again, since the next client may be days away.
+const RETRY_INTERVAL: Duration = Duration::from_secs(5);
+const HELD_LINES: usize = 256;
 /// Names and addresses are for the operator's eyes.
 const MODE: u32 = 0o640;
 
@@ -60,14 +63,16 @@ fn line(Access { time, visitor, outcome, .. }: &Access) -> String {
 pub async fn keep(context: Arc<Context>, mut accesses: Receiver<Access>, ended: CancellationToken) {
     let mut watch = WriteWatch::new("access_log_failing", "The access log cannot be written");
     let mut throttles = [Throttle::per_minute(60), Throttle::per_minute(20)];
+    let mut unwritten = Vec::new();
     loop {
         let first = tokio::select! {
             biased;
-            first = accesses.recv() => first,
+            first = accesses.recv() => first.map(Some),
             () = ended.cancelled() => return,
+            () = tokio::time::sleep(RETRY_INTERVAL), if watch.is_failing() => Ok(None),
         };
         let mut batch = match first {
-            Ok(access) => vec![access],
+            Ok(access) => Vec::from_iter(access),
             Err(RecvError::Lagged(lines)) => {
                 warn!(lines, "the access log has fallen behind, and lacks some lines");
                 continue;
@@ -79,11 +84,13 @@ pub async fn keep(context: Arc<Context>, mut accesses: Receiver<Access>, ended: 
         for access in batch.iter().filter(|one| file.is_none() || one.outcome.is_failed_login()) {
             log(access, &mut throttles[usize::from(access.outcome.is_failed_login())]);
         }
-        if let Some(path) = file {
-            let text: String = batch.iter().map(line).collect();
-            let written = tokio::task::block_in_place(|| append(&path, &text));
-            watch.note(&context.troubles, written.map_err(|cause| FileError::new(&path, cause)));
-        }
+        let written = file.map_or(Ok(()), |path| {
+            unwritten.extend(batch.iter().map(line));
+            let written = tokio::task::block_in_place(|| append(&path, &unwritten.concat()));
+            written.map_err(|cause| FileError::new(&path, cause))
+        });
+        unwritten.truncate(if written.is_ok() { 0 } else { HELD_LINES });
+        watch.note(&context.troubles, written);
     }
 }
 

@@ -59,7 +59,11 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
 
     let mut stdout = std::io::stdout();
     writeln!(stdout, "Wrote {} with {} stations. Next:", out.display(), config.stations.len())?;
-    writeln!(stdout, "  put ANTEX, SINEX and SP3 files in {}", config.products.paths[0].display())?;
+    let wanted = match draft.date {
+        Some(_) => "ANTEX, SINEX and SP3 files",
+        None => "a SINEX file of any stations that are not the IGS's",
+    };
+    writeln!(stdout, "  put {wanted} in {}", config.products.paths[0].display())?;
     for (place, (caster, user)) in draft.logins.iter().enumerate() {
         let variable = Draft::password_variable(place);
         writeln!(stdout, "  set {variable} to the password of {user} at {caster}")?;

@@ -57,6 +57,10 @@ fn key(out: &mut fmt::Formatter<'_>, key: &str, text: Option<impl Display>) -> f
 impl Display for Draft {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(include_str!("template.toml"))?;
+        // Today's products are of no use to archived streams.
+        if self.date.is_none() {
+            out.write_str(include_str!("mirrors.toml"))?;
+        }
         if let Some((url, login)) = &self.ephemeris_stream {
             writeln!(out, "\n[products.ephemeris-stream]\nurl = {}", quoted(url))?;
             key(out, "login", login.as_ref())?;

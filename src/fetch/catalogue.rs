@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, anyhow, bail, ensure};
 use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::file::{FileKind, TextFile};
+use gratdiff_service::download::without_login;
 use serde::Deserialize;
 
 use super::stations::Station;
@@ -141,7 +142,7 @@ impl Catalogue {
                     self.archives.get(key).map(|url| url.trim_end_matches('/').to_owned());
                 archive.or_else(|| day_field(key, day)).or_else(|| station?.field(key))
             });
-            let shown = super::download::without_login(pattern);
+            let shown = without_login(pattern);
             locations
                 .push(url.and_then(|url| locate(&url)).with_context(|| format!("in {shown}"))?);
         }

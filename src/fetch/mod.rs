@@ -1,7 +1,6 @@
 //! `gratdiff fetch`: downloads a day's inputs from public archives.
 
 mod catalogue;
-mod download;
 mod search;
 mod stations;
 
@@ -12,10 +11,10 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
 use gratdiff_gnss::GpsTime;
+use gratdiff_service::download::{self, Downloader, Patience};
 use rayon::prelude::*;
 
 use catalogue::{Catalogue, Location, Need};
-use download::{Downloader, Patience};
 use search::{Found, Search};
 
 const DAY_S: f64 = 86_400.0;
@@ -118,8 +117,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
         return Err(anyhow!("another fetch is filling {}", out.display()));
     }
-    let patience =
-        Patience { retries: args.retries, first_wait: args.retry_wait, timeout: args.timeout };
+    let patience = Patience::new(args.retries, args.retry_wait, args.timeout);
     let search = Search::new(Downloader::new(patience, partial_folder.clone()), out)?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(args.jobs.into()).build()?;
     let mut outcomes = pool.install(|| find_all(&search, items));

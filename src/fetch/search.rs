@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use gratdiff_gnss::file::{open_bytes, recognise};
+use gratdiff_service::download::{Downloader, Failure, without_login};
 
 use super::catalogue::{Location, Need, is_name_character};
-use super::download::{Downloader, Failure, without_login};
 
 type Listing = Arc<OnceLock<Result<String, Failure>>>;
 

@@ -101,6 +101,18 @@ impl Checker<'_> {
         ] {
             self.within(["products", key], value, range);
         }
+        for (key, mirrors) in [
+            ("orbit-mirrors", &products.orbit_mirrors),
+            ("antenna-mirrors", &products.antenna_mirrors),
+            ("coordinate-mirrors", &products.coordinate_mirrors),
+        ] {
+            for (index, mirror) in mirrors.iter().enumerate() {
+                let place = ["products", key, &index.to_string()];
+                self.login(&place, mirror.login.as_ref());
+                let undated = mirror.url.names_the_day().err().filter(|_| key == "orbit-mirrors");
+                self.found.extend(undated.map(|cause| Problem::new(&place, cause)));
+            }
+        }
         let login = products.ephemeris_stream.as_ref().and_then(|stream| stream.login.as_ref());
         self.login(&["products", "ephemeris-stream", "login"], login);
     }

@@ -49,15 +49,19 @@ fn products(config: &Config) -> Vec<Problem> {
         sources.ephemerides_from_stations || sources.ephemeris_stream.is_some();
     let all_placed = config.stations.iter().all(|station| station.position_m.is_some());
     for (kind, otherwise, cause) in [
-        (FileKind::Antex, false, "no ANTEX file: antennas are not calibrated"),
+        (
+            FileKind::Antex,
+            !sources.antenna_mirrors.is_empty(),
+            "no ANTEX file: antennas are not calibrated",
+        ),
         (
             FileKind::Sp3,
-            sources.orbit_url.is_some(),
-            "no SP3 file or orbit-url: broadcast orbits are used",
+            !sources.orbit_sources().is_empty(),
+            "no SP3 file or orbit-mirrors: broadcast orbits are used",
         ),
         (
             FileKind::Sinex,
-            all_placed,
+            all_placed || !sources.coordinate_mirrors.is_empty(),
             "no SINEX file: stations without position-m must estimate theirs",
         ),
         (

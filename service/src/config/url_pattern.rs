@@ -25,25 +25,34 @@ impl UrlPattern {
         ];
         parts.iter().fold(self.0.clone(), |url, (placeholder, part)| url.replace(placeholder, part))
     }
-}
 
-impl TryFrom<String> for UrlPattern {
-    type Error = &'static str;
-
-    fn try_from(text: String) -> Result<Self, Self::Error> {
+    /// An address that may be the same on every day.
+    pub(super) fn of_any_file(text: String) -> Result<Self, &'static str> {
         let rest = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://"));
         let rest = rest.ok_or("the address must begin with https:// or http://")?;
         if rest.split('/').next().is_some_and(|authority| authority.contains('@')) {
             return Err("every host reads this file, so an address holds no login");
         }
         let pattern = Self(text);
-        let [sunday, monday] = [0.0, 86_400.0].map(|s| pattern.at(GpsTime::from_week(2400, s)));
-        if sunday.contains(['{', '}']) {
+        if pattern.at(GpsTime::default()).contains(['{', '}']) {
             return Err("the placeholders are {yyyy} {yy} {mm} {dd} {doy} {hh} {week} {dow}");
         }
-        if sunday == monday {
-            return Err("the address must name the day, with {doy}, {dow} or {dd}");
-        }
         Ok(pattern)
+    }
+
+    pub(super) fn names_the_day(&self) -> Result<(), &'static str> {
+        let [sunday, monday] = [0.0, 86_400.0].map(|s| self.at(GpsTime::from_week(2400, s)));
+        (sunday != monday)
+            .then_some(())
+            .ok_or("the address must name the day, with {doy}, {dow} or {dd}")
+    }
+}
+
+impl TryFrom<String> for UrlPattern {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let pattern = Self::of_any_file(text)?;
+        pattern.names_the_day().map(|()| pattern)
     }
 }

@@ -69,6 +69,10 @@ impl Plan {
         self.roles.contains(&role)
     }
 
+    pub(crate) fn needs_products(&self) -> bool {
+        self.has(Role::Ingest) || self.has(Role::Broadcast)
+    }
+
     pub(crate) fn covers(&self, station: &StationName) -> bool {
         self.stations.is_empty() || self.stations.contains(station)
     }
@@ -161,7 +165,7 @@ impl Context {
 
     /// Uses these products in place of those of the configured files.
     pub fn replace_products(&self, products: Products) {
-        self.shelf.replace_files(products);
+        self.shelf.replace_files(products, self.clock.now());
     }
 
     /// The connections to NATS.

@@ -4,7 +4,7 @@
 //! when it connects; a broadcaster also asks every minute, which mends any loss for everyone.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use gratdiff_gnss::Sat;
@@ -19,7 +19,7 @@ use metrics::counter;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep_until};
 
-use super::{Context, Role};
+use super::{Context, Role, lock};
 
 /// An ephemeris is kept until one this much newer has come, and so is the one before it.
 /// Corrections name it for a while, and a change of orbit needs it while it is worked off.
@@ -29,10 +29,19 @@ const SHORTEST_ANSWER_GAP: Duration = Duration::from_secs(1);
 const ASK_INTERVAL: Duration = Duration::from_secs(60);
 const CONNECTION_CHECK: Duration = Duration::from_millis(100);
 
-/// Wakes the heralds when another process asks for their ephemerides.
+/// What the heralds of a process share.
 #[derive(Default)]
 pub struct Library {
+    /// Wakes them when another process asks for their ephemerides.
     asked: watch::Sender<()>,
+    from_stream: Mutex<Duration>,
+}
+
+impl Library {
+    /// The uptime at which the configured stream of ephemerides last brought one; at first zero.
+    pub fn last_from_stream(&self) -> Duration {
+        *lock(&self.from_stream)
+    }
 }
 
 fn count(outcome: &'static str) {
@@ -79,6 +88,9 @@ impl Herald {
     /// Takes each copy that the stream brings. Most are repeats.
     pub fn hear(&mut self, mut copy: Ephemeris) {
         let clock = &self.context.clock;
+        if matches!(self.port.sender(), Sender::Broadcaster(_)) {
+            *lock(&self.context.library.from_stream) = clock.elapsed();
+        }
         let transmitted = copy.transmitted.take().or_else(|| clock.is_live().then(|| clock.now()));
         let known = self.heard.entry((copy.sat, copy.message)).or_default();
         if known.iter().any(|(known, _)| *known == copy) {

@@ -56,6 +56,12 @@ fn process(context: &Context, snapshot: &Snapshot) {
     if let Some((_, end)) = context.shelf.products().orbits.span() {
         set("gratdiff_orbit_remaining_seconds", &[], end.seconds_since(context.clock.now()));
     }
+    let now = context.clock.now();
+    for (system, file) in context.shelf.orbits_in_force(now) {
+        let Some(file) = file else { continue };
+        let labels = [("system", &*system.to_string()), ("file", &file.name)];
+        set("gratdiff_orbit_file_remaining_seconds", &labels, file.ends.seconds_since(now));
+    }
 }
 
 fn condition(context: &Context, start: Option<ColdStart>) {

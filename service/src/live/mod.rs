@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! feed ─ stream ─ ingest ─ bus ─ agent ═ bus ═ agents ─ bus ─ broadcast ─ outlets
-//!           └─ ephemerides ─ shelf ─ product_files ─ orbit_fetch
+//!           └─ ephemerides ─ shelf ─ product_files ─ product_fetch
 //! ```
 //!
 //! A [`Service`](crate::Service) starts the tasks that its [`Plan`] names. They share a [`Context`],
@@ -33,9 +33,11 @@ mod jobs;
 mod lost_locks;
 mod metric_names;
 mod monitor;
-mod orbit_fetch;
 mod outlets;
+mod product_fetch;
 mod product_files;
+mod product_state;
+mod product_troubles;
 mod readiness;
 mod recorder;
 mod reload;

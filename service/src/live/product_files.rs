@@ -1,7 +1,7 @@
 //! Watches the product files, and loads them anew whenever any comes, goes or changes.
 //!
 //! The products are then a function of the files alone, so a process that has run for a year and one
-//! that has just started use the same orbits.
+//! that has just started use the same orbits. Only the hour after a late file is different.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ use gratdiff_ingest::inputs::{MAX_FILES, UNRELATED, discover};
 use metrics::counter;
 use tracing::{debug, info, warn};
 
-use super::{Context, orbit_fetch};
+use super::{Context, product_fetch};
 
 const MAX_DEPTH: usize = 8;
 /// How far back orbits and ephemerides are kept, for a stream that lags.
@@ -40,16 +40,13 @@ impl ProductFiles {
         for missing in roots.iter().filter(|root| !root.exists()) {
             warn!(path = %missing.display(), "the products are not there; they are read once they are");
         }
-        roots.extend(config.products.orbit_url.is_some().then(|| orbit_fetch::folder(config)));
+        roots.extend(product_fetch::folders(config));
         let mut files = Self { context, roots, loaded: Listing::new(), seen: Listing::new() };
         if files.roots.is_empty() {
             return None;
         }
         files.seen = files.list();
         files.load();
-        if files.context.shelf.products().orbits.is_empty() {
-            warn!("there is no SP3 file yet: broadcast orbits are used, which are far worse");
-        }
         Some(files)
     }
 
@@ -89,21 +86,25 @@ impl ProductFiles {
         let mut products = Products::default();
         let (delay_s, fade_s) = (sources.handover_delay_s, sources.handover_fade_s);
         products.orbits.set_handover(Handover { delay_s, fade_s });
-        for (path, stamp) in &self.seen {
+        // Downloads come first, so that the operator's own calibration of an antenna holds.
+        let (downloads, mut names) = (product_fetch::folders(&plan.config), BTreeMap::new());
+        let mut files: Vec<_> = self.seen.iter().collect();
+        files.sort_by_key(|file| !downloads.iter().any(|folder| file.0.starts_with(folder)));
+        for (path, stamp) in files {
             let outcome = load_file(&mut products, path);
             products.drop_before(now.plus_seconds(-KEPT_PAST_S));
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            for id in products.orbits.ids() {
+                names.entry(id).or_insert_with(|| name.to_string());
+            }
             if self.loaded.get(path) != Some(stamp) {
                 report(path, outcome);
             }
         }
-        let in_force =
-            |products: &Products| products.orbits.orbit_id(now, plan.config.network.systems);
-        if ![0, in_force(&products)].contains(&in_force(&shelf.products())) {
-            warn!(
-                "the orbits in force changed without a handover: a file came late, or was removed"
-            );
+        shelf.name_orbits(names);
+        if let Some(from) = shelf.replace_files(products, clock.now()) {
+            warn!(%from, "an orbit file came late or was taken away; the orbits change smoothly");
         }
-        shelf.replace_files(products);
         self.loaded = self.seen.clone();
     }
 }

@@ -17,18 +17,18 @@ use super::broadcast::BroadcastShell;
 use super::caster::{access_log, sourcetable};
 use super::ephemerides;
 use super::jobs::Broadcaster;
-use super::orbit_fetch::OrbitFetch;
 use super::outlets::Outlets;
+use super::product_fetch::ProductFetch;
 use super::product_files::{KEPT_PAST_S, ProductFiles};
 use super::recorder::Recorder;
 use super::reload::Reloader;
 use super::stations::Stations;
-use super::{Context, Role, diagnosis, http, metric_names};
+use super::{Context, Role, diagnosis, http, metric_names, product_state, product_troubles};
 
 const TICK: Duration = Duration::from_secs(1);
 /// Longer than a caster waits for a stalled client, and shorter than systemd waits for us.
 const SHUTDOWN_LIMIT: Duration = Duration::from_secs(30);
-/// How long the start waits for the first download of orbits, which then goes on behind it.
+/// How long the start waits for the first downloads, which then go on behind it.
 const FIRST_FETCH_LIMIT: Duration = Duration::from_secs(20);
 
 /// Runs a service's future on a new runtime. A download under way does not delay the exit.
@@ -84,7 +84,7 @@ impl Supervisor {
         self.start_products().await?;
         let broadcaster = self.start_broadcast().await?;
         let port = broadcaster.as_ref().map(|(_, port)| port.clone());
-        if self.needs_products()
+        if self.context.plan.needs_products()
             && let Some(recorder) = Recorder::open(&self.context)?
         {
             self.spawn("recorder", recorder.run(self.stop.clone()));
@@ -116,22 +116,23 @@ impl Supervisor {
         self.spawn(name, async move { stop.run_until_cancelled(task).await.unwrap_or(()) });
     }
 
-    fn needs_products(&self) -> bool {
-        self.context.plan.has(Role::Ingest) || self.context.plan.has(Role::Broadcast)
-    }
-
     async fn start_products(&mut self) -> anyhow::Result<()> {
-        if !self.needs_products() {
+        if !self.context.plan.needs_products() {
             return Ok(());
         }
-        if let Some(fetch) = OrbitFetch::new(self.context.clone()) {
-            let _ = tokio::time::timeout(FIRST_FETCH_LIMIT, fetch.clone().poll()).await;
-            self.spawn_until_stopped("orbit download", fetch.keep_polling());
+        product_state::restore(&self.context);
+        let fetches = ProductFetch::all(&self.context);
+        let first = futures_util::future::join_all(fetches.iter().map(|one| one.clone().poll()));
+        let _ = tokio::time::timeout(FIRST_FETCH_LIMIT, first).await;
+        for fetch in fetches {
+            self.spawn_until_stopped("product download", fetch.keep_polling());
         }
         let context = self.context.clone();
         if let Some(files) = tokio::task::spawn_blocking(|| ProductFiles::open(context)).await? {
             self.spawn_until_stopped("product watch", files.watch());
         }
+        self.spawn("ephemeris store", product_state::keep(self.context.clone(), self.stop.clone()));
+        self.spawn_until_stopped("product troubles", product_troubles::watch(self.context.clone()));
         Ok(())
     }
 
@@ -165,7 +166,9 @@ impl Supervisor {
     async fn start_sharing(&mut self, broadcaster: Option<Port>) -> anyhow::Result<()> {
         let any = self.context.connections().into_iter().map(|(sender, _)| sender).min();
         let sender = broadcaster.map(|port| port.sender().clone()).or(any);
-        if let Some(sender) = sender.filter(|_| self.context.uses_nats() && self.needs_products()) {
+        if let Some(sender) =
+            sender.filter(|_| self.context.uses_nats() && self.context.plan.needs_products())
+        {
             let port = self.context.port(sender).await?;
             let inbox = port.inbox().await?;
             self.spawn_until_stopped(

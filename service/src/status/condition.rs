@@ -5,7 +5,7 @@ use std::time::Instant;
 use gratdiff_gnss::StationName;
 
 use super::gather::{View, age_s};
-use super::overview::{Overview, Start, State, Stream, Trouble};
+use super::overview::{Orbits, Overview, Start, State, Stream, Trouble};
 use crate::live::Context;
 use crate::live::cold_start::ColdStart;
 use crate::live::stream_log::{EPHEMERIS_STREAM, StreamLog};
@@ -32,8 +32,21 @@ pub fn overview(context: &Context) -> Overview {
         clients: super::clients::list(context),
         satellites_in_view: Some(report.satellites_in_view().count()),
         streams: view.activity.streams.iter().map(|(name, log)| stream(&view, name, log)).collect(),
+        orbits: orbits(context),
         report,
     }
+}
+
+fn orbits(context: &Context) -> Vec<Orbits> {
+    let now = context.clock.now();
+    let in_force = context.shelf.orbits_in_force(now).into_iter();
+    let listed = in_force.filter(|_| context.plan.needs_products()).map(|(system, file)| Orbits {
+        system: system.to_string(),
+        expires: file.as_ref().map(|file| file.ends),
+        remaining_s: file.as_ref().map(|file| file.ends.seconds_since(now)),
+        file: file.map(|file| file.name),
+    });
+    listed.collect()
 }
 
 fn troubles(context: &Context) -> Vec<Trouble> {

@@ -1,6 +1,6 @@
 //! The whole of `/status.json`: the [`Report`], and how well the process is doing.
 
-use gratdiff_gnss::StationName;
+use gratdiff_gnss::{GpsTime, StationName};
 use serde::{Deserialize, Serialize};
 
 use super::clients::Client;
@@ -30,6 +30,9 @@ pub struct Overview {
     /// The caster's clients, the oldest first.
     #[serde(default)]
     pub clients: Vec<Client>,
+    /// Each constellation's orbits, if the process uses any.
+    #[serde(default)]
+    pub orbits: Vec<Orbits>,
 }
 
 impl Overview {
@@ -108,4 +111,18 @@ pub struct Stream {
     pub outage_s: f64,
     /// The time since the latest ended; 0 while it lasts.
     pub since_outage_s: Option<f64>,
+}
+
+/// The orbits in force for one constellation.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Orbits {
+    /// The constellation's name.
+    pub system: String,
+    /// The best SP3 file in force. Without one, broadcast orbits serve.
+    pub file: Option<String>,
+    /// That file's last epoch, in GPS time.
+    pub expires: Option<GpsTime>,
+    /// The time until then.
+    pub remaining_s: Option<f64>,
 }

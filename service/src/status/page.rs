@@ -27,6 +27,7 @@ pub fn render(overview: &Overview, samples: &[Sample]) -> String {
     }
     add_sheet(&mut page, sheets::streams(overview));
     add_sheet(&mut page, sheets::monitors(report));
+    add_sheet(&mut page, sheets::orbits(overview));
     let in_view: Vec<_> = report.satellites_in_view().collect();
     if !in_view.is_empty() {
         page.heading("Satellites in view").add(satellite_board(&in_view));

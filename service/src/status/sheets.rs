@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use gratdiff_plot::Tone;
 
-use super::overview::Overview;
+use super::overview::{Orbits, Overview};
 use super::report::{Link, Report};
 use super::units::{duration, length};
 
@@ -82,6 +82,22 @@ pub fn streams(overview: &Overview) -> Sheet {
     rows.sort_by_key(|row| row.0 == Tone::Good);
     let headers = &["Stream", "Latency", "Age", "Interval", "Outages", "Message types"];
     Sheet { title: "Streams", headers, rows }
+}
+
+/// The orbit files in force, each with its constellations.
+pub fn orbits(overview: &Overview) -> Sheet {
+    let rows = overview.orbits.chunk_by(|one, next| one.file == next.file).map(|alike| {
+        let systems: Vec<_> = alike.iter().map(|one| one.system.as_str()).collect();
+        let Orbits { file, expires, remaining_s, .. } = &alike[0];
+        let expiry = expires.zip(*remaining_s).map(|(time, left_s)| match left_s > 0.0 {
+            true => format!("{time}, in {}", duration(left_s)),
+            false => time.to_string(),
+        });
+        let tone = if file.is_some() { Tone::Good } else { Tone::Plain };
+        let source = file.as_deref().unwrap_or("broadcast orbits");
+        (tone, vec![systems.join(", "), source.into(), cell(expiry)])
+    });
+    Sheet { title: "Orbits", headers: &["Constellations", "File", "Expires"], rows: rows.collect() }
 }
 
 /// The satellites in view without corrections, by reason.

@@ -23,6 +23,7 @@ pub fn render(overview: &Overview) -> String {
         sheets::stations(report),
         sheets::streams(overview),
         sheets::monitors(report),
+        sheets::orbits(overview),
         sheets::withheld(report),
         sheets::findings(report),
         sheets::losing_links(report),

@@ -8,6 +8,7 @@ mod listener;
 mod nats;
 mod operation;
 pub mod process;
+mod products;
 mod recording;
 mod streamed_day;
 

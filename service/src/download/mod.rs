@@ -1,5 +1,8 @@
 //! Downloads one file: it retries, resumes, and shows the file only once it is whole.
 
+mod access;
+mod failure;
+
 use std::collections::HashSet;
 use std::fs::{self, OpenOptions};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -11,6 +14,10 @@ use std::time::Duration;
 use ureq::http::Response;
 use ureq::{Agent, Body};
 
+pub(crate) use self::access::Access;
+pub use self::failure::Failure;
+use self::failure::{interrupted, local};
+
 /// A day of one station at 1 Hz is about a quarter of this, compressed.
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_LISTING_BYTES: u64 = 32 << 20;
@@ -18,40 +25,25 @@ const MAX_WAIT: Duration = Duration::from_secs(60);
 /// After this long an attempt ends, and the next one resumes.
 const MAX_ATTEMPT: Duration = Duration::from_secs(1800);
 
-/// Why a URL gave nothing.
-#[derive(Clone, Debug)]
-pub enum Failure {
-    /// The archive has no such file.
-    Absent,
-    /// Asking again will not help.
-    Final(String),
-    /// Asking again may help, after the wait that the server names.
-    Passing(String, Option<Duration>),
-    /// The server did not answer.
-    Unreachable(String),
-}
-
-impl std::fmt::Display for Failure {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Absent => out.write_str("not there"),
-            Self::Final(cause) | Self::Passing(cause, _) | Self::Unreachable(cause) => {
-                out.write_str(cause)
-            }
-        }
-    }
-}
-
 /// How long to keep trying.
 #[derive(Clone, Copy, Debug)]
 pub struct Patience {
-    pub retries: u32,
-    pub first_wait: Duration,
-    pub timeout: Duration,
+    retries: u32,
+    first_wait: Duration,
+    timeout: Duration,
 }
 
+impl Patience {
+    /// The wait doubles with each retry. A server may stay silent for `timeout`.
+    pub fn new(retries: u32, first_wait: Duration, timeout: Duration) -> Self {
+        Self { retries, first_wait, timeout }
+    }
+}
+
+/// An HTTP client for the files of archives.
 pub struct Downloader {
     agent: Agent,
+    authorization: Option<String>,
     patience: Patience,
     partial_folder: PathBuf,
     /// Servers that never answered, which are not asked again.
@@ -72,16 +64,12 @@ fn header<'a>(response: &'a Response<Body>, name: &str) -> Option<&'a str> {
 impl Downloader {
     /// Unfinished files are kept in `partial_folder`.
     pub fn new(patience: Patience, partial_folder: PathBuf) -> Self {
-        let config = Agent::config_builder()
-            .tls_config(gratdiff_service::tls::for_https())
-            .user_agent(concat!("gratdiff/", env!("CARGO_PKG_VERSION")))
-            .http_status_as_error(false)
-            .timeout_resolve(Some(patience.timeout))
-            .timeout_connect(Some(patience.timeout))
-            .timeout_per_read(Some(patience.timeout))
-            .timeout_global(Some(MAX_ATTEMPT))
-            .build();
-        Self { agent: config.into(), patience, partial_folder, given_up: Mutex::default() }
+        Self::with_access(patience, partial_folder, Access::default())
+    }
+
+    pub(crate) fn with_access(patience: Patience, partial_folder: PathBuf, access: Access) -> Self {
+        let (agent, authorization) = (access.agent(&patience), access.authorization);
+        Self { agent, authorization, patience, partial_folder, given_up: Mutex::default() }
     }
 
     /// A folder's index page.
@@ -159,6 +147,9 @@ impl Downloader {
     /// `resume` is the first byte wanted, and the version of the file that the earlier bytes are of.
     fn get(&self, url: &str, resume: Option<(u64, &str)>) -> Result<Response<Body>, Failure> {
         let mut request = self.agent.get(url);
+        if let Some(login) = &self.authorization {
+            request = request.header("Authorization", login);
+        }
         if let Some((start, tag)) = resume {
             request = request.header("Range", format!("bytes={start}-"));
             if !tag.is_empty() {
@@ -167,7 +158,7 @@ impl Downloader {
         }
         let response = request.call().map_err(|cause| match cause {
             ureq::Error::BadUri(_) | ureq::Error::Http(_) => {
-                Failure::Final("this is not a valid URL".into())
+                Failure::Final("this is not a valid URL or login".into())
             }
             ureq::Error::TooManyRedirects | ureq::Error::RedirectFailed => {
                 Failure::Final(cause.to_string())
@@ -178,6 +169,7 @@ impl Downloader {
         match response.status().as_u16() {
             200 | 206 => Ok(response),
             416 if resume.is_some() => Ok(response),
+            401 => Err(Failure::Unauthorised),
             404 | 410 => Err(Failure::Absent),
             408 | 429 | 500.. => {
                 let wait =
@@ -215,15 +207,4 @@ impl Downloader {
             (wait, retries_left) = (wait.saturating_mul(2), retries_left - 1);
         }
     }
-}
-
-fn interrupted(cause: io::Error) -> Failure {
-    match cause.kind() {
-        io::ErrorKind::StorageFull => Failure::Final(cause.to_string()),
-        _ => Failure::Passing(format!("the transfer broke off: {cause}"), None),
-    }
-}
-
-fn local(path: &Path, cause: &io::Error) -> Failure {
-    Failure::Final(format!("cannot write {}: {cause}", path.display()))
 }

@@ -5,6 +5,7 @@
 pub mod ephemeris;
 pub mod file;
 pub mod formats;
+pub mod frame;
 pub mod geodesy;
 pub mod observation;
 pub mod orbit;

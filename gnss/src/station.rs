@@ -26,6 +26,11 @@ impl StationName {
     pub fn site_code(&self) -> String {
         self.0.chars().take(4).collect::<String>().to_ascii_uppercase()
     }
+
+    /// The site code as it fits a file of fixed columns: `_` stands for a blank or a letter beyond ASCII.
+    pub(crate) fn sinex_code(&self) -> String {
+        self.site_code().replace(|letter: char| !letter.is_ascii_graphic(), "_")
+    }
 }
 
 impl FromStr for StationName {

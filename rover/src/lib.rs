@@ -128,15 +128,17 @@ pub struct Rover {
 
 impl Session {
     fn new(name: StationName, settings: &RoverSettings) -> Self {
-        let modeller =
-            Modeller::new(name, ModelSettings { position_m: None, ..settings.model.clone() });
+        let model =
+            ModelSettings { position_m: None, estimate_position: true, ..settings.model.clone() };
+        let modeller = Modeller::new(name, model);
         Self { modeller, filter: None, first_fix: None }
     }
 }
 
 impl Rover {
-    /// Takes the ephemerides, antennas, ocean loading and Earth rotation of `products`. Their
-    /// orbits, biases and coordinates are not a user's, and are left out.
+    /// Takes the ephemerides, antennas, ocean loading and Earth rotation of `products`, and from
+    /// SINEX an antenna or height that the station does not state. Their orbits, biases and positions
+    /// are not a user's, and are not used.
     pub fn new(name: StationName, settings: RoverSettings, products: &Products) -> Self {
         let Products { ephemerides, antennas, loading, earth_rotation, .. } = products.clone();
         Self {
@@ -145,6 +147,7 @@ impl Rover {
                 antennas,
                 loading,
                 earth_rotation,
+                coordinates: products.coordinates.clone(),
                 ..Products::default()
             },
             inbox: Inbox::default(),

@@ -5,13 +5,28 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use gratdiff_gnss::{GpsTime, Systems};
 
+use super::HeaderFrame;
+
 const EXAMPLES: &str = "Examples:
   gratdiff replay day/ igs20.atx --out out
+  gratdiff replay day/ igs20.atx --header-frame ETRF2000
   gratdiff replay day/ igs20.atx --systems GE --exclude KOUG --until 2016-01-05T12:00:00";
 
 /// Turn archived observations into corrections and product files
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[non_exhaustive]
+pub struct Command {
+    /// What to replay, and how.
+    #[command(flatten)]
+    pub args: Args,
+    /// What the positions in the headers mean.
+    #[command(flatten)]
+    pub headers: HeaderFrame,
+}
+
+/// What to replay, and how.
+#[derive(Debug, clap::Args)]
 pub struct Args {
     /// Files and folders: observations, navigation, SP3, ANTEX, SINEX, DCB, BLQ, ERP
     #[arg(required = true, value_name = "PATH")]

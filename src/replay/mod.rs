@@ -3,6 +3,7 @@
 mod args;
 mod earlier;
 pub mod exchange;
+mod header_frame;
 pub mod outputs;
 mod over_nats;
 pub mod pipeline;
@@ -17,7 +18,8 @@ use gratdiff_monitor::record::Recorder;
 use gratdiff_node_agent::{AgentSettings, Central, Lockstep, Rule};
 use gratdiff_wire::FaultKind;
 
-pub use args::{Args, Solver};
+pub use args::{Args, Command, Solver};
+pub use header_frame::HeaderFrame;
 
 use self::exchange::Exchange;
 use self::outputs::Outputs;
@@ -51,12 +53,19 @@ fn describe(plan: &Plan, recorder: &mut Recorder) {
     plan.warnings.iter().for_each(|warning| recorder.warning(warning));
 }
 
-/// Runs the command.
+/// Runs the command, with the headers' positions as first guesses only.
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    let plan = Plan::new(args)?;
+    run_with(args, &HeaderFrame::default())
+}
+
+/// Runs the command.
+pub fn run_with(args: &Args, headers: &HeaderFrame) -> anyhow::Result<()> {
+    let datum = headers.datum()?;
+    let settings = ModelSettings { systems: args.systems, datum, ..ModelSettings::default() };
+    let mut plan = Plan::new(args)?;
+    plan.check_metadata(&settings);
     plan.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     let interval_s = plan.grid.interval_s;
-    let settings = ModelSettings { systems: args.systems, ..ModelSettings::default() };
     let ingest = Ingest::new(&plan.names(), &plan.roster, &settings);
     let streams =
         SsrSettings { igs_phase_biases: !args.no_igs_phase_biases, ..SsrSettings::new(interval_s) };

@@ -9,6 +9,7 @@ use gratdiff_gnss::formats::ProductFile;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::{GpsTime, StationName, Systems};
 use gratdiff_ingest::inputs::{StationFiles, discover_near};
+use gratdiff_ingest::model::{Metadata, ModelSettings};
 use gratdiff_node_agent::Roster;
 use gratdiff_schedules::Schedule;
 use rayon::prelude::*;
@@ -19,6 +20,8 @@ use super::{Args, earlier};
 /// The longest interval that is chosen unasked, unless no station has a shorter one.
 const USUAL_INTERVAL_S: f64 = 30.0;
 const FILES_AT_ONCE: usize = 32;
+const NO_SINEX: &str = "no SINEX file: every station must estimate its position first; \
+     `gratdiff survey` writes one, and --header-frame takes the headers' positions as exact";
 
 /// A replay that is ready to run.
 #[allow(missing_docs)]
@@ -77,6 +80,17 @@ impl Plan {
         warnings.extend(missed_span(&stations, &grid).or_else(|| off_grid(&stations, interval_s)));
         let roster = Arc::new(roster);
         Ok(Self { stations, roster, products, loaded, grid, left_out, problems, warnings })
+    }
+
+    /// Adds to the warnings what SINEX fills in for a station, and where the two conflict.
+    pub fn check_metadata(&mut self, settings: &ModelSettings) {
+        self.warnings.retain(|warning| settings.datum.is_none() || warning != NO_SINEX);
+        for station in &self.stations {
+            let time = station.span().0.max(self.grid.from).unwrap_or_default();
+            let metadata =
+                Metadata::new(station.name(), settings, station.info(), &self.products, None, time);
+            self.warnings.extend(metadata.remarks().into_iter().map(|remark| remark.text));
+        }
     }
 
     /// The stations' names.
@@ -220,7 +234,7 @@ fn lacks(loaded: &[FileKind]) -> Vec<String> {
             FileKind::Antex,
             "no ANTEX file: antenna offsets are nominal, which costs centimetres to decimetres",
         ),
-        (FileKind::Sinex, "no SINEX file: every station must estimate its position first"),
+        (FileKind::Sinex, NO_SINEX),
     ];
     lacks
         .into_iter()

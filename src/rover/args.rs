@@ -18,7 +18,7 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Files and folders: observations (RINEX or RTCM), navigation, ANTEX, BLQ, ERP, and SINEX for
-    /// the true position
+    /// the true position and for an antenna or height that the station does not state
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// RTCM SSR or IGS SSR: a file, or a stream such as ntrip://user:password@host:2101/MOUNT

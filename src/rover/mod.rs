@@ -13,6 +13,7 @@ use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName, Vec3};
 use gratdiff_ingest::inputs::{StationFiles, UNRELATED, discover_near};
+use gratdiff_ingest::model::Metadata;
 use gratdiff_rover::{Log, Rover};
 use gratdiff_wire::FaultKind;
 
@@ -25,9 +26,12 @@ const PROBLEMS_SHOWN: usize = 3;
 struct Trial<'a> {
     args: &'a Args,
     name: StationName,
+    products: &'a Products,
     rover: Rover,
     log: Log,
     recording: Option<Box<dyn Read>>,
+    /// What the station said of itself at the latest solution.
+    described: Option<StationInfo>,
     /// The latest solution.
     last: Option<(GpsTime, Vec3)>,
 }
@@ -51,17 +55,19 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         .with_context(|| format!("cannot make {}", args.out.display()))?;
     let mut trial = Trial {
         args: &args,
+        products: &products,
         rover: Rover::new(name.clone(), args.settings(), &products),
         log: Log::new(name.clone()),
         name,
         recording: recording.map(|bytes| Box::new(bytes) as Box<dyn Read>),
+        described: None,
         last: None,
     };
     match files {
         Some(files) => trial.play(&files),
         None => streams::listen(&mut trial)?,
     }
-    trial.report(&products)
+    trial.report()
 }
 
 fn read_inputs(args: &Args) -> anyhow::Result<(Products, Vec<StationFiles>)> {
@@ -143,14 +149,27 @@ impl Trial<'_> {
             }
             let outcome = self.rover.solve(epoch, info);
             self.log.add(&outcome);
+            if let Ok(position) = &outcome
+                && self.described.replace(info.clone()).as_ref() != Some(info)
+            {
+                self.remark(info, position.float_m, time);
+            }
             self.last = outcome.ok().map(|position| (time, position.best_m())).or(self.last);
         }
         self.args.until.is_none_or(|until| time < until)
     }
 
-    fn report(&self, products: &Products) -> anyhow::Result<()> {
+    /// Says what comes from SINEX, and where the station contradicts it.
+    fn remark(&self, info: &StationInfo, near_m: Vec3, time: GpsTime) {
+        let settings = self.args.settings().model;
+        let metadata =
+            Metadata::new(&self.name, &settings, info, self.products, Some(near_m), time);
+        metadata.remarks().iter().for_each(|remark| tracing::warn!("{remark}"));
+    }
+
+    fn report(&self) -> anyhow::Result<()> {
         let listed_m =
-            |(time, near_m)| products.coordinates.position_m(&self.name, Some(near_m), time);
+            |(time, near_m)| self.products.coordinates.position_m(&self.name, Some(near_m), time);
         let truth_m = self.args.position.or_else(|| self.last.and_then(listed_m));
         let messages = self.rover.message_counts();
         let Some(score) = self.log.score(truth_m, messages) else {

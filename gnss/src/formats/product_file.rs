@@ -44,7 +44,9 @@ impl ProductFile {
             }),
             FileKind::Sp3 => sp3::read_joined(file)?.map(adding_orbits),
             FileKind::Antex => adding(antex::read(file)?, |to, read| to.antennas.extend(read)),
-            FileKind::Sinex => adding(sinex::read(file)?, |to, read| to.coordinates.extend(read)),
+            FileKind::Sinex => {
+                adding(sinex::read_sites(file)?, |to, read| to.coordinates.add_sites(read))
+            }
             FileKind::Dcb => adding(dcb::read(file)?, |to, read| to.code_biases.extend(read)),
             FileKind::BiasSinex => {
                 adding(bias_sinex::read(file)?, |to, read| to.code_biases.extend(read))

@@ -1,4 +1,4 @@
-//! Published station coordinates.
+//! Published station coordinates, and the antennas that they were found with.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -9,6 +9,8 @@ use crate::{GpsTime, StationName, Vec3};
 const YEAR_S: f64 = 365.25 * 86_400.0;
 /// Four-letter codes are not unique: a site further than this from a station is another one.
 const SAME_SITE_M: f64 = 10_000.0;
+/// A site this near is preferred to its namesakes, whatever their spans.
+const SAME_MARKER_M: f64 = 200.0;
 /// Antenna heights this close are of one set-up.
 const SAME_HEIGHT_M: f64 = 0.005;
 
@@ -46,9 +48,38 @@ impl SiteSolution {
     }
 }
 
+/// What held at a site, by when it began to.
+pub(crate) type History<T> = BTreeMap<Option<GpsTime>, T>;
+
+/// What holds at `time`. Before the first entry, that one does.
+fn in_force<T>(history: &History<T>, time: GpsTime) -> Option<&T> {
+    history.range(..=Some(time)).next_back().or(history.first_key_value()).map(|(_, held)| held)
+}
+
+/// A solution, and the equipment of its site.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PublishedSite {
+    /// The position and velocity.
+    pub solution: SiteSolution,
+    pub(crate) antennas: History<(String, String)>,
+    pub(crate) eccentricities_m: History<Vec3>,
+}
+
+impl PublishedSite {
+    /// The antenna's type and radome at `time`. The last one that is listed holds for ever.
+    pub fn antenna(&self, time: GpsTime) -> Option<(&str, &str)> {
+        in_force(&self.antennas, time).map(|(kind, radome)| (kind.as_str(), radome.as_str()))
+    }
+
+    /// From the marker to the antenna at `time`: east, north, up.
+    pub fn eccentricity_m(&self, time: GpsTime) -> Option<Vec3> {
+        in_force(&self.eccentricities_m, time).copied().or(self.solution.eccentricity_m)
+    }
+}
+
 /// The published solutions of all sites.
 #[derive(Clone, Debug, Default)]
-pub struct Coordinates(Arc<BTreeMap<String, Vec<SiteSolution>>>);
+pub struct Coordinates(Arc<BTreeMap<String, Vec<PublishedSite>>>);
 
 impl Coordinates {
     /// The codes of the sites, sorted.
@@ -63,13 +94,26 @@ impl Coordinates {
         near_m: Option<Vec3>,
         time: GpsTime,
     ) -> Option<&SiteSolution> {
+        self.site(station, near_m, time).map(|site| &site.solution)
+    }
+
+    /// That solution with its site's equipment.
+    pub fn site(
+        &self,
+        station: &StationName,
+        near_m: Option<Vec3>,
+        time: GpsTime,
+    ) -> Option<&PublishedSite> {
         // Headers that do not know the position hold zeros.
         let near_m = near_m.filter(|near_m| near_m.norm() > 1e6);
         let away_m = |site: &SiteSolution| near_m.map_or(0.0, |m| (site.position_m - m).norm());
-        let candidates = self.0.get(&station.site_code())?.iter();
-        candidates.filter(|site| away_m(site) < SAME_SITE_M).min_by_key(|site| {
+        let candidates =
+            self.0.get(&station.site_code()).or_else(|| self.0.get(&station.sinex_code()))?;
+        let near = candidates.iter().filter(|site| away_m(&site.solution) < SAME_SITE_M);
+        near.min_by_key(|PublishedSite { solution: site, .. }| {
             let age_s = time.seconds_since(site.epoch).abs();
-            (!site.estimated, site.outside_s(time) as u64, away_m(site) as u64, age_s as u64)
+            let (away_m, outside_s) = (away_m(site), site.outside_s(time));
+            (away_m > SAME_MARKER_M, !site.estimated, outside_s as u64, away_m as u64, age_s as u64)
         })
     }
 
@@ -88,18 +132,24 @@ impl Coordinates {
     pub fn eccentricity_m(&self, station: &StationName, said: &StationInfo, time: GpsTime) -> Vec3 {
         let height_m = said.eccentricity_m.z;
         let fits = |known_m: &Vec3| height_m == 0.0 || (known_m.z - height_m).abs() < SAME_HEIGHT_M;
-        let site = self.solution(station, said.approximate_position_m, time);
-        site.and_then(|site| site.eccentricity_m).filter(fits).unwrap_or(said.eccentricity_m)
+        let site = self.site(station, said.approximate_position_m, time);
+        site.and_then(|site| site.eccentricity_m(time)).filter(fits).unwrap_or(said.eccentricity_m)
+    }
+
+    /// Adds sites. Of two solutions that fit equally well, the later one holds.
+    pub fn add_sites(&mut self, sites: impl IntoIterator<Item = PublishedSite>) {
+        let all = Arc::make_mut(&mut self.0);
+        for site in sites {
+            let known = all.entry(site.solution.code.clone()).or_default();
+            known.retain(|old| old.solution != site.solution);
+            known.insert(0, site);
+        }
     }
 }
 
 impl Extend<SiteSolution> for Coordinates {
     fn extend<I: IntoIterator<Item = SiteSolution>>(&mut self, solutions: I) {
-        let sites = Arc::make_mut(&mut self.0);
-        for solution in solutions {
-            let known = sites.entry(solution.code.clone()).or_default();
-            known.retain(|old| *old != solution);
-            known.insert(0, solution);
-        }
+        let bare = |solution| PublishedSite { solution, ..PublishedSite::default() };
+        self.add_sites(solutions.into_iter().map(bare));
     }
 }

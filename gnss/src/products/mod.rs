@@ -10,7 +10,8 @@ mod loading;
 pub use antenna::{Antenna, Calibration, Grid};
 pub use antennas::Antennas;
 pub use code_biases::{BiasRecord, CodeBiases};
-pub use coordinates::{Coordinates, SiteSolution};
+pub(crate) use coordinates::History;
+pub use coordinates::{Coordinates, PublishedSite, SiteSolution};
 pub use earth_rotation::{EarthRotation, RotationRecord};
 pub use loading::{LoadingSite, OceanLoading};
 

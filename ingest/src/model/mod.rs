@@ -3,7 +3,7 @@
 //! Each epoch passes through these modules in turn:
 //!
 //! 1. `screening` keeps the satellites with an orbit, a known `channel` and possible values.
-//! 2. `locator` settles the position, with a `single_point` solution now and then.
+//! 2. `locator` checks the position of the station's `metadata`, with a `single_point` solution now and then.
 //! 3. `receiver_clock` finds the instant of sampling, and undoes millisecond jumps.
 //! 4. `site` subtracts the physical model from every signal.
 //! 5. `tracking` continues each `arc` unless `slips` objects, and makes the tracks.
@@ -15,7 +15,9 @@ mod checkpoint;
 mod clock_guess;
 mod findings;
 mod locator;
+mod metadata;
 mod receiver_clock;
+mod remarks;
 mod robust;
 mod screening;
 mod settings;
@@ -41,7 +43,9 @@ pub use self::checkpoint::CheckpointError;
 use self::clock_guess::ClockGuesses;
 use self::findings::Findings;
 use self::locator::{Location, Locator, is_near_earth};
+pub use self::metadata::Metadata;
 use self::receiver_clock::Reading;
+pub use self::remarks::Remark;
 use self::screening::{Candidate, screen};
 pub use self::settings::ModelSettings;
 use self::site::Site;
@@ -212,25 +216,35 @@ impl Modeller {
         placed(self)
     }
 
+    fn metadata<'a>(&'a self, given: Given<'a>, near_m: Option<Vec3>) -> Metadata<'a> {
+        Metadata::new(
+            &self.name,
+            &self.settings,
+            given.info,
+            given.products,
+            near_m,
+            given.sky.time,
+        )
+    }
+
     fn published_m(&self, given: Given) -> Option<Vec3> {
-        let listed_m =
-            |near_m| given.products.coordinates.position_m(&self.name, near_m, given.sky.time);
+        if self.settings.moving || self.settings.estimate_position {
+            return None;
+        }
         // One that is listed far away is still wanted, to be reported as wrong.
-        let found_m = || listed_m(self.memory.locator.mean_m()).or_else(|| listed_m(None));
-        self.settings.position_m.or_else(found_m).filter(|_| !self.settings.moving)
+        let far_m = || given.products.coordinates.position_m(&self.name, None, given.sky.time);
+        self.metadata(given, self.memory.locator.mean_m()).position_m().or_else(far_m)
     }
 
     fn site<'a>(&mut self, marker_m: Vec3, given: Given<'a>, findings: &mut Findings) -> Site<'a> {
-        let Given { info, sky, products, .. } = given;
-        let (kind, radome) = match &self.settings.antenna {
-            Some((kind, radome)) => (kind, radome),
-            None => (&info.antenna, &info.radome),
-        };
+        let Given { sky, products, .. } = given;
+        let metadata = self.metadata(given, Some(marker_m));
+        let (kind, radome) = metadata.antenna();
         let antenna = products.antennas.receiver(kind, radome);
         if antenna.is_none() {
             findings.station(FaultKind::UnknownAntenna, None);
         }
-        let stated_m = self.settings.eccentricity_m.unwrap_or(info.eccentricity_m);
+        let stated_m = metadata.eccentricity_m();
         let eccentricity_m = Some(stated_m).filter(|stated_m| stated_m.norm() < MAX_ECCENTRICITY_M);
         if eccentricity_m.is_none() {
             findings.station(FaultKind::StationPosition, None);

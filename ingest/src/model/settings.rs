@@ -1,5 +1,6 @@
 //! What an operator can choose about a station's model.
 
+use gratdiff_gnss::frame::Datum;
 use gratdiff_gnss::{System, Systems, Vec3};
 
 /// The settings of a [`Modeller`](super::Modeller).
@@ -11,6 +12,11 @@ pub struct ModelSettings {
     pub elevation_mask_rad: f64,
     /// The marker's position. It overrides a published one.
     pub position_m: Option<Vec3>,
+    /// The frame of `position_m`. Without that position, it is the frame of the one that the station
+    /// states, which then counts as known.
+    pub datum: Option<Datum>,
+    /// Whether the position counts as unknown, whatever gives one.
+    pub estimate_position: bool,
     /// The antenna's type and radome, in place of what the station says.
     pub antenna: Option<(String, String)>,
     /// From the marker to the antenna (east, north, up), in place of what the station says.
@@ -37,6 +43,8 @@ impl Default for ModelSettings {
             systems: Systems::default(),
             elevation_mask_rad: 10_f64.to_radians(),
             position_m: None,
+            datum: None,
+            estimate_position: false,
             antenna: None,
             eccentricity_m: None,
             moving: false,

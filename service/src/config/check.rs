@@ -232,5 +232,7 @@ impl Checker<'_> {
         let near = station.eccentricity_m.iter().flatten().all(|offset_m| offset_m.abs() < 100.0);
         let cause = "eccentricity-m is east, north and up, each under 100 m";
         self.require(near, &[table, index, "eccentricity-m"], cause);
+        let problem = |cause| Problem::new(&[table, index, "frame"], cause);
+        self.found.extend(station.datum().err().map(problem));
     }
 }

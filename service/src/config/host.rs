@@ -47,7 +47,8 @@ fn products(config: &Config) -> Vec<Problem> {
     }
     let streams_ephemerides =
         sources.ephemerides_from_stations || sources.ephemeris_stream.is_some();
-    let all_placed = config.stations.iter().all(|station| station.position_m.is_some());
+    let all_placed =
+        config.stations.iter().all(|one| one.position_m.is_some() || one.frame.is_some());
     for (kind, otherwise, cause) in [
         (
             FileKind::Antex,

@@ -24,7 +24,7 @@ pub use load::{ConfigError, DEFAULT_FILE, Document};
 pub use secret::{NAME_PLACEHOLDER, Secret};
 pub use sections::*;
 pub use url_pattern::UrlPattern;
-pub use values::{Near, Position, Source, listen_address};
+pub use values::{Near, Position, Source, Year, listen_address};
 
 /// The version of the file's layout.
 pub const VERSION: i64 = 1;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use gratdiff_broadcaster::{BroadcasterSettings, SsrSettings};
+use gratdiff_gnss::frame::Datum;
 use gratdiff_gnss::{StationName, Vec3};
 use gratdiff_ingest::model::ModelSettings;
 use gratdiff_node_agent::{AgentSettings, Roster};
@@ -15,6 +16,18 @@ use gratdiff_wire::subject::escape;
 
 use super::secret::{NAME_PLACEHOLDER, path_of};
 use super::{Config, Secret, Station};
+
+impl Station {
+    /// What its coordinates mean, if it names their frame.
+    pub fn datum(&self) -> Result<Option<Datum>, &'static str> {
+        let (epoch, velocity) = (self.epoch.map(|year| year.0), self.velocity_m_yr.map(Vec3::from));
+        match self.frame {
+            Some(frame) => Datum::new(frame, epoch, velocity, self.plate).map(Some),
+            None if (epoch, velocity, self.plate) == (None, None, None) => Ok(None),
+            None => Err("epoch, velocity-m-yr and plate need a frame, such as \"ITRF2020\""),
+        }
+    }
+}
 
 impl Config {
     /// Who is in the network, and who talks to whom.
@@ -37,6 +50,7 @@ impl Config {
             systems: self.network.systems,
             elevation_mask_rad: self.network.elevation_mask_deg.to_radians(),
             position_m: station.position_m.map(|position| position.0),
+            datum: station.datum().ok().flatten(),
             antenna: station.antenna.as_deref().map(antenna_and_radome),
             eccentricity_m: station.eccentricity_m.map(Vec3::from),
             ..ModelSettings::default()

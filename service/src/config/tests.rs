@@ -69,6 +69,31 @@ fn a_refusal_has_its_line_and_cause() {
 }
 
 #[test]
+fn a_frame_reaches_the_modeller_with_its_epoch_and_velocity() {
+    let datum = |keys: &str| {
+        let config = parse(&format!("version = 1\n{STATION}{keys}"))?;
+        Ok::<_, String>(config.model_settings(&config.stations[0]).datum)
+    };
+    assert_eq!(datum(""), Ok(None));
+    let (now, at_m) = ("2026-01-01".parse().unwrap(), gratdiff_gnss::Vec3::x() * 6_378e3);
+    for epoch in ["2016", "2016.0", "2016-01-01", "\"2016-01-01\""] {
+        let keys = format!("frame = \"ITRF2020\"\nepoch = {epoch}\nvelocity-m-yr = [0, 0.02, 0]");
+        let moved_m = datum(&keys).unwrap().unwrap().to_orbit_frame_m(at_m, now) - at_m;
+        assert!((moved_m.y - 0.2).abs() < 1e-4, "{epoch}");
+    }
+    for (keys, refusal) in [
+        ("frame = \"ETRS89\"", "line 5: \"ETRS89\" has several realisations"),
+        ("frame = \"ITRF2014\"\nplate = \"EURA\"", "line 5: a velocity or a plate needs the epoch"),
+        ("frame = \"GDA2020\"\nvelocity-m-yr = [nan, 0, 0]", "line 5: no ground moves that fast"),
+        ("frame = \"ITRF2014\"\nepoch = 21", "line 6: \"21\" is not an epoch"),
+        ("epoch = 2010", "line 2: epoch, velocity-m-yr and plate need a frame"),
+    ] {
+        let found = datum(keys).unwrap_err();
+        assert!(found.contains(refusal), "{found}");
+    }
+}
+
+#[test]
 fn stations_meet_their_neighbours_first_in_whatever_order_they_are_listed() {
     let roster = |numbers: &mut dyn Iterator<Item = i32>| {
         let table = |number: i32| {

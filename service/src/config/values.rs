@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use gratdiff_gnss::frame::CoordinateEpoch;
 use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_gnss::{GpsTime, Vec3};
 use gratdiff_ntrip::{Protocol, Proxy, StreamUrl};
@@ -28,6 +29,24 @@ impl TryFrom<[f64; 3]> for Position {
             return Ok(Self(position_m));
         }
         Err("the position is not on the Earth's surface: give Earth-fixed X, Y and Z in metres")
+    }
+}
+
+/// The epoch of coordinates: a decimal year or a date, bare or in quotes.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub struct Year(pub CoordinateEpoch);
+
+impl TryFrom<toml::Value> for Year {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        match value {
+            toml::Value::String(text) => text.parse(),
+            toml::Value::Datetime(date) => date.to_string().parse(),
+            number => number.to_string().parse(),
+        }
+        .map(Self)
     }
 }
 

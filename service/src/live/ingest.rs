@@ -17,6 +17,7 @@ use super::Context;
 use super::checkpoint::Checkpoint;
 use super::ephemerides::Herald;
 use super::feed::Feed;
+use super::metadata::MetadataCheck;
 use super::status::record_latency;
 use super::stream::Stream;
 use crate::config::{Config, Station};
@@ -38,6 +39,7 @@ pub struct Ingest {
     station: Station,
     stream: Stream,
     modeller: Modeller,
+    metadata: MetadataCheck,
     port: Port,
     checkpoint: Checkpoint,
     /// What the station said of itself, kept so that a restart need not wait to hear it again.
@@ -70,6 +72,7 @@ impl Ingest {
         Ok(Self {
             port: context.model_port(name).await?,
             description: (description, stream.info.clone()),
+            metadata: MetadataCheck::new(context.clone(), &station),
             first_epoch: None,
             last_modelled: None,
             modelled: epochs("modelled"),
@@ -112,6 +115,7 @@ impl Ingest {
             self.undescribed.increment(1);
             return self.modeller.skip(epoch);
         }
+        self.metadata.update(&self.stream.info, time);
         let Context { shelf, status, .. } = &*self.context;
         let (sky, products) = (shelf.sky(time), shelf.products());
         let info = self.stream.description(&products, time);
@@ -133,8 +137,9 @@ impl Ingest {
     fn awaits_description(&mut self, time: GpsTime) -> bool {
         let (info, station) = (&self.stream.info, &self.station);
         let knows_antenna = station.antenna.is_some() || !info.antenna.is_empty();
-        let knows_height =
-            station.eccentricity_m.is_some() || info.approximate_position_m.is_some();
+        let wants_position = station.frame.is_some() && station.position_m.is_none();
+        let knows_height = (station.eccentricity_m.is_some() && !wants_position)
+            || info.approximate_position_m.is_some();
         let waited_s = time.seconds_since(*self.first_epoch.get_or_insert(time)).abs();
         !(knows_antenna && knows_height) && waited_s < DESCRIPTION_WAIT_S
     }

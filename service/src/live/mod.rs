@@ -31,6 +31,7 @@ mod http;
 mod ingest;
 mod jobs;
 mod lost_locks;
+mod metadata;
 mod metric_names;
 mod monitor;
 mod outlets;

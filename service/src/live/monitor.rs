@@ -16,6 +16,7 @@ use super::Context;
 use super::feed::Feed;
 use super::ingest::on_grid;
 use super::lost_locks::LostLocks;
+use super::metadata::MetadataCheck;
 use super::status::MonitorStatus;
 use super::stream::Stream;
 use crate::config::{Config, Station};
@@ -25,6 +26,7 @@ pub struct Monitor {
     station: Station,
     stream: Stream,
     rover: Rover,
+    metadata: MetadataCheck,
     corrections: Receiver<(GpsTime, Bytes)>,
     corrected_until: Option<GpsTime>,
 }
@@ -42,6 +44,7 @@ impl Monitor {
         Ok(Self {
             stream: Stream::new(context.clone(), name.clone(), feed, None),
             rover: Rover::new(name.clone(), settings, &context.shelf.products()),
+            metadata: MetadataCheck::new(context.clone(), station),
             station: station.clone(),
             corrections,
             corrected_until: None,
@@ -86,13 +89,12 @@ impl Monitor {
             counter!("gratdiff_monitor_epochs_total", &labels).increment(1);
         };
         self.stream.learn_channels(&shelf.sky(time));
+        self.metadata.update(&self.stream.info, time);
         let info = self.stream.description(&shelf.products(), time);
         let Ok(position) = self.rover.solve(epoch, &info) else {
             return count("unsolved");
         };
-        let published =
-            || shelf.products().coordinates.position_m(name, Some(position.float_m), time);
-        let known_m = self.station.position_m.map(|known| known.0).or_else(published);
+        let known_m = self.metadata.position_m(&self.stream.info, position.float_m, time);
         let error_m =
             known_m.map(|known_m| Geodetic::of(&known_m).to_enu() * (position.best_m() - known_m));
         count(match position.fix {

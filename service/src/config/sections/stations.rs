@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use gratdiff_gnss::frame::{Frame, Plate};
 use gratdiff_gnss::{StationName, Vec3};
 use gratdiff_ntrip::StreamUrl;
 use serde::Deserialize;
 
-use crate::config::{Near, Position, Secret, Source};
+use crate::config::{Near, Position, Secret, Source, Year};
 
 /// How to be let in by an outside caster.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
@@ -29,6 +30,10 @@ pub struct Station {
     pub gga: Option<bool>,
     pub login: Option<String>,
     pub position_m: Option<Position>,
+    pub frame: Option<Frame>,
+    pub epoch: Option<Year>,
+    pub velocity_m_yr: Option<[f64; 3]>,
+    pub plate: Option<Plate>,
     pub near_deg: Option<Near>,
     pub antenna: Option<String>,
     pub eccentricity_m: Option<[f64; 3]>,
@@ -45,6 +50,10 @@ impl Station {
             gga: None,
             login: None,
             position_m: None,
+            frame: None,
+            epoch: None,
+            velocity_m_yr: None,
+            plate: None,
             near_deg: None,
             antenna: None,
             eccentricity_m: None,

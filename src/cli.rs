@@ -19,7 +19,8 @@ pub struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Demo(crate::demo::Args),
-    Replay(crate::replay::Args),
+    Replay(Box<crate::replay::Command>),
+    Survey(crate::survey::Args),
     Rover(crate::rover::Args),
     Compare(crate::compare::Args),
     Simulate(crate::simulate::Args),
@@ -57,7 +58,8 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Simulate(args) => crate::simulate::run(args),
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Reproduce(args) => crate::reproduce::run(&args),
-        Command::Replay(args) => crate::replay::run(&args),
+        Command::Replay(given) => crate::replay::run_with(&given.args, &given.headers),
+        Command::Survey(args) => crate::survey::run(&args),
         Command::Fetch(args) => crate::fetch::run(&args),
         Command::Inspect(args) => crate::inspect::run(&args),
         Command::Serve(args) => crate::serve::run(args),

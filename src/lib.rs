@@ -17,3 +17,4 @@ pub mod schedule;
 pub mod serve;
 pub mod simulate;
 pub mod status;
+pub mod survey;

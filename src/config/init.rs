@@ -11,19 +11,22 @@ use gratdiff_gnss::file::FileError;
 use gratdiff_ntrip::{Protocol, Remote, StreamEntry, StreamUrl, fetch_sourcetable, sourcetable};
 use tracing::{info, warn};
 
-use super::station_list::{self, Listed};
+use super::placing::FrameArgs;
+use super::station_list::{self, Listed, Placement};
 use super::template::{Draft, DraftStation};
 use super::{DEFAULT_FILE, Document, Near, Source, text};
 
 const EXAMPLES: &str = "Examples:
   gratdiff init stations.csv
+  gratdiff init stations.csv --frame ETRF2000
   gratdiff init names.txt --caster ntrip://caster.example:2101 --user me
   gratdiff init --caster ntrip://caster.example:2101";
 
 /// Write a configuration from a list of stations or a caster's sourcetable
 ///
 /// A list has one station a row: its name, its source, and perhaps X, Y and Z in metres. With a
-/// header (name, source, x, y, z, antenna) the columns may come in any order.
+/// header (name, source, x, y, z, frame, epoch, vx, vy, vz, antenna, radome) the columns may come
+/// in any order.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -39,6 +42,8 @@ pub struct Args {
     /// The date of the streams, if they are archived ones
     #[arg(long, value_name = "TIME")]
     date: Option<GpsTime>,
+    #[command(flatten)]
+    frame: FrameArgs,
     /// The file to write. It must not exist yet
     #[arg(short, long, default_value = DEFAULT_FILE, value_name = "FILE")]
     out: PathBuf,
@@ -57,6 +62,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let written = file.write_all(document.text.as_bytes());
     written.inspect_err(|_| drop(fs::remove_file(out))).with_context(cannot_write)?;
 
+    warn_of_positions(&draft);
     let mut stdout = std::io::stdout();
     writeln!(stdout, "Wrote {} with {} stations. Next:", out.display(), config.stations.len())?;
     let wanted = match draft.date {
@@ -69,6 +75,25 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         writeln!(stdout, "  set {variable} to the password of {user} at {caster}")?;
     }
     Ok(writeln!(stdout, "  gratdiff run {}", out.display())?)
+}
+
+/// Says how the list's coordinates were taken, where a user may expect otherwise.
+fn warn_of_positions(draft: &Draft) {
+    let places = || draft.stations.iter().map(|station| &station.place);
+    let approximate = places().filter(|place| place.is_approximate).count();
+    if approximate > 0 {
+        warn!(
+            "X, Y and Z of {approximate} stations are rounded or from site logs, so they serve as \
+             near-deg only; their positions come from SINEX, which `gratdiff survey` can write"
+        );
+    }
+    let unnamed = places().filter(|one| one.position_m.is_some() && one.frame.is_none()).count();
+    if unnamed > 0 {
+        warn!(
+            "X, Y and Z of {unnamed} stations are taken as exact, in today's ITRF, and override \
+             SINEX; if they are national coordinates, give --frame or a frame column"
+        );
+    }
 }
 
 fn draft(args: &Args) -> anyhow::Result<Draft> {
@@ -109,23 +134,24 @@ impl Drafter<'_> {
         if !entries.is_empty() {
             return self.add_sourcetable(&entries);
         }
-        let list = station_list::parse(path, &text)?;
+        let (list, placements) = station_list::parse_placed(path, &text)?;
         if !list.unused_columns.is_empty() {
             info!(columns = ?list.unused_columns, "these columns are not used");
         }
         let mut names = HashSet::new();
-        for listed in list.stations {
+        for (listed, placement) in list.stations.into_iter().zip(placements) {
             let (line, name) = (Some(listed.line), listed.name.clone());
             let at_line = |cause| FileError { line, ..FileError::new(path, cause) };
             if !names.insert(name.as_str().to_uppercase()) {
                 bail!(at_line(format!("{name} is listed twice")));
             }
-            self.add_listed(listed, path).map_err(|cause| at_line(format!("{cause:#}")))?;
+            self.add_listed(listed, placement, path)
+                .map_err(|cause| at_line(format!("{cause:#}")))?;
         }
         Ok(())
     }
 
-    fn add_listed(&mut self, listed: Listed, list: &Path) -> anyhow::Result<()> {
+    fn add_listed(&mut self, listed: Listed, row: Placement, list: &Path) -> anyhow::Result<()> {
         let Listed { name, source, position_m, antenna, .. } = listed;
         let source = source.unwrap_or_else(|| name.to_string());
         let beside_list = |file: &str| list.parent().unwrap_or(Path::new("")).join(file);
@@ -142,14 +168,8 @@ impl Drafter<'_> {
             Source::try_from(url.to_string()).map_err(anyhow::Error::msg)?;
             (url.to_string(), login)
         };
-        self.draft.stations.push(DraftStation {
-            name,
-            source,
-            login,
-            position_m,
-            near_deg: None,
-            antenna,
-        });
+        let place = self.args.frame.place(position_m, row).map_err(anyhow::Error::msg)?;
+        self.draft.stations.push(DraftStation { name, source, login, place, antenna });
         Ok(())
     }
 
@@ -164,15 +184,10 @@ impl Drafter<'_> {
             match verdict {
                 Ok(name) => {
                     let (url, login) = self.split_login(url, entry.needs_login);
-                    let (source, position_m, antenna) = (url.to_string(), None, None);
-                    self.draft.stations.push(DraftStation {
-                        name,
-                        source,
-                        login,
-                        position_m,
-                        near_deg: near_deg(entry),
-                        antenna,
-                    });
+                    let row = Placement { near_deg: near_deg(entry), ..Placement::default() };
+                    let place = self.args.frame.place(None, row).map_err(anyhow::Error::msg)?;
+                    let (source, antenna) = (url.to_string(), None);
+                    self.draft.stations.push(DraftStation { name, source, login, place, antenna });
                 }
                 Err(_) if self.draft.ephemeris_stream.is_none() && has_only_ephemerides(entry) => {
                     self.draft.ephemeris_stream = Some(self.split_login(url, entry.needs_login));

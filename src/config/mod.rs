@@ -4,6 +4,7 @@ pub mod init;
 pub mod nats_users;
 pub mod passwd;
 mod path;
+mod placing;
 pub mod station_list;
 mod template;
 pub mod validate;

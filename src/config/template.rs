@@ -5,6 +5,8 @@ use std::fmt::{self, Display};
 use gratdiff_gnss::{GpsTime, StationName, Vec3};
 use gratdiff_ntrip::StreamUrl;
 
+use super::placing::Place;
+
 /// Text as a TOML string.
 pub(super) fn quoted(text: impl Display) -> String {
     toml::Value::String(text.to_string()).to_string()
@@ -24,8 +26,7 @@ pub(super) struct DraftStation {
     pub name: StationName,
     pub source: String,
     pub login: Option<String>,
-    pub position_m: Option<Vec3>,
-    pub near_deg: Option<[f64; 2]>,
+    pub place: Place,
     pub antenna: Option<String>,
 }
 
@@ -54,6 +55,25 @@ fn key(out: &mut fmt::Formatter<'_>, key: &str, text: Option<impl Display>) -> f
     text.map_or(Ok(()), |text| writeln!(out, "{key} = {}", quoted(text)))
 }
 
+fn vector(out: &mut fmt::Formatter<'_>, key: &str, of: Option<Vec3>, digits: usize) -> fmt::Result {
+    let Some(of) = of else { return Ok(()) };
+    writeln!(out, "{key} = [{:.digits$}, {:.digits$}, {:.digits$}]", of.x, of.y, of.z)
+}
+
+impl Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        vector(out, "position-m", self.position_m, 4)?;
+        key(out, "frame", self.frame)?;
+        self.epoch.map_or(Ok(()), |epoch| writeln!(out, "epoch = {epoch}"))?;
+        vector(out, "velocity-m-yr", self.velocity_m_yr, 5)?;
+        key(out, "plate", self.plate)?;
+        if let Some([latitude_deg, longitude_deg]) = self.near_deg {
+            writeln!(out, "near-deg = [{latitude_deg:.2}, {longitude_deg:.2}]")?;
+        }
+        vector(out, "eccentricity-m", self.eccentricity_m, 4)
+    }
+}
+
 impl Display for Draft {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(include_str!("template.toml"))?;
@@ -76,12 +96,7 @@ impl Display for Draft {
             writeln!(out, "\n[[station]]\nname = {}", quoted(&station.name))?;
             key(out, "source", Some(&station.source))?;
             key(out, "login", station.login.as_ref())?;
-            if let Some(at) = station.position_m {
-                writeln!(out, "position-m = [{:.4}, {:.4}, {:.4}]", at.x, at.y, at.z)?;
-            }
-            if let Some([latitude_deg, longitude_deg]) = station.near_deg {
-                writeln!(out, "near-deg = [{latitude_deg:.2}, {longitude_deg:.2}]")?;
-            }
+            write!(out, "{}", station.place)?;
             key(out, "antenna", station.antenna.as_ref())?;
         }
         Ok(())

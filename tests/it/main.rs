@@ -6,6 +6,7 @@ mod biases;
 mod command_line;
 mod compare;
 mod config;
+mod coordinates;
 mod demo;
 mod fetch;
 mod inspect;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::sheet::{self, Row, keyword};
+use super::title::{is_title, warn_of_title};
 use crate::{FileError, Graph, MAX_LAYERS, MAX_NODES};
 
 const FIRST_END: [&str; 9] = ["a", "from", "source", "src", "start", "sender", "1", "u", "i"];
@@ -11,6 +12,7 @@ const SECOND_END: [&str; 11] =
     ["b", "to", "target", "dst", "dest", "destination", "end", "receiver", "2", "v", "j"];
 /// Words that may stand beside those in a title, as in `from_station` or `Node 1`.
 const NOUNS: [&str; 6] = ["station", "node", "site", "vertex", "name", "id"];
+const MAX_TITLES: usize = 10;
 /// Every layer holds every station, and each link that names no layer. Unbounded, a list of some
 /// megabytes could fill the memory.
 const MAX_ENTRIES: usize = 2_000_000;
@@ -39,7 +41,7 @@ pub fn read_edges(paths: &[impl AsRef<Path>]) -> Result<EdgeList, FileError> {
     let mut names = BTreeMap::new();
     let mut files = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
-        let links = links(&sheet::read(path)?)
+        let links = links(&sheet::read(path)?, path)
             .map_err(|(line, cause)| FileError::new(path, line, cause))?;
         for name in links.iter().flat_map(|link| &link.0) {
             // Capitals sort first, so the spelling does not depend on the order of the rows.
@@ -82,8 +84,29 @@ pub fn read_edges(paths: &[impl AsRef<Path>]) -> Result<EdgeList, FileError> {
     Ok(list)
 }
 
-fn links(rows: &[Row]) -> Result<Vec<Link>, (Option<usize>, String)> {
+/// How many rows are titles, and whether a header follows them. A title's first two cells are no
+/// station of any link below.
+fn titles(rows: &[&Row]) -> (usize, bool) {
+    let is_header = |at: usize| header(rows[at], &rows[at + 1..]).is_some();
+    let is_foreign = |at: &usize| {
+        let recurs = |cell: &String| {
+            let mut later = rows[at + 1..].iter().flat_map(|row| row.cells.iter().take(2));
+            !cell.is_empty() && later.any(|other| other.eq_ignore_ascii_case(cell))
+        };
+        !rows[*at].cells.iter().take(2).any(recurs)
+    };
+    let most = (0..MAX_TITLES.min(rows.len().saturating_sub(1))).take_while(is_foreign).count();
+    if let Some(at) = (0..=most).rfind(|&at| at + 1 < rows.len() && is_header(at)) {
+        return (at, true);
+    }
+    let is_prose = |at: &usize| is_title(&rows[*at].cells, &rows[rows.len() - 1].cells);
+    ((0..most).take_while(is_prose).count(), false)
+}
+
+fn links(rows: &[Row], path: &Path) -> Result<Vec<Link>, (Option<usize>, String)> {
     let mut rows: Vec<&Row> = rows.iter().filter(|row| !row.commented).collect();
+    let (count, headed) = titles(&rows);
+    rows.drain(..count).filter(|_| !headed).for_each(|row| warn_of_title(path, row.line));
     let columns = match rows.split_first().and_then(|(first, rest)| header(first, rest)) {
         Some(columns) => {
             rows.remove(0);
@@ -105,6 +128,11 @@ fn links(rows: &[Row]) -> Result<Vec<Link>, (Option<usize>, String)> {
 }
 
 fn link(row: &Row, columns: &Columns) -> Result<Link, String> {
+    if columns.ends.iter().filter(|&&column| row.cell(column).is_empty()).count() == 1 {
+        return Err("a link needs two stations, and this row has one; \
+             if it is a title or a remark, begin it with #"
+            .into());
+    }
     let ends = [row.name(columns.ends[0])?.to_owned(), row.name(columns.ends[1])?.to_owned()];
     let Some(cell) = columns.layer.map(|column| row.cell(column)).filter(|cell| !cell.is_empty())
     else {
@@ -177,6 +205,11 @@ mod tests {
             "\"source\", \"target\"\r\"BRUX\", \"ONSA\" \r\r\"ONSA\" , TROMSØ,,\r".into(),
             "# Jan's \"net, v2\nBRUX   ONSA\n  ONSA TROMSØ  # new\n".into(),
             ",note,from_id,to_id\n0,\"two\nlines\",BRUX,ONSA\n1,,ONSA,TROMSØ\n".into(),
+            "Links of 2024;;\nBy hand, v2;;\n;;\nFrom;To;km\nBRUX;ONSA;884\nONSA;TROMSØ;1423\n"
+                .into(),
+            "Verbindungen\nSeite 1\nStand Mai\na,b\nBRUX,ONSA\nONSA,TROMSØ".into(),
+            "Who talks to whom\nBRUX ONSA\nONSA TROMSØ".into(),
+            "Our network\nBRUX,ONSA\nONSA,TROMSØ".into(),
             b"a;b\nBRUX;ONSA\nONSA;TROMS\xd8\n".to_vec(),
             wide.flat_map(u16::to_le_bytes).collect(),
         ] {

@@ -77,10 +77,15 @@ fn guess_separator(text: &str) -> Option<char> {
     let unquoted: Vec<String> =
         lines.take(50).map(|line| line.split('"').step_by(2).collect()).collect();
     let count = |separator: char| unquoted.iter().filter(|line| line.contains(separator)).count();
+    // Titles may outnumber the rows of a short list.
+    let ends_with = |&separator: &char| {
+        unquoted.iter().rev().take_while(|line| line.contains(separator)).count() >= 2
+    };
     let common = SEPARATORS.into_iter().find(|&separator| 2 * count(separator) > unquoted.len());
-    common.or_else(|| {
-        SEPARATORS.into_iter().find(|&separator| 2 * count(separator) == unquoted.len())
-    })
+    let half = || SEPARATORS.into_iter().find(|&separator| 2 * count(separator) == unquoted.len());
+    common
+        .or_else(half)
+        .or_else(|| SEPARATORS.into_iter().find(ends_with).filter(|_| unquoted.len() < 20))
 }
 
 /// The cells of the first row, and its length in bytes. Without a separator, blanks separate.

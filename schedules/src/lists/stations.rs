@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::sheet::{self, Row};
+use super::title::{is_title, warn_of_title};
 use crate::{FileError, MAX_NODES};
 
 const NAME: [&str; 12] = [
@@ -52,14 +53,25 @@ enum Coordinates {
 
 /// Reads a station list. A station may stand twice only with the same coordinates.
 pub fn read_stations(path: &Path) -> Result<Vec<Station>, FileError> {
-    stations(&sheet::read(path)?).map_err(|(line, cause)| FileError::new(path, line, cause))
+    stations(&sheet::read(path)?, path).map_err(|(line, cause)| FileError::new(path, line, cause))
 }
 
-fn stations(rows: &[Row]) -> Result<Vec<Station>, (Option<usize>, String)> {
-    let first = rows.iter().position(|row| !row.commented).unwrap_or(rows.len());
+fn stations(rows: &[Row], path: &Path) -> Result<Vec<Station>, (Option<usize>, String)> {
+    let last = rows.iter().rfind(|row| !row.commented).map_or(&[][..], |row| &row.cells);
+    let is_header = |row: &Row| {
+        let is_placed = |(_, coordinates)| !matches!(coordinates, Coordinates::Absent);
+        let fits = row.cells.len() == last.len() || (2..row.cells.len()).contains(&last.len());
+        header(row).is_some_and(|found| fits || is_placed(found))
+    };
+    let is_caption = |row: &Row| !row.commented && !is_header(row) && is_title(&row.cells, last);
+    let first = rows.iter().position(|row| !row.commented && !is_caption(row));
+    let first = first.unwrap_or(rows.len());
     // Titles stand in the first row, in a comment just above it, or under a caption.
     let titled = (first.saturating_sub(1)..rows.len().min(first + 3))
+        .filter(|&index| index >= first || rows[index].commented)
         .find_map(|index| Some((index + 1, header(&rows[index])?)));
+    let captions = rows[..first].iter().filter(|row| !row.commented && titled.is_none());
+    captions.for_each(|row| warn_of_title(path, row.line));
     let (start, (name, coordinates)) =
         titled.unwrap_or_else(|| (first, (0, rows.get(first).map_or(Coordinates::Absent, guess))));
     let (mut stations, mut seen) = (Vec::new(), HashMap::new());
@@ -107,7 +119,7 @@ fn guess(row: &Row) -> Coordinates {
 }
 
 /// A number with either decimal mark, and perhaps with its thousands set apart.
-fn number(cell: &str) -> Option<f64> {
+pub(super) fn number(cell: &str) -> Option<f64> {
     let mut text = cell.replace('−', "-");
     text.retain(|character| !character.is_whitespace() && !"'°".contains(character));
     let decimal = text.rfind(['.', ',']).filter(|&at| text.matches(&text[at..=at]).count() == 1);
@@ -159,7 +171,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<Vec<Station>, (Option<usize>, String)> {
-        stations(&sheet::parse(text))
+        stations(&sheet::parse(text), Path::new("list"))
     }
 
     #[test]
@@ -177,6 +189,8 @@ mod tests {
             ("# name lon lat\nONSA -11.9 57.4", Some(geodetic)),
             ("Station\tLong.\tLat.\tHeight\r\nONSA\t-11,9°\t57,4°\t\r\n", Some(geodetic)),
             ("station\nONSA\n", None),
+            ("Our Swedish stations\nExported in 2024\n\nONSA\n", None),
+            ("Station list\nONSA 57.4 -11.9", Some(geodetic)),
         ] {
             assert_eq!(read(text), Ok(vec![Station { name: "ONSA".into(), place }]), "{text}");
         }

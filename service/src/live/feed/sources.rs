@@ -145,6 +145,7 @@ impl Sources {
         switch.missed.extend(link.splitter.unfinished());
         self.queued.extend([Event::Connected, Event::Data(switch.missed.into())]);
         self.switched = Some(switch.keeps_phases);
+        self.report(Instant::now());
     }
 }
 

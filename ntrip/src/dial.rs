@@ -32,7 +32,7 @@ pub(crate) async fn dial(
             let mut socket = connect_to_proxy(server).await?;
             match (tunnel(&mut socket, server, url).await, request.strip_prefix("GET ")) {
                 (Ok((200, _)), _) => socket,
-                (Ok((status @ (407 | 429 | 502..=504), head)), _) => {
+                (Ok((status @ (401 | 407 | 429 | 502..=504), head)), _) => {
                     return Err(refusal(server, status, &head));
                 }
                 // Proxies commonly tunnel to port 443 only, and pass plain requests on to any.
@@ -79,7 +79,8 @@ fn at_proxy(server: &StreamUrl, cause: impl std::fmt::Display, setback: Setback)
 
 fn refusal(server: &StreamUrl, status: u16, head: &[u8]) -> Failure {
     let (cause, setback) = match status {
-        407 => ("it wants a login, or another one", Setback::Login),
+        // tinyproxy answers a wrong password with 401.
+        401 | 407 => ("it wants a login, or another one", Setback::Login),
         500.. => ("it cannot reach the host", Setback::Busy),
         _ => ("it allows no tunnel to this host and port", Setback::Busy),
     };

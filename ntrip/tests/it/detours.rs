@@ -48,9 +48,11 @@ async fn a_proxy_that_will_not_tunnel_passes_a_plain_request_on() {
     let request = respond(&proxy, b"HTTP/1.1 200 OK\r\n\r\ndata").await.1;
     assert!(request.starts_with(&format!("GET http://{caster}/DATA HTTP/1.1\r\nProxy-{ENCODED}")));
     assert_eq!(until_lost(&mut client).await.0, b"data");
-    respond(&proxy, b"HTTP/1.1 407 Who?\r\n\r\n").await;
-    let error = until_lost(&mut client).await.1.to_string();
-    assert!(error.starts_with(&format!("the proxy {address}: it wants a login")), "{error}");
+    for status in [407, 401] {
+        respond(&proxy, format!("HTTP/1.1 {status} Who?\r\n\r\n").as_bytes()).await;
+        let error = until_lost(&mut client).await.1.to_string();
+        assert!(error.starts_with(&format!("the proxy {address}: it wants a login")), "{error}");
+    }
 }
 
 #[tokio::test]

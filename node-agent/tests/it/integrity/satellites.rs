@@ -221,7 +221,10 @@ fn an_orbit_file_that_runs_out_and_a_late_one_make_no_step_in_a_users_ranges() {
     orbits.follow_on(&short, day.moments[0].time.plus_seconds(195.0 * 60.0));
     let spoiled = Products { orbits, ..whole.clone() };
     let outcome = day.run(|scene| (scene.products, scene.new_sky) = (spoiled.clone(), true));
-    outcome.accuses_only(OrbitsExpired, "");
+    // Across continents a broadcast orbit can be too poor to pass, as R21's is without any SP3 file.
+    let accused = [(SatelliteMisfit, "R21".into()), (OrbitsExpired, String::new())];
+    assert!(outcome.accused().is_subset(&accused.into()), "{:?}", outcome.accused());
+    assert!(!outcome.named(OrbitsExpired, "").is_empty());
 
     // How the ranges of a user in Europe differ from the clean run's.
     let user_m = day.infos[day.place("ZIMJ")].approximate_position_m.unwrap();

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{GpsTime, System};
+use crate::{GpsTime, Sat, System};
 
 /// A signal as RINEX 3.04 names it, without the letter for the kind of observation: `1C`, `2W`.
 ///
@@ -107,6 +107,54 @@ pub fn clock_signals(system: System, time: GpsTime) -> Option<[Signal; 2]> {
     }
 }
 
+/// The pairs of bands that give a useful ionosphere-free combination, from the best down.
+///
+/// The clock's own pair is the first. Each has a band near L1 and then a lower one: two lower bands
+/// together would be ten to forty times as noisy as one.
+pub fn band_pairs(system: System, time: GpsTime) -> impl Iterator<Item = [u8; 2]> {
+    let (upper, lower): (&[u8], &[u8]) = match system {
+        System::Gps => (&[1], &[2, 5]),
+        System::Glonass => (&[1], &[2, 3]),
+        System::Galileo => (&[1], &[5, 7, 8, 6]),
+        System::Beidou => (&[2, 1], &[6, 5, 7, 8]),
+        _ => (&[], &[]),
+    };
+    let own = clock_signals(system, time).map(|pair| pair.map(|signal| signal.band));
+    let all = upper.iter().flat_map(move |&first| lower.iter().map(move |&second| [first, second]));
+    own.into_iter().chain(all.filter(move |&pair| Some(pair) != own))
+}
+
+/// What a band is called, such as `L5` or `E5b`.
+pub fn band_name(system: System, band: u8) -> String {
+    match (system, band) {
+        (System::Galileo, 5) => "E5a".into(),
+        (System::Galileo, 7) => "E5b".into(),
+        (System::Galileo, 8) => "E5".into(),
+        (System::Galileo, _) => format!("E{band}"),
+        (System::Beidou, 1) => "B1C".into(),
+        (System::Beidou, 2) => "B1I".into(),
+        (System::Beidou, 5) => "B2a".into(),
+        (System::Beidou, 6) => "B3I".into(),
+        (System::Beidou, 7) => "B2I/B2b".into(),
+        (System::Beidou, 8) => "B2".into(),
+        _ => format!("L{band}"),
+    }
+}
+
+/// The random walk that covers how the ionosphere-free phase with this lower band moves against
+/// the satellite's clock: the inter-frequency clock bias.
+///
+/// It follows the Sun on the spacecraft, by up to a decimetre in three hours on L5 of GPS IIF and
+/// by a few centimetres on BeiDou-2. Galileo and BeiDou-3 have next to none.
+pub fn inter_frequency_walk_m_sqrt_h(sat: Sat, band: u8, time: GpsTime) -> f64 {
+    match sat.system {
+        _ if clock_signals(sat.system, time).is_some_and(|[_, second]| second.band == band) => 0.0,
+        System::Gps | System::Glonass => 0.03,
+        System::Beidou if sat.prn <= 18 => 0.01,
+        _ => 0.0,
+    }
+}
+
 /// The weights of the ionosphere-free combination of two frequencies. They sum to 1.
 pub fn ionosphere_free_weights(first_hz: f64, second_hz: f64) -> [f64; 2] {
     let first = first_hz * first_hz / (first_hz * first_hz - second_hz * second_hz);
@@ -122,6 +170,21 @@ mod tests {
         let hz = |band| frequency_hz(System::Gps, band, None).unwrap();
         let [first, second] = ionosphere_free_weights(hz(1), hz(2));
         assert!((first - 2.5457).abs() < 1e-4 && (second + 1.5457).abs() < 1e-4);
+    }
+
+    #[test]
+    fn every_pair_of_bands_is_listed_once_and_is_hardly_noisier_than_the_clocks() {
+        for time in [1878, 2400].map(|week| GpsTime::from_week(week, 0.0)) {
+            for system in crate::Systems::GREC.iter() {
+                let pairs: Vec<_> = band_pairs(system, time).collect();
+                assert_eq!(pairs[0], clock_signals(system, time).unwrap().map(|one| one.band));
+                for (place, pair) in pairs.iter().enumerate() {
+                    let [a, b] = pair.map(|band| frequency_hz(system, band, Some(0)).unwrap());
+                    let [first, second] = ionosphere_free_weights(a, b);
+                    assert!(a > b && first.hypot(second) < 3.6 && !pairs[..place].contains(pair));
+                }
+            }
+        }
     }
 
     #[test]

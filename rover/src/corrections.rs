@@ -108,13 +108,18 @@ impl Corrections {
     /// What to add to a code.
     pub fn code_bias_m(&self, sat: Sat, signal: Signal, time: GpsTime) -> Option<f64> {
         let set = self.biases(sat, |known| fresh(&known.code, time, CODE_BIAS_LIFE_S))?;
-        // The open and the encrypted codes of the two older systems differ by decimetres.
-        let any_mode = !matches!(sat.system, System::Gps | System::Glonass);
+        // The open and the encrypted codes of the two older systems differ by decimetres, unlike the
+        // data and pilot components of one signal.
+        let is_component = |signal: Signal| b"SLXIQ".contains(&signal.attribute);
+        let alike = |other: Signal| {
+            !matches!(sat.system, System::Gps | System::Glonass)
+                || (is_component(signal) && is_component(other))
+        };
         let named = set
             .value
             .iter()
             .map(|bias| (set.format.signal(sat.system, bias.signal_id), bias.bias_m));
-        serving(named, signal, any_mode)
+        serving(named, signal, alike)
     }
 
     /// What to add to a phase. The phases of one band are aligned, so any of its biases serves.
@@ -125,7 +130,7 @@ impl Corrections {
             .biases
             .iter()
             .map(|bias| (set.format.signal(sat.system, bias.signal_id), *bias));
-        serving(named, signal, true)
+        serving(named, signal, |_| true)
     }
 
     /// A set of biases, if it belongs to the clock in force.
@@ -138,12 +143,13 @@ impl Corrections {
     }
 }
 
+/// The bias of the `wanted` signal, or else of one on its band that is `alike`.
 fn serving<T>(
     biases: impl Iterator<Item = (Option<Signal>, T)>,
     wanted: Signal,
-    any_mode: bool,
+    alike: impl Fn(Signal) -> bool,
 ) -> Option<T> {
-    let fits = |signal: Signal| signal == wanted || (any_mode && signal.band == wanted.band);
+    let fits = |signal: Signal| signal == wanted || (signal.band == wanted.band && alike(signal));
     let fitting = biases.filter(|(signal, _)| signal.is_some_and(fits));
     fitting.min_by_key(|(signal, _)| *signal != Some(wanted)).map(|(_, bias)| bias)
 }

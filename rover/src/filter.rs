@@ -5,12 +5,13 @@
 //! | position | constant, or free when kinematic |
 //! | receiver clock | free |
 //! | wet zenith delay | random walk, 6 mm/√h |
-//! | the code's offset from the clock, for each system | random walk |
+//! | the code's offset from the clock, for each system and pair of bands | random walk |
 //! | one ambiguity for each arc | random walk, for the corrections' slow errors |
 
 use gratdiff_algebra::kalman::{Estimate, Observation};
+use gratdiff_gnss::signal::inter_frequency_walk_m_sqrt_h;
 use gratdiff_gnss::sky::Sky;
-use gratdiff_gnss::{GpsTime, Sat, Vec3};
+use gratdiff_gnss::{GpsTime, Sat, System, Vec3};
 
 use super::code_noise::CodeNoise;
 use super::measurement::Measurement;
@@ -20,7 +21,9 @@ const CLOCK: usize = 3;
 const ZENITH: usize = 4;
 const CODE_OFFSETS: usize = 5;
 const SYSTEMS: usize = 4;
-const AMBIGUITIES: usize = CODE_OFFSETS + SYSTEMS;
+/// More than any receiver uses.
+const BAND_PAIRS: usize = 8;
+const AMBIGUITIES: usize = CODE_OFFSETS + BAND_PAIRS;
 
 /// The prior of a state about which the codes alone have told something.
 const LOOSE_M: f64 = 100.0;
@@ -51,6 +54,8 @@ pub(super) struct Filter {
     pub estimate: Estimate,
     /// In the order of their states.
     pub ambiguities: Vec<Ambiguity>,
+    /// In the order of their code offsets.
+    band_pairs: Vec<(System, [u8; 2])>,
     code_noise: [CodeNoise; SYSTEMS],
     time: GpsTime,
 }
@@ -66,6 +71,15 @@ fn system_of(sat: Sat) -> usize {
     sat.system as usize % SYSTEMS
 }
 
+impl Ambiguity {
+    fn walk_m2_s(&self) -> f64 {
+        // Phase biases carry what a further band does against the clock.
+        let Measurement { sat, signals, biases, .. } = self.last;
+        let between_bands = inter_frequency_walk_m_sqrt_h(sat, signals[3].band, self.seen);
+        AMBIGUITY_WALK_M2_S + f64::from(biases.is_none()) * between_bands.powi(2) / 3600.0
+    }
+}
+
 impl Filter {
     pub fn new(position_m: Vec3, time: GpsTime) -> Self {
         let mut estimate = Estimate::default();
@@ -76,6 +90,7 @@ impl Filter {
             origin_m: position_m,
             estimate,
             ambiguities: Vec::new(),
+            band_pairs: Vec::new(),
             code_noise: Default::default(),
             time,
         }
@@ -84,6 +99,12 @@ impl Filter {
     /// The state that holds the ambiguity at `place`.
     pub fn state_of(place: usize) -> usize {
         AMBIGUITIES + place
+    }
+
+    /// The state that holds the offset of a measurement's code.
+    fn code_offset_of(&self, one: &Measurement) -> usize {
+        let place = self.band_pairs.iter().position(|&known| known == one.bands());
+        CODE_OFFSETS + place.unwrap_or(0) % BAND_PAIRS
     }
 
     pub fn position_m(&self) -> Vec3 {
@@ -119,7 +140,7 @@ impl Filter {
             let walk_m2_s = match index {
                 ZENITH => ZENITH_WALK_M2_S,
                 CODE_OFFSETS..AMBIGUITIES => CODE_OFFSET_WALK_M2_S,
-                _ => AMBIGUITY_WALK_M2_S,
+                _ => self.ambiguities[index - AMBIGUITIES].walk_m2_s(),
             };
             self.estimate.add_noise(index, walk_m2_s * elapsed_s);
         }
@@ -138,7 +159,12 @@ impl Filter {
         codes_m.sort_by(f64::total_cmp);
         let clock_m = codes_m.get(codes_m.len() / 2).copied().unwrap_or(0.0);
         self.estimate.reset(CLOCK, clock_m, LOOSE_M);
-        measurements.iter().for_each(|one| self.continue_arc(one));
+        for one in measurements {
+            self.continue_arc(one);
+            if !self.band_pairs.contains(&one.bands()) {
+                self.band_pairs.push(one.bands());
+            }
+        }
 
         let outliers = self.fit(modelled_at_m);
         self.forget(|one| outliers.phases.contains(&one.last.sat));
@@ -227,7 +253,7 @@ impl Filter {
                 let (own, value_m, sigma_m) = match is_phase {
                     true => (Self::state_of(place), one.phase_m, one.phase_sigma_m),
                     false => (
-                        CODE_OFFSETS + system_of(one.sat),
+                        self.code_offset_of(one),
                         one.code_m,
                         one.code_sigma_m * self.code_noise_factor(one.sat).sqrt(),
                     ),

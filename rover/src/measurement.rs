@@ -1,7 +1,7 @@
 //! A track with the service's clock and biases applied.
 
 use gratdiff_gnss::signal::ionosphere_free_weights;
-use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, Signal, Vec3};
+use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, Signal, System, Vec3};
 use gratdiff_wire::model::Track;
 
 use super::corrections::Corrections;
@@ -118,6 +118,11 @@ impl Measurement {
             wide_lane_sigma_cycles: one_code_sigma_m / 2_f64.sqrt() / wide_wavelength_m,
             biases,
         })
+    }
+
+    /// The constellation and the two bands. Codes that share them share the receiver's bias.
+    pub fn bands(&self) -> (System, [u8; 2]) {
+        (self.sat.system, [self.signals[0].band, self.signals[1].band])
     }
 
     /// The length of one cycle on both bands in the ionosphere-free phase.

@@ -50,7 +50,7 @@ fault_kinds! {
     NoOrbit "no_orbit" "there is no orbit for the satellite",
     Unhealthy "unhealthy" "the satellite is marked unhealthy",
     Geostationary "geostationary" "geostationary orbits are too poor to use",
-    MissingSignal "missing_signal" "a signal of the clock's pair is not tracked",
+    MissingSignal "missing_signal" "code or phase is missing on one of the two bands",
     UnknownChannel "unknown_channel" "the GLONASS channel is not known",
     WrongChannel "wrong_channel" "the stated GLONASS channel does not fit the observations",
     UncertainAttitude "uncertain_attitude" "the satellite's attitude is uncertain, so its phase is distrusted",

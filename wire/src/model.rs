@@ -25,7 +25,7 @@ pub struct StationModel {
     /// Names the orbits that were used. Models mix only if it is equal.
     pub orbit_id: u32,
     /// The marker's position, from which Δposition counts. It may change while it is not known,
-    /// and is zero in a model without tracks that has the fault `NoPosition`.
+    /// and is zero in a model without tracks for which none has been found.
     pub position_m: Vec3,
     /// Whether that position is a published one.
     pub position_known: bool,
@@ -70,7 +70,8 @@ pub struct Track {
     pub code_pair: [u8; 2],
     /// Where in `signals` the two phases that make `phase_m` are.
     pub phase_pair: [u8; 2],
-    /// Every tracked signal on its own, for the biases and the ionosphere.
+    /// Every tracked signal on its own, for the biases and the ionosphere. Where neither of the
+    /// clock's codes is tracked, one of them may be listed for its first guess alone.
     pub signals: Vec<SignalResidual>,
 }
 

@@ -1,9 +1,11 @@
 //! Published satellite code biases, brought to one datum.
 
+mod table;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::signal::{clock_signals, frequency_hz, ionosphere_free_weights};
+use self::table::BiasTable;
 use crate::{GpsTime, Sat, SatMap, Signal};
 
 /// Biases change little over months; after longer, the number may be another spacecraft's.
@@ -31,7 +33,7 @@ pub struct BiasRecord {
 struct Period {
     from: Option<GpsTime>,
     until: Option<GpsTime>,
-    biases_m: BTreeMap<Option<Signal>, f64>,
+    table: BiasTable,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -60,13 +62,28 @@ impl CodeBiases {
 
     /// [`Self::bias_m`] for several signals of one satellite.
     pub fn of(&self, sat: Sat, time: GpsTime) -> impl Fn(Signal) -> Option<f64> {
+        let table = self.table(sat, time);
+        move |signal| table?.stated_m(signal)
+    }
+
+    /// A first guess for every signal of one satellite, whether the files name it or not; 0 where
+    /// they know nothing of the satellite.
+    ///
+    /// Most of a bias scales like the ionosphere, and cancels in the ionosphere-free code only if
+    /// it is taken off both codes or off neither. So a signal that the files lack gets that part.
+    pub fn guesses_m(&self, sat: Sat, time: GpsTime) -> impl Fn(Signal) -> f64 {
+        let table = self.table(sat, time);
+        move |signal| table.map_or(0.0, |table| table.guess_m(signal))
+    }
+
+    fn table(&self, sat: Sat, time: GpsTime) -> Option<&BiasTable> {
         let periods = self.0.get(sat).map_or(&[][..], |history| &history.periods);
         let started = periods.partition_point(|period| period.from <= Some(time));
         let period = periods[started.saturating_sub(1)..].iter().take(2).find(|period| {
             period.from.is_none_or(|from| from.seconds_since(time) < MAX_AGE_S)
                 && period.until.is_none_or(|until| time.seconds_since(until) < MAX_AGE_S)
         });
-        move |signal| period?.biases_m.get(&Some(signal)).copied()
+        period.map(|period| &period.table)
     }
 }
 
@@ -101,44 +118,9 @@ impl History {
             records.sort_by_key(|record| std::cmp::Reverse(record.from));
             let ends: Option<Vec<GpsTime>> = records.iter().map(|record| record.until).collect();
             let until = ends.and_then(|ends| ends.into_iter().max());
-            let biases_m = solve(sat, from.unwrap_or(GpsTime::from_nanos(i64::MAX)), &records);
-            self.periods.push(Period { from, until, biases_m });
+            let time = from.unwrap_or(GpsTime::from_nanos(i64::MAX));
+            let table = BiasTable::of(sat.system, time, &records);
+            self.periods.push(Period { from, until, table });
         }
     }
-}
-
-/// Gives a bias to every signal that the records tie to `start`, taking the first record that
-/// does. `None` stands for the zero from which absolute biases count.
-fn spread(biases_m: &mut BTreeMap<Option<Signal>, f64>, start: Option<Signal>, all: &[BiasRecord]) {
-    biases_m.entry(start).or_insert(0.0);
-    while let Some((signal, bias_m)) = all.iter().find_map(|record| {
-        match (biases_m.get(&Some(record.signal)), biases_m.get(&record.minus)) {
-            (Some(known_m), None) => Some((record.minus, known_m - record.bias_m)),
-            (None, Some(known_m)) => Some((Some(record.signal), known_m + record.bias_m)),
-            _ => None,
-        }
-    }) {
-        biases_m.insert(signal, bias_m);
-    }
-}
-
-fn solve(sat: Sat, time: GpsTime, records: &[BiasRecord]) -> BTreeMap<Option<Signal>, f64> {
-    let mut biases_m = BTreeMap::new();
-    if let Some([first, second]) = clock_signals(sat.system, time) {
-        let hz =
-            |signal: Signal| frequency_hz(sat.system, signal.band, Some(0)).unwrap_or(f64::NAN);
-        spread(&mut biases_m, Some(first), records);
-        if let Some(second_m) = biases_m.get(&Some(second)) {
-            let datum_m = ionosphere_free_weights(hz(first), hz(second))[1] * second_m;
-            biases_m.values_mut().for_each(|bias_m| *bias_m -= datum_m);
-            return biases_m;
-        }
-        if records.iter().all(|record| record.minus.is_some()) {
-            spread(&mut biases_m, Some(second), records);
-            return biases_m;
-        }
-        biases_m.clear();
-    }
-    spread(&mut biases_m, None, records);
-    biases_m
 }

@@ -4,6 +4,7 @@
 mod capture;
 mod capture_bytes;
 mod dating;
+mod epoch_picker;
 mod grouping;
 mod naming;
 mod reader;
@@ -25,6 +26,7 @@ use gratdiff_gnss::formats::describe;
 pub use capture::{Capture, CaptureReader};
 pub use capture_bytes::CaptureBytes;
 pub use dating::DateSource;
+pub use epoch_picker::EpochPicker;
 pub use grouping::{MAX_STATIONS, StationFiles};
 pub use source::StationSource;
 use survey::Survey;

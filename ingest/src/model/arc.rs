@@ -91,26 +91,31 @@ impl PhaseArc {
     pub fn choose(&self, sight: &Sight, pace: &Pace) -> Result<Pairs, FaultKind> {
         let candidate = sight.candidate;
         candidate.code_m?;
-        let kept = self.pair.filter(|pair| {
+        let kept = self.pair.filter(|_| {
             self.is_whole()
-                && pair.map(|one| one.band) == candidate.clock_signals.map(|one| one.band)
+                && self.bands() == Some(candidate.wanted.map(|one| one.band))
                 && pace.time.seconds_since(self.began) > YOUNG_S
                 && pace.time.seconds_since(self.seen) <= pace.max_gap_s
         });
         let place = |signal: Signal, has: fn(&SignalResidual) -> bool| {
             sight.signals.iter().position(|one| one.signal == signal && has(one))
         };
-        let code = candidate.clock_signals.map(|wanted| {
+        let code = candidate.wanted.map(|wanted| {
             place(best_code(candidate.observed, wanted)?.0, |one| one.code_m.is_some())
         });
         let phase = [0, 1].map(|band| {
-            let best = || Some(best_phase(candidate.observed, candidate.clock_signals[band])?.0);
+            let best = || Some(best_phase(candidate.observed, candidate.wanted[band])?.0);
             place(kept.map(|pair| pair[band]).or_else(best)?, |one| one.phase_m.is_some())
         });
         match (code, phase) {
             ([Some(a), Some(b)], [Some(c), Some(d)]) => Ok(Pairs { code: [a, b], phase: [c, d] }),
             _ => Err(FaultKind::MissingSignal),
         }
+    }
+
+    /// The bands of its two phases.
+    pub fn bands(&self) -> Option<[u8; 2]> {
+        self.pair.map(|pair| pair.map(|signal| signal.band))
     }
 
     fn carrier(&self, signal: Signal) -> Option<&Carrier> {

@@ -46,13 +46,13 @@ use self::locator::{Location, Locator, is_near_earth};
 pub use self::metadata::Metadata;
 use self::receiver_clock::Reading;
 pub use self::remarks::Remark;
-use self::screening::{Candidate, screen};
+use self::screening::{Candidate, explain_no_tracks, screen};
 pub use self::settings::ModelSettings;
 use self::site::Site;
 use self::tracking::{Scene, Tracking};
 
 /// How far a time tag may be from the sky's time for the orbits' expansion to hold.
-const MAX_TAG_OFFSET_S: f64 = 1.0;
+pub const MAX_TAG_OFFSET_S: f64 = 1.0;
 /// Codes that scatter more than this about the receiver's clock were not taken at this position.
 const MISPLACED_SCATTER_M: f64 = 40.0;
 /// No antenna stands further from its marker.
@@ -145,8 +145,10 @@ impl Modeller {
             }
             self.memory.time = Some(sky.time);
             self.skip(epoch);
-            let channels = &mut self.memory.channels;
-            let candidates = screen(epoch, sky, &self.settings, channels, &mut findings);
+            let Memory { channels, tracking, .. } = &mut self.memory;
+            let open_bands = |sat| tracking.open_bands(sat, sky.time, &self.settings);
+            let candidates =
+                screen(epoch, sky, &self.settings, channels, open_bands, &mut findings);
             if !products.orbits.is_empty() && !products.orbits.covers(sky.time) {
                 findings.network(FaultKind::OrbitsExpired);
             }
@@ -164,7 +166,7 @@ impl Modeller {
         findings: &mut Findings,
     ) {
         let Some((location, reading)) = self.place(candidates, given) else {
-            return findings.station(FaultKind::NoPosition, None);
+            return explain_no_tracks(FaultKind::NoPosition, candidates, findings);
         };
         if location.refused_m.is_some() {
             findings.station(FaultKind::StationPosition, location.refused_m);
@@ -173,7 +175,7 @@ impl Modeller {
         (model.position_m, model.position_known) = (location.position_m, location.known);
         model.zenith_delay_m = site.zenith.total_m();
         let Some(reading) = reading else {
-            return findings.station(FaultKind::NoReceiverClock, None);
+            return explain_no_tracks(FaultKind::NoReceiverClock, candidates, findings);
         };
         let scene = Scene {
             candidates,

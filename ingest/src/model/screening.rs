@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use gratdiff_gnss::observation::{Epoch, SatObservation};
 use gratdiff_gnss::physics::light_time::Motion;
-use gratdiff_gnss::signal::{clock_signals, frequency_hz, ionosphere_free_weights};
+use gratdiff_gnss::signal::{frequency_hz, ionosphere_free_weights};
 use gratdiff_gnss::sky::{Sky, SkySat, Unusable};
 use gratdiff_gnss::{Sat, Signal, System};
 use gratdiff_wire::FaultKind;
@@ -12,7 +12,7 @@ use gratdiff_wire::FaultKind;
 use super::ModelSettings;
 use super::channel::ChannelFit;
 use super::findings::Findings;
-use super::signal_choice::{best_code, has_bad_value};
+use super::signal_choice::{best_code, has_bad_value, wanted_signals};
 
 /// No ionosphere or bias puts two codes of one satellite further apart.
 pub(super) const MAX_CODE_SPREAD_M: f64 = 1000.0;
@@ -23,7 +23,8 @@ pub(super) struct Candidate<'a> {
     pub sky: &'a SkySat,
     /// The GLONASS channel; 0 in other systems.
     pub channel: i8,
-    pub clock_signals: [Signal; 2],
+    /// The best signals that the two chosen bands could have.
+    pub wanted: [Signal; 2],
     pub frequencies_hz: [f64; 2],
     /// The best ionosphere-free code, uncorrected, or why there is none.
     pub code_m: Result<f64, FaultKind>,
@@ -35,14 +36,14 @@ impl Candidate<'_> {
         Motion { position_m, velocity_m_s, acceleration_m_s2 }
     }
 
-    /// The ionosphere-free combination of two values on the clock's bands.
+    /// The ionosphere-free combination of two values on its bands.
     pub fn ionosphere_free(&self, [first_m, second_m]: [f64; 2]) -> f64 {
         let [_, second] = ionosphere_free_weights(self.frequencies_hz[0], self.frequencies_hz[1]);
         first_m + second * (second_m - first_m)
     }
 
     fn best_code_m(&self) -> Result<f64, FaultKind> {
-        match self.clock_signals.map(|wanted| best_code(self.observed, wanted)) {
+        match self.wanted.map(|wanted| best_code(self.observed, wanted)) {
             [Some(first), Some(second)] if (first.1 - second.1).abs() < MAX_CODE_SPREAD_M => {
                 Ok(self.ionosphere_free([first.1, second.1]))
             }
@@ -53,11 +54,14 @@ impl Candidate<'_> {
 }
 
 /// The epoch's candidates, sorted by satellite. Each satellite that is left out gets a fault.
+///
+/// `open_bands` gives the bands of a satellite's arc, while that can go on.
 pub(super) fn screen<'a>(
     epoch: &'a Epoch,
     sky: &'a Sky,
     settings: &ModelSettings,
     channels: &mut BTreeMap<Sat, ChannelFit>,
+    open_bands: impl Fn(Sat) -> Option<[u8; 2]>,
     findings: &mut Findings,
 ) -> Vec<Candidate<'a>> {
     let mut candidates = Vec::with_capacity(epoch.satellites.len());
@@ -70,7 +74,9 @@ pub(super) fn screen<'a>(
             }
             Err(Unusable::Unhealthy) => findings.satellite(FaultKind::Unhealthy, sat),
             Err(_) => findings.satellite(FaultKind::NoOrbit, sat),
-            Ok(seen) => candidates.extend(admit(observed, seen, sky, channels, findings)),
+            Ok(seen) => {
+                candidates.extend(admit(observed, seen, sky, channels, open_bands(sat), findings))
+            }
         }
     }
     candidates.sort_by_key(|candidate| candidate.sky.sat);
@@ -78,11 +84,29 @@ pub(super) fn screen<'a>(
     candidates
 }
 
+/// Says why an epoch gives no tracks. `failure` is what its codes could not do, and no cause if
+/// there are none.
+pub(super) fn explain_no_tracks(
+    failure: FaultKind,
+    candidates: &[Candidate],
+    findings: &mut Findings,
+) {
+    for candidate in candidates {
+        if let Err(kind) = candidate.code_m {
+            findings.track(kind, candidate.sky.sat);
+        }
+    }
+    if candidates.iter().any(|candidate| candidate.code_m.is_ok()) {
+        findings.station(failure, None);
+    }
+}
+
 fn admit<'a>(
     observed: &'a SatObservation,
     seen: &'a SkySat,
     sky: &Sky,
     channels: &mut BTreeMap<Sat, ChannelFit>,
+    open_bands: Option<[u8; 2]>,
     findings: &mut Findings,
 ) -> Option<Candidate<'a>> {
     let sat = observed.sat;
@@ -99,11 +123,10 @@ fn admit<'a>(
         }
         channel = found.number?;
     }
-    let clock_signals = clock_signals(sat.system, sky.time)?;
+    let wanted = wanted_signals(observed, sky.time, open_bands)?;
     let [first_hz, second_hz] =
-        clock_signals.map(|signal| frequency_hz(sat.system, signal.band, Some(channel)));
+        wanted.map(|signal| frequency_hz(sat.system, signal.band, Some(channel)));
     let frequencies_hz = [first_hz?, second_hz?];
-    let bare =
-        Candidate { observed, sky: seen, channel, clock_signals, frequencies_hz, code_m: Ok(0.0) };
+    let bare = Candidate { observed, sky: seen, channel, wanted, frequencies_hz, code_m: Ok(0.0) };
     Some(Candidate { code_m: bare.best_code_m(), ..bare })
 }

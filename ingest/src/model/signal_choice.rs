@@ -1,15 +1,17 @@
-//! Which values can be used, and which signal stands for each of the clock's two bands.
+//! Which values can be used, and which two bands make a track, and which signal stands for each.
 
 use gratdiff_gnss::observation::{SatObservation, SignalObservation};
-use gratdiff_gnss::{Signal, System};
+use gratdiff_gnss::signal::{band_pairs, clock_signals};
+use gratdiff_gnss::{GpsTime, Signal, System};
 
 /// Tracking modes from the best down, after the clock's own. Encrypted codes come first because
 /// the clocks refer to them, then pilot channels, which are quieter than data channels.
 const ATTRIBUTES: &[u8] = b"WPYCLQXSIBDZAMN";
 
-/// The pseudorange, if a satellite in orbit and a clock within half a second can explain it.
+/// The pseudorange, if a satellite in orbit and a clock within a second can explain it. A clock
+/// that is 70 ms slow makes it negative.
 pub(super) fn code_m(observed: &SignalObservation) -> Option<f64> {
-    observed.code_m.filter(|code_m| (1e5..2e8).contains(code_m))
+    observed.code_m.filter(|code_m| (1e5..3.5e8).contains(&code_m.abs()))
 }
 
 /// The phase, if it is a number and its half cycle is resolved.
@@ -25,6 +27,25 @@ fn is_phase(cycles: f64) -> bool {
 pub(super) fn has_bad_value(observed: &SignalObservation) -> bool {
     observed.code_m.is_some() != code_m(observed).is_some()
         || observed.phase_cycles.is_some_and(|cycles| !is_phase(cycles))
+}
+
+/// The signals to look for: the clock's, or their like on the best two bands that are tracked.
+///
+/// The bands of an `open` arc count as tracked, so that it outlasts a short loss of one of them.
+pub(super) fn wanted_signals(
+    observed: &SatObservation,
+    time: GpsTime,
+    open: Option<[u8; 2]>,
+) -> Option<[Signal; 2]> {
+    let own = clock_signals(observed.sat.system, time)?;
+    let is_tracked = |band: u8| {
+        let on_band = || observed.signals.iter().filter(|one| one.signal.band == band);
+        on_band().any(|one| code_m(one).is_some())
+            && on_band().any(|one| phase_cycles(one).is_some())
+    };
+    let serves = |&bands: &[u8; 2]| Some(bands) == open || bands.into_iter().all(is_tracked);
+    let bands = band_pairs(observed.sat.system, time).find(serves);
+    Some(bands.map_or(own, |bands| [0, 1].map(|at| Signal::new(bands[at], own[at].attribute))))
 }
 
 /// The best code on the band of `wanted`.
@@ -46,14 +67,12 @@ fn best(
 ) -> Option<(Signal, f64)> {
     let rank = |signal: Signal| {
         let listed = ATTRIBUTES.iter().position(|&attribute| attribute == signal.attribute);
-        listed.unwrap_or(ATTRIBUTES.len())
+        (signal != wanted, listed.unwrap_or(ATTRIBUTES.len()))
     };
     let on_band = observed.signals.iter().filter(|one| one.signal.band == wanted.band);
-    // Ranks are slow to find, and most bands have one signal or the wanted one.
-    on_band.filter_map(|one| Some((one.signal, value(one)?))).reduce(|best, next| {
-        let is_better = best.0 != wanted && (next.0 == wanted || rank(next.0) < rank(best.0));
-        if is_better { next } else { best }
-    })
+    on_band
+        .filter_map(|one| Some((one.signal, value(one)?)))
+        .min_by_key(|&(signal, _)| rank(signal))
 }
 
 #[cfg(test)]
@@ -77,6 +96,20 @@ mod tests {
         assert_eq!(best_code(&all, first).unwrap().0, first);
         assert_eq!(best_phase(&all, first).unwrap().0.to_string(), "1C");
         assert_eq!(best_phase(&all, second).unwrap().0, second);
+    }
+
+    #[test]
+    fn other_bands_serve_only_where_the_clocks_are_not_tracked() {
+        let bands = |signals: &[(&str, f64)], open| {
+            let wanted = wanted_signals(&tracking(signals), GpsTime::default(), open);
+            wanted.unwrap().map(|signal| signal.band)
+        };
+        let (all, without_l2) =
+            ([("1C", 2e7), ("2L", 2e7), ("5Q", 2e7)], [("1C", 2e7), ("5Q", 2e7)]);
+        assert_eq!(bands(&without_l2, None), [1, 5]);
+        assert_eq!(bands(&without_l2, Some([1, 2])), [1, 2]);
+        assert_eq!(bands(&all, Some([1, 5])), [1, 2]);
+        assert_eq!(bands(&all[1..], None), [1, 2]);
     }
 
     #[test]

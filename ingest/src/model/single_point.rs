@@ -46,8 +46,7 @@ impl CoarseResidual {
             if on_earth { path.line_of_sight.dot(antenna_m) / radius_m } else { 1.0 };
         let air_mass = 1.0 / (sin_elevation * sin_elevation + 0.002).sqrt();
         let clock_m = sky.clock_m + periodic_clock_m(&sky.position_m, &sky.velocity_m_s);
-        let antenna_offset_m =
-            path.line_of_sight.dot(&sky.offset_m(candidate.clock_signals[0].band));
+        let antenna_offset_m = path.line_of_sight.dot(&sky.offset_m(candidate.wanted[0].band));
         let value_m = code_m + clock_m - path.range_m - antenna_offset_m - 2.3 * air_mass;
         value_m.is_finite().then_some(Self { value_m, line_of_sight: path.line_of_sight, air_mass })
     }

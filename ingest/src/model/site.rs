@@ -11,9 +11,9 @@ use gratdiff_gnss::physics::{
     beidou_code_variation, ocean_loading, pole_tide, relativity, solid_tide,
 };
 use gratdiff_gnss::products::{Antenna, Products};
-use gratdiff_gnss::signal::frequency_hz;
+use gratdiff_gnss::signal::{clock_signals, frequency_hz};
 use gratdiff_gnss::sky::{Sky, SkySat};
-use gratdiff_gnss::{GpsTime, LIGHT_M_S, Vec3};
+use gratdiff_gnss::{GpsTime, LIGHT_M_S, Signal, Vec3};
 use gratdiff_wire::model::SignalResidual;
 use nalgebra::Matrix3;
 
@@ -130,7 +130,7 @@ impl<'a> Site<'a> {
         let Candidate { observed, sky, channel, code_m: reference_m, .. } = *sight.candidate;
         let block = sky.antenna.as_ref().map_or("", |antenna| &antenna.block);
         let antennas_m = self.antennas_m(sky, sight);
-        let guess_m = self.products.code_biases.of(sky.sat, self.time);
+        let guess_m = self.products.code_biases.guesses_m(sky.sat, self.time);
         let mut by_band_m = [None; 10];
         let mut residuals = Vec::with_capacity(observed.signals.len());
         for one in observed.signals.iter().take(MAX_SIGNALS) {
@@ -151,8 +151,7 @@ impl<'a> Site<'a> {
                 (cycles - sight.wind_up_cycles) * LIGHT_M_S / frequency_hz - modelled_m
             });
             if modelled_m.is_finite() && (code_m.is_some() || phase_m.is_some()) {
-                let guess_m = guess_m(signal);
-                let (code_bias_guess_m, arc) = (guess_m.unwrap_or(0.0), self.time);
+                let (code_bias_guess_m, arc) = (guess_m(signal), self.time);
                 residuals.push(SignalResidual {
                     signal,
                     frequency_hz,
@@ -163,6 +162,7 @@ impl<'a> Site<'a> {
                 });
             }
         }
+        residuals.extend(clock_guess(sight.candidate, &residuals, guess_m, self.time));
         residuals
     }
 
@@ -189,4 +189,27 @@ impl<'a> Site<'a> {
             receiving_m + sending_m + sky.offset_m(band).dot(&towards)
         }
     }
+}
+
+/// The first guess of one of the clock's codes, if neither is among the `tracked`. It tells the
+/// agent which part of the other guesses is dispersive.
+fn clock_guess(
+    candidate: &Candidate,
+    tracked: &[SignalResidual],
+    guess_m: impl Fn(Signal) -> f64,
+    time: GpsTime,
+) -> Option<SignalResidual> {
+    let system = candidate.sky.sat.system;
+    let pair @ [_, signal] = clock_signals(system, time)?;
+    if tracked.iter().any(|one| pair.contains(&one.signal)) {
+        return None;
+    }
+    Some(SignalResidual {
+        signal,
+        frequency_hz: frequency_hz(system, signal.band, Some(candidate.channel))?,
+        code_m: None,
+        code_bias_guess_m: Some(guess_m(signal)).filter(|&guess_m| guess_m != 0.0)?,
+        phase_m: None,
+        arc: time,
+    })
 }

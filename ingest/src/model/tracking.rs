@@ -1,7 +1,7 @@
 //! Carries the receiver's clock and the arcs from one epoch to the next, and makes the tracks.
 
 use gratdiff_gnss::observation::Epoch;
-use gratdiff_gnss::{GpsTime, SatMap, Vec3};
+use gratdiff_gnss::{GpsTime, Sat, SatMap, Vec3};
 use gratdiff_wire::FaultKind;
 use gratdiff_wire::model::Track;
 use serde::{Deserialize, Serialize};
@@ -52,6 +52,16 @@ impl Tracking {
         }
     }
 
+    /// The bands of a satellite's arc, if that may still go on at `time`.
+    pub fn open_bands(&self, sat: Sat, time: GpsTime, settings: &ModelSettings) -> Option<[u8; 2]> {
+        let (_, arc) = self.arcs.get(sat)?;
+        arc.bands().filter(|_| time.seconds_since(arc.seen) <= self.max_gap_s(settings))
+    }
+
+    fn max_gap_s(&self, settings: &ModelSettings) -> f64 {
+        settings.max_gap_s.max(1.5 * self.interval_s.unwrap_or(0.0))
+    }
+
     pub fn tracks(&mut self, scene: &Scene, findings: &mut Findings) -> Vec<Track> {
         let last = self.last.replace((scene.time, scene.position_m));
         let elapsed_s = last.map(|(time, _)| scene.time.seconds_since(time)).filter(|&s| s > 0.0);
@@ -93,9 +103,8 @@ impl Tracking {
 
     /// Learns the station's interval, which a gap can at most double.
     fn pace(&mut self, scene: &Scene, elapsed_s: Option<f64>, findings: &mut Findings) -> Pace {
-        let known_s = self.interval_s;
-        let max_gap_s = scene.settings.max_gap_s.max(1.5 * known_s.unwrap_or(0.0));
-        let interval_s = known_s.into_iter().chain(elapsed_s).fold(f64::INFINITY, f64::min);
+        let max_gap_s = self.max_gap_s(scene.settings);
+        let interval_s = self.interval_s.into_iter().chain(elapsed_s).fold(f64::INFINITY, f64::min);
         if let Some(elapsed_s) = elapsed_s {
             if elapsed_s > 1.5 * interval_s {
                 findings.station(FaultKind::DataGap, None);

@@ -14,10 +14,12 @@ pub(crate) mod biases;
 pub(crate) mod clocks;
 pub(crate) mod interface;
 pub(crate) mod ionosphere;
+mod lane_pair;
 pub(crate) mod ledger;
 pub(crate) mod levels;
 pub(crate) mod network;
 pub(crate) mod observed;
+mod other_bands;
 pub(crate) mod pair;
 mod products;
 pub(crate) mod shift;
@@ -110,8 +112,9 @@ impl Blocks {
     }
 
     /// Refers each track's code to the clock's signals by the network's biases, in place of the
-    /// first guesses.
-    pub fn refer_codes(&self, model: &mut StationModel) {
+    /// first guesses, and allows for what those leave open on other bands.
+    pub fn refer_codes(&mut self, model: &mut StationModel, filter: &mut Filter) {
+        self.clocks.other_bands.weigh(model, self.ledger.held.as_deref(), filter);
         if let Some(ledger) = &self.ledger.held {
             biases::refer_codes(ledger, model);
         }
@@ -149,7 +152,10 @@ impl Blocks {
         filter: &Filter,
         counts: bool,
     ) {
-        self.clocks.code_offsets.absorb(model.time, sound, filter);
+        let measured = sound.iter().map(|track| self.clocks.other_bands.as_measured(track));
+        let measured: Vec<_> = measured.collect();
+        let sound: Vec<&Track> = measured.iter().map(AsRef::as_ref).collect();
+        self.clocks.code_offsets.absorb(model.time, &sound, filter);
         if !(counts && self.due.lanes) {
             return;
         }

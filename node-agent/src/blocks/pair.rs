@@ -4,7 +4,7 @@ use gratdiff_gnss::signal::{frequency_hz, ionosphere_free_weights};
 use gratdiff_gnss::{LIGHT_M_S, Signal, System};
 use gratdiff_wire::model::Track;
 
-/// The frequencies of the clock's two bands.
+/// The frequencies of two bands, the higher first.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bands(pub [f64; 2]);
 
@@ -15,7 +15,11 @@ pub(crate) fn nominal_hz(system: System, band: u8) -> Option<f64> {
 
 impl Bands {
     pub fn of(system: System, signals: [Signal; 2]) -> Option<Self> {
-        let [first, second] = signals.map(|signal| nominal_hz(system, signal.band));
+        Self::numbered(system, signals.map(|signal| signal.band))
+    }
+
+    pub fn numbered(system: System, bands: [u8; 2]) -> Option<Self> {
+        let [first, second] = bands.map(|band| nominal_hz(system, band));
         Self::distinct([first?, second?])
     }
 

@@ -7,6 +7,7 @@ use gratdiff_wire::ledger::{Entry, Lane, Ledger};
 use gratdiff_wire::solution::{CodeBias, PhaseBias, SatBiases, SlowProducts};
 
 use crate::blocks::ionosphere::{self, dispersive_prior};
+use crate::blocks::lane_pair::LanePair;
 use crate::blocks::network::Clock;
 use crate::blocks::pair::{Bands, nominal_hz};
 
@@ -14,6 +15,8 @@ use crate::blocks::pair::{Bands, nominal_hz};
 struct Carriers {
     /// The clock's signals.
     pair: [Signal; 2],
+    /// The pair that the phase biases are built on, and its frequencies.
+    lanes: LanePair,
     bands: Bands,
     /// By the band's number.
     each: [Option<Carrier>; 10],
@@ -21,27 +24,30 @@ struct Carriers {
 
 #[derive(Clone, Copy)]
 struct Carrier {
+    /// Against the clock's first band.
     dispersion: f64,
-    /// The share of the clock's second band in what the two predict for it.
+    /// The share of the lanes' second band in what their two predict for it.
     of_second: f64,
     wavelength_m: f64,
 }
 
 impl Carriers {
-    fn of(system: System, time: GpsTime) -> Option<Self> {
-        let pair = clock_signals(system, time)?;
-        let bands = Bands::of(system, pair)?;
+    fn of(system: System, ledger: &Ledger) -> Option<Self> {
+        let (pair, lanes) =
+            (clock_signals(system, ledger.time)?, LanePair::served(ledger, system)?);
+        let (clock_bands, bands) =
+            (Bands::of(system, pair)?, Bands::numbered(system, lanes.bands)?);
         let carrier = |hz: f64| Carrier {
-            dispersion: bands.dispersion(hz),
+            dispersion: clock_bands.dispersion(hz),
             of_second: bands.predict([0.0, 1.0], hz),
             wavelength_m: LIGHT_M_S / hz,
         };
         let each = std::array::from_fn(|band| nominal_hz(system, band as u8).map(carrier));
-        Some(Self { pair, bands, each })
+        Some(Self { pair, lanes, bands, each })
     }
 
-    fn get(&self, signal: Signal) -> Option<&Carrier> {
-        self.each.get(usize::from(signal.band))?.as_ref()
+    fn get(&self, band: u8) -> Option<&Carrier> {
+        self.each.get(usize::from(band))?.as_ref()
     }
 }
 
@@ -50,7 +56,7 @@ pub(super) fn compose(ledger: &Ledger, clocks: &[Clock]) -> SlowProducts {
     let mut entry_of = finder(&ledger.entries, |entry| entry.sat);
     let mut biases = Vec::with_capacity(clocks.len());
     for system in clocks.chunk_by(|first, second| first.sat.system == second.sat.system) {
-        let Some(carriers) = Carriers::of(system[0].sat.system, ledger.time) else { continue };
+        let Some(carriers) = Carriers::of(system[0].sat.system, ledger) else { continue };
         for clock in system {
             for entry in entry_of(clock.sat).iter().filter(|entry| !entry.codes.is_empty()) {
                 let code = codes(entry, clock, &carriers, ledger.time);
@@ -71,7 +77,7 @@ fn codes(entry: &Entry, clock: &Clock, carriers: &Carriers, time: GpsTime) -> Ve
         |[value_m, sigma_m]| (sigma_m + (value_m - entry.dispersive_m).abs()).into(),
     );
     let bias = |signal: Signal, remainder_m: f32, sigma_m: f32| {
-        let dispersion = carriers.get(signal)?.dispersion;
+        let dispersion = carriers.get(signal.band)?.dispersion;
         let own_m2 = (dispersion * dispersive_sigma_m).powi(2) + f64::from(sigma_m).powi(2);
         Some(CodeBias {
             signal,
@@ -105,22 +111,25 @@ fn phases(
     carriers: &Carriers,
     codes: &[CodeBias],
 ) -> Option<Vec<PhaseBias>> {
-    let Carriers { pair, bands, .. } = carriers;
-    let wide = entry.established(Lane::Wide).filter(|_| entry.published.is_some())?;
-    let narrow = entry.established(Lane::Narrow);
+    let Carriers { lanes, bands, .. } = carriers;
+    let wide = entry.established(lanes.wide).filter(|_| entry.published.is_some())?;
+    let narrow = entry.established(lanes.narrow);
     let narrow_m = bands.narrow_wavelength_m();
     let free_m = narrow.map_or(0.0, |bias| f64::from(bias.cycles) * narrow_m + clock.fold_m());
-    let codes_m = bands.0.map(|hz| common_m(entry, bands.dispersion(hz)));
+    let [first, second] = lanes.bands.map(|band| carriers.get(band));
+    let codes_m = [first?, second?].map(|carrier| common_m(entry, carrier.dispersion));
     let pair_m = bands.split_m(free_m, f64::from(wide.cycles) + bands.code_cycles(codes_m));
     let integer = wide.integer && narrow.is_some_and(|bias| bias.integer);
     let sigma_cycles = narrow.map_or(0.3, |bias| bias.sigma_cycles);
     let bias = |&CodeBias { signal, .. }: &CodeBias| {
-        let Carrier { of_second, wavelength_m, .. } = carriers.get(signal)?;
-        let further = pair.iter().all(|one| one.band != signal.band);
+        let Carrier { of_second, wavelength_m, .. } = carriers.get(signal.band)?;
+        let further = !lanes.bands.contains(&signal.band);
         let own = if further { Some(entry.established(Lane::Band(signal.band))?) } else { None };
         let (cycles, own_sigma_cycles, holds) =
             own.map_or((0.0, 0.0, true), |own| (own.cycles, own.sigma_cycles, own.integer));
-        let breaks = entry.breaks.wrapping_add(u8::from(further) * entry.further_breaks);
+        // Another pair's biases continue nothing, and one break at the change cannot hide that.
+        let breaks = entry.breaks.wrapping_add(2 * lanes.rank);
+        let breaks = breaks.wrapping_add(u8::from(further) * entry.further_breaks);
         Some(PhaseBias {
             signal,
             bias_m: pair_m[0]

@@ -43,7 +43,7 @@ fn design(model: &StationModel, states: &States) -> Vec<(usize, usize, f64)> {
         let range = position.into_iter().zip(track.line_of_sight.iter().map(|toward| -toward));
         let range = range.chain([(zenith, track.wet_mapping)]);
         range.clone().for_each(|(column, value)| add(code_row(index), column, value));
-        add(code_row(index), states.place(State::SystemBias(track.sat.system)), 1.0);
+        add(code_row(index), states.place(State::code_bias(track, model.time)), 1.0);
         if track.sat.system == System::Glonass {
             add(code_row(index), states.place(State::ChannelBias(track.channel)), 1.0);
         }

@@ -1,6 +1,6 @@
 //! A station's recursive filter over its local state x.
 //!
-//! **State:** the wet zenith delay and its two gradients, one ambiguity per arc, a code bias per constellation and per
+//! **State:** the wet zenith delay and its two gradients, one ambiguity per arc, a code bias per pair of bands and per
 //! GLONASS channel, and the position where it is not known. One phase clock and one code clock are
 //! free at each epoch, and are eliminated rather than stored.
 //!
@@ -10,6 +10,7 @@
 //! **Shortcut:** correlations between stations are dropped. That is what makes the filter local,
 //! and it makes its variances optimistic.
 
+pub(crate) mod bands;
 mod fading;
 mod fit;
 pub(crate) mod offset;
@@ -119,7 +120,9 @@ impl Filter {
             State::Zenith => tuning.zenith_walk_m_sqrt_h.powi(2) * hours,
             State::Gradient(_) => GRADIENT_WALK_M_SQRT_H.powi(2) * hours,
             State::Position(_) => 0.0,
-            State::SystemBias(_) | State::ChannelBias(_) => CODE_BIAS_WALK_M_SQRT_H.powi(2) * hours,
+            State::SystemBias(_) | State::BandBias(..) | State::ChannelBias(_) => {
+                CODE_BIAS_WALK_M_SQRT_H.powi(2) * hours
+            }
             State::Ambiguity(sat) => {
                 (tuning.ambiguity_walk_m_sqrt_h.powi(2) + orbit_m2(sat)) * hours
             }
@@ -139,27 +142,26 @@ impl Filter {
         self.origin_m = origin_m;
     }
 
+    fn code_bias(&self, track: &Track) -> State {
+        State::code_bias(track, self.time.unwrap_or_default())
+    }
+
     fn code_bias_m(&self, track: &Track) -> Option<f64> {
-        self.states.value(State::SystemBias(track.sat.system))
+        self.states.value(self.code_bias(track))
     }
 
     fn start_code_biases(&mut self, tracks: &[Track], predicted_m: &[f64]) {
         let clock_m = |(track, predicted_m): (&Track, &f64)| track.code_m + predicted_m;
         for track in tracks {
             if self.code_bias_m(track).is_none() {
-                let rows = tracks.iter().zip(predicted_m);
-                let own_m = median(
-                    rows.clone().filter(|row| row.0.sat.system == track.sat.system).map(clock_m),
-                );
+                let (state, rows) = (self.code_bias(track), tracks.iter().zip(predicted_m));
+                let own_m =
+                    median(rows.clone().filter(|row| self.code_bias(row.0) == state).map(clock_m));
                 let others_m =
                     median(rows.filter_map(|row| Some(clock_m(row) - self.code_bias_m(row.0)?)));
                 let bias_m = own_m.zip(others_m).map_or(0.0, |(own_m, others_m)| own_m - others_m);
                 let bias_m = bias_m.clamp(-SYSTEM_BIAS_SIGMA_M, SYSTEM_BIAS_SIGMA_M);
-                self.states.ensure(
-                    State::SystemBias(track.sat.system),
-                    bias_m,
-                    SYSTEM_BIAS_SIGMA_M,
-                );
+                self.states.ensure(state, bias_m, SYSTEM_BIAS_SIGMA_M);
             }
             if track.sat.system == System::Glonass {
                 self.states.ensure(State::ChannelBias(track.channel), 0.0, CHANNEL_BIAS_SIGMA_M);
@@ -256,6 +258,13 @@ impl Filter {
     /// The time between the last two epochs.
     pub fn elapsed_s(&self) -> f64 {
         self.elapsed_s
+    }
+
+    /// Lets a satellite's ambiguity walk by so much more, from the last epoch until `time`.
+    pub fn loosen_ambiguity(&mut self, sat: Sat, time: GpsTime, walk_m_sqrt_h: f64) {
+        let hours = self.time.map_or(0.0, |last| time.seconds_since(last).max(0.0)) / 3600.0;
+        let variance_m2 = walk_m_sqrt_h * walk_m_sqrt_h * hours;
+        self.states.walk_each(|state| f64::from(state == State::Ambiguity(sat)) * variance_m2);
     }
 
     /// Ends a satellite's ambiguity.

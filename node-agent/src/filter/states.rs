@@ -1,8 +1,11 @@
 //! A Gaussian over labelled states that come and go.
 
-use gratdiff_gnss::{Sat, SatMap, System, Vec3};
+use gratdiff_gnss::{GpsTime, Sat, SatMap, System, Vec3};
+use gratdiff_wire::model::Track;
 use nalgebra::{DMatrix, DVector, Matrix3};
 use serde::{Deserialize, Serialize};
+
+use super::bands::other_bands;
 
 /// A column of A. All are in metres.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,6 +17,17 @@ pub(super) enum State {
     SystemBias(System),
     ChannelBias(i8),
     Ambiguity(Sat),
+    /// Takes the place of `SystemBias` for codes on these bands, which are not the clock's.
+    BandBias(System, [u8; 2]),
+}
+
+impl State {
+    /// The receiver's bias in a track's code.
+    pub fn code_bias(track: &Track, time: GpsTime) -> Self {
+        let system = track.sat.system;
+        other_bands(track, time)
+            .map_or(Self::SystemBias(system), |bands| Self::BandBias(system, bands))
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

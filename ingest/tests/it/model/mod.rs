@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod faults;
+mod late_tags;
 mod metadata;
 mod slips_and_jumps;
 mod streams;

@@ -3,6 +3,7 @@
 //! Any code, less what the track's two codes predict for its frequency, holds only biases. The
 //! station takes its receiver's share from the network's last values and reports new ones.
 
+use gratdiff_gnss::signal::clock_signals;
 use gratdiff_gnss::{GpsTime, Signal, System};
 use gratdiff_wire::StationModel;
 use gratdiff_wire::ledger::Ledger;
@@ -60,7 +61,12 @@ impl CodeMeans {
         let mut tallies: Vec<CodeTally> =
             self.0.groups.iter().filter_map(|group| estimates(group, ledger)).flatten().collect();
         for track in model.tracks.iter().filter(|track| is_served(track.sat)) {
-            let tracked = track.signals.iter().filter(|one| one.code_m.is_some());
+            // The clock's signals are named for their first guess, even where they are not tracked.
+            let own = clock_signals(track.sat.system, model.time);
+            let tracked = track.signals.iter().filter(|one| {
+                let is_own = own.is_some_and(|own| own.contains(&one.signal));
+                one.code_m.is_some() || (is_own && one.code_bias_guess_m != 0.0)
+            });
             tallies.extend(tracked.map(|one| CodeTally {
                 sat: track.sat,
                 signal: one.signal,

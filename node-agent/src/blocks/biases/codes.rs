@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use gratdiff_algebra::sorted::finder;
 use gratdiff_gnss::signal::clock_signals;
 use gratdiff_gnss::{GpsTime, Signal, System};
-use gratdiff_wire::ledger::{Code, Entry, Lane, Ledger, MAX_SIGNALS};
+use gratdiff_wire::ledger::{Code, Entry, Ledger, MAX_SIGNALS};
 use gratdiff_wire::model::Track;
 use gratdiff_wire::slow::CodeTally;
 
+use crate::blocks::lane_pair::is_wide;
 use crate::blocks::ledger::enter;
 use crate::blocks::network::Clock;
 use crate::blocks::pair::{Bands, Pair, nominal_hz};
@@ -18,6 +19,8 @@ use crate::blocks::pair::{Bands, Pair, nominal_hz};
 const GUESSED_SIGMA_M: f64 = 0.15;
 const SAME_BAND_SIGMA_M: f64 = 0.6;
 const FURTHER_BAND_SIGMA_M: f64 = 5.0;
+/// A first guess this near the dispersive part is only that: the file lacks the signal.
+const UNSTATED_M: f64 = 1e-3;
 /// A code that no station names in this many agreements, two days' worth, is forgotten.
 const MAX_IDLE: u16 = 720;
 /// The most that the offset and the dispersive bias move at a time while phase biases go with
@@ -31,16 +34,27 @@ pub(crate) fn remainder_m(entry: &Entry, signal: Signal) -> f64 {
     entry.code(signal).map_or(0.0, |code| code.remainder_m.into())
 }
 
+/// The standard deviations of two codes' remainders; 0 for a code on a band of the clock.
+pub(crate) fn further_sigmas_m(
+    entry: Option<&Entry>,
+    system: System,
+    codes: [Signal; 2],
+    time: GpsTime,
+) -> [f64; 2] {
+    let own = clock_signals(system, time);
+    codes.map(|signal| match entry.and_then(|entry| entry.code(signal)) {
+        _ if own.is_some_and(|own| own.iter().any(|one| one.band == signal.band)) => 0.0,
+        Some(code) => code.sigma_m.into(),
+        None => FURTHER_BAND_SIGMA_M,
+    })
+}
+
 /// What the first guesses say of the dispersive bias.
 pub(crate) fn dispersive_guess_m(entry: &Entry, time: GpsTime) -> Option<f64> {
     let pair = clock_signals(entry.sat.system, time)?;
     let bands = Bands::of(entry.sat.system, pair)?;
-    let stand_in = || entry.codes.iter().find(|code| code.signal.band == pair[1].band);
-    let (code, hz) = match pair.map(|signal| entry.code(signal)) {
-        [_, Some(second)] => (second, bands.0[1]),
-        [Some(first), None] => (first, bands.0[0]),
-        [None, None] => (stand_in()?, bands.0[1]),
-    };
+    let (code, hz) =
+        [1, 0].into_iter().find_map(|at| Some((entry.code(pair[at])?, bands.0[at])))?;
     (code.guess_m != 0.0).then(|| f64::from(code.guess_m) / bands.dispersion(hz))
 }
 
@@ -57,9 +71,10 @@ fn prior(entry: &Entry, code: &Code, time: GpsTime) -> Option<(f64, f64)> {
     let system = entry.sat.system;
     let pair = clock_signals(system, time).filter(|pair| !pair.contains(&code.signal))?;
     let dispersion = Bands::of(system, pair)?.dispersion(nominal_hz(system, code.signal.band)?);
-    Some(if code.guess_m != 0.0 {
-        let dispersive_m = dispersion * dispersive_guess_m(entry, time).unwrap_or(0.0);
-        (f64::from(code.guess_m) - dispersive_m, GUESSED_SIGMA_M.powi(-2))
+    let guess_m =
+        f64::from(code.guess_m) - dispersion * dispersive_guess_m(entry, time).unwrap_or(0.0);
+    Some(if code.guess_m != 0.0 && guess_m.abs() > UNSTATED_M {
+        (guess_m, GUESSED_SIGMA_M.powi(-2))
     } else if pair.iter().any(|signal| signal.band == code.signal.band) {
         (0.0, SAME_BAND_SIGMA_M.powi(-2))
     } else {
@@ -127,7 +142,8 @@ pub(super) fn follow(entry: &mut Entry, clock: &Clock, time: GpsTime) {
     let estimate_m = entry.dispersive_estimate_m.map(|[value_m, _]| f64::from(value_m));
     let dispersive_m = estimate_m.or_else(|| dispersive_guess_m(entry, time));
     let offset_m = clock.code_offset_m().map(|offset_m| clock.fold_m() - offset_m);
-    let bound = entry.published.is_some() && entry.established(Lane::Wide).is_some();
+    let has_wide_lane = entry.lanes.iter().any(|bias| bias.established && is_wide(bias.lane));
+    let bound = entry.published.is_some() && has_wide_lane;
     for (value_m, target_m) in
         [(&mut entry.offset_m, offset_m), (&mut entry.dispersive_m, dispersive_m)]
     {

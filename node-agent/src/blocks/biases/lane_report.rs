@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::codes::remainder_m;
 use super::lanes::fraction;
 use crate::blocks::interface::Node;
+use crate::blocks::lane_pair::LanePair;
 use crate::blocks::levels::{Group, Levels, Sample};
 use crate::blocks::pair::{Bands, Pair, nominal_hz};
 use crate::filter::Filter;
@@ -154,8 +155,8 @@ impl Report<'_> {
 }
 
 /// The whole wide lane of an arc, where it is beyond doubt.
-fn rounded(wide: &Value, receiver_cycles: f64) -> Option<f64> {
-    let bias = wide.entry.established(Lane::Wide)?;
+fn rounded(wide: &Value, lane: Lane, receiver_cycles: f64) -> Option<f64> {
+    let bias = wide.entry.established(lane)?;
     let cycles = wide.cycles - f64::from(bias.cycles) - receiver_cycles;
     let off = fraction(cycles).abs();
     let log_odds = (1.0 - 2.0 * off) / (2.0 * wide.variance);
@@ -219,6 +220,8 @@ impl LaneMeans {
     fn report_group(&self, group: &Group<Key>, report: &mut Report) -> Option<()> {
         let (key, ledger) = (group.key, report.ledger);
         let bands = Bands::of(key.system, key.phases)?;
+        let own = key.phases.map(|signal| signal.band);
+        let lanes = LanePair::all(key.system, ledger.time).find(|pair| pair.bands == own)?;
         let fresh = group.levels.iter().filter(|level| level.updated == self.time);
         let wide: Vec<Value> = fresh
             .filter_map(|level| {
@@ -228,26 +231,29 @@ impl LaneMeans {
                 Some(Value { entry, cycles: level.mean + codes, variance })
             })
             .collect();
-        let receiver_cycles = report.lane(Lane::Wide, &wide)?;
+        let receiver_cycles = report.lane(lanes.wide, &wide)?;
 
         let (mut narrow, mut wholes) =
             (Vec::with_capacity(wide.len()), Vec::with_capacity(wide.len()));
         for one in &wide {
             let float = self.floats.iter().find(|float| float.sat == one.entry.sat);
-            let Some((float, whole)) = float.zip(rounded(one, receiver_cycles)) else { continue };
+            let Some((float, whole)) = float.zip(rounded(one, lanes.wide, receiver_cycles)) else {
+                continue;
+            };
             let cycles = bands.split_m(float.ambiguity_m, whole)[0] * bands.0[0] / LIGHT_M_S;
             let variance = float.variance_m2 / bands.narrow_wavelength_m().powi(2);
             narrow.push(Value { entry: one.entry, cycles, variance });
             wholes.push((one.entry, float.ambiguity_m, whole));
         }
-        report.lane(Lane::Narrow, &narrow)?;
+        report.lane(lanes.narrow, &narrow)?;
+        LanePair::served(ledger, key.system).filter(|&served| served == lanes)?;
 
         for further in self.further.groups.iter().filter(|further| further.key.0 == key) {
             let band = further.key.1.band;
             let Some(hz) = nominal_hz(key.system, band) else { continue };
             // A cycle on both bands is within 0.01 of one on the third, so the float one serves.
             let value = |&(entry, ambiguity_m, whole): &(_, f64, f64)| {
-                let bias = f64::from(Entry::established(entry, Lane::Narrow)?.cycles);
+                let bias = f64::from(Entry::established(entry, lanes.narrow)?.cycles);
                 let level = further.level(entry.sat).filter(|level| level.updated == self.time)?;
                 let pair_m = bands.split_m(ambiguity_m - bias * bands.narrow_wavelength_m(), whole);
                 let cycles = level.mean + bands.predict(pair_m, hz) * hz / LIGHT_M_S;

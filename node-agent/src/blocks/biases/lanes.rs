@@ -6,11 +6,11 @@
 use std::f64::consts::TAU;
 
 use gratdiff_algebra::sorted::finder;
-use gratdiff_gnss::signal::clock_signals;
 use gratdiff_gnss::{GpsTime, System};
 use gratdiff_wire::ledger::{Entry, Lane, LaneBias, Ledger, MAX_SIGNALS};
 use gratdiff_wire::slow::LaneTally;
 
+use crate::blocks::lane_pair::{LanePair, is_further, is_wide};
 use crate::blocks::network::Clock;
 use crate::blocks::pair::Bands;
 
@@ -63,12 +63,12 @@ impl Evidence {
 /// The weight with which an established bias holds its place. Wide lanes are constant for days;
 /// the others follow the errors of the clock and the orbit.
 fn inertia(lane: Lane) -> f64 {
-    if lane == Lane::Wide { 10_000.0 } else { 100.0 }
+    if is_wide(lane) { 10_000.0 } else { 100.0 }
 }
 
 /// Moves a bias by the evidence. `ready` says whether it may be established.
 fn update(bias: &mut LaneBias, evidence: Option<Evidence>, ready: bool) {
-    let lasts = bias.lane == Lane::Wide;
+    let lasts = is_wide(bias.lane);
     let Some(Evidence { cycles, weight, coherence, decisive }) = evidence else {
         if !(lasts && bias.established) {
             (bias.integer, bias.sigma_cycles) = (false, (bias.sigma_cycles * 1.1).min(1.0));
@@ -102,7 +102,7 @@ pub(super) fn follow_clock(entry: &mut Entry, clock: Option<&Clock>, time: GpsTi
     let lapsed = |last: &mut GpsTime| !supported || time.seconds_since(*last) > UNPUBLISHED_S;
     if entry.published.take_if(lapsed).is_some() {
         entry.breaks = entry.breaks.wrapping_add(1);
-        for bias in entry.lanes.iter_mut().filter(|bias| bias.lane != Lane::Wide) {
+        for bias in entry.lanes.iter_mut().filter(|bias| !is_wide(bias.lane)) {
             (bias.established, bias.integer) = (false, false);
         }
     }
@@ -113,7 +113,13 @@ pub(super) fn follow_clock(entry: &mut Entry, clock: Option<&Clock>, time: GpsTi
 }
 
 /// Adds the lanes that stations name for the first time, and the best seed of a lane that has no datum.
-fn start(entry: &mut Entry, tallies: &[LaneTally], all: &[LaneTally], factor: f64) {
+fn start(
+    entry: &mut Entry,
+    tallies: &[LaneTally],
+    all: &[LaneTally],
+    factor: f64,
+    served: LanePair,
+) {
     for tally in tallies {
         let rivals = || {
             all.iter().filter(|one| (one.sat.system, one.lane) == (tally.sat.system, tally.lane))
@@ -131,7 +137,8 @@ fn start(entry: &mut Entry, tallies: &[LaneTally], all: &[LaneTally], factor: f6
         };
         let (lane, sigma_cycles) = (tally.lane, SEED_SIGMA_CYCLES);
         // Only a new datum replaces an established bias: the old one has had no support for long.
-        entry.breaks = entry.breaks.wrapping_add(entry.established(lane).is_some().into());
+        let broke = served.publishes(lane) && entry.established(lane).is_some();
+        entry.breaks = entry.breaks.wrapping_add(broke.into());
         entry.lanes.retain(|bias| bias.lane != lane);
         if entry.lanes.len() < MAX_SIGNALS {
             let place = entry.lanes.partition_point(|bias| bias.lane < lane);
@@ -141,55 +148,76 @@ fn start(entry: &mut Entry, tallies: &[LaneTally], all: &[LaneTally], factor: f6
     }
 }
 
-/// The whole cycles that make a narrow lane's bias small once the clock's fold is added to it.
-fn folded_cycles(entry: &Entry, clocks: &[Clock], time: GpsTime) -> Option<f32> {
+/// Takes the whole cycles off a narrow lane's bias that make it small once the clock's fold is added.
+fn wrap(entry: &mut Entry, pair: LanePair, clocks: &[Clock]) -> Option<()> {
     let clock = &clocks[clocks.binary_search_by_key(&entry.sat, |clock| clock.sat).ok()?];
-    let bands = Bands::of(entry.sat.system, clock_signals(entry.sat.system, time)?)?;
-    let cycles = f64::from(entry.lane(Lane::Narrow)?.cycles);
-    Some((cycles + clock.fold_m() / bands.narrow_wavelength_m()).round().clamp(-1e6, 1e6) as f32)
+    let bands = Bands::numbered(entry.sat.system, pair.bands)?;
+    let bias = entry.lanes.iter_mut().find(|bias| bias.lane == pair.narrow)?;
+    let cycles = f64::from(bias.cycles) + clock.fold_m() / bands.narrow_wavelength_m();
+    bias.cycles -= cycles.round().clamp(-1e6, 1e6) as f32;
+    Some(())
 }
 
 /// What the established biases of one system and lane moved, in sum, and how many they are.
 type Drift = ((System, Lane), f32, f32);
 
-/// Updates one satellite's lanes in their order, each of which rests on the one before.
-fn update_entry(
-    entry: &mut Entry,
-    tallies: &[LaneTally],
+/// One agreement on the lanes.
+struct Agreement<'a> {
     factor: f64,
     time: GpsTime,
-    drifts: &mut Vec<Drift>,
-) {
-    let (mut ready, mut broke) = (true, false);
-    entry.lanes.retain_mut(|bias| {
+    clocks: &'a [Clock],
+    drifts: Vec<Drift>,
+}
+
+impl Agreement<'_> {
+    /// Updates one bias, and says whether it was established and whether it is now.
+    fn step(
+        &mut self,
+        system: System,
+        bias: &mut LaneBias,
+        tallies: &[LaneTally],
+        ready: bool,
+    ) -> [bool; 2] {
         let tally = tallies.iter().find(|tally| tally.lane == bias.lane);
         let before = *bias;
-        update(bias, tally.and_then(|tally| Evidence::of(tally, factor)), ready);
+        update(bias, tally.and_then(|tally| Evidence::of(tally, self.factor)), ready);
         if before.established && bias.established && tally.is_some() {
-            let key = (entry.sat.system, bias.lane);
-            match drifts.iter_mut().find(|drift| drift.0 == key) {
+            let key = (system, bias.lane);
+            match self.drifts.iter_mut().find(|drift| drift.0 == key) {
                 Some(drift) => *drift = (key, drift.1 + bias.cycles - before.cycles, drift.2 + 1.0),
-                None => drifts.push((key, bias.cycles - before.cycles, 1.0)),
+                None => self.drifts.push((key, bias.cycles - before.cycles, 1.0)),
             }
         }
-        let lost = before.established && !bias.established;
-        match bias.lane {
-            Lane::Wide => ready = bias.established && entry.published == Some(time),
-            Lane::Narrow => ready &= bias.established,
-            Lane::Band(_) => entry.further_breaks = entry.further_breaks.wrapping_add(lost.into()),
+        [before.established, bias.established]
+    }
+
+    /// Updates one satellite's lanes in their order, each of which rests on the one before.
+    fn update_entry(&mut self, entry: &mut Entry, tallies: &[LaneTally], served: LanePair) {
+        let (system, published) = (entry.sat.system, entry.published == Some(self.time));
+        for pair in LanePair::all(system, self.time) {
+            let mut step = |lane: Lane, ready: bool| {
+                let bias = entry.lanes.iter_mut().find(|bias| bias.lane == lane);
+                bias.map_or([false; 2], |bias| self.step(system, bias, tallies, ready))
+            };
+            let [had_wide, wide] = step(pair.wide, true);
+            let [had_narrow, narrow] = step(pair.narrow, wide && published);
+            if narrow && !had_narrow {
+                wrap(entry, pair, self.clocks);
+            }
+            if pair == served {
+                let broke = (had_wide && !wide) || had_narrow != narrow;
+                entry.breaks = entry.breaks.wrapping_add(broke.into());
+                for bias in entry.lanes.iter_mut().filter(|bias| is_further(bias.lane)) {
+                    let [had, has] = self.step(system, bias, tallies, wide && published && narrow);
+                    entry.further_breaks = entry.further_breaks.wrapping_add((had && !has).into());
+                }
+                entry.lanes.retain(|bias| (wide && narrow) || !is_further(bias.lane));
+            }
+            entry.lanes.retain(|bias| wide || bias.lane != pair.narrow);
         }
-        broke |= match bias.lane {
-            Lane::Wide => lost,
-            Lane::Narrow => before.established != bias.established,
-            Lane::Band(_) => false,
-        };
-        bias.established || tally.is_some()
-    });
-    entry.breaks = entry.breaks.wrapping_add(broke.into());
-    if let Some(last) =
-        [Lane::Wide, Lane::Narrow].into_iter().find(|&lane| entry.established(lane).is_none())
-    {
-        entry.lanes.retain(|bias| bias.lane <= last);
+        entry
+            .lanes
+            .retain(|bias| bias.established || tallies.iter().any(|one| one.lane == bias.lane));
     }
 }
 
@@ -197,16 +225,20 @@ fn update_entry(
 pub(super) fn agree(ledger: &mut Ledger, tallies: &[LaneTally], factor: f64, clocks: &[Clock]) {
     let mut tallies_of = finder(tallies, |tally| tally.sat);
     let by_entry: Vec<_> = ledger.entries.iter().map(|entry| tallies_of(entry.sat)).collect();
-    let mut drifts = Vec::with_capacity(16);
+    let served = |ledger: &Ledger| System::ALL.map(|system| LanePair::served(ledger, system));
+    let before = served(ledger);
+    let mut agreement = Agreement { factor, time: ledger.time, clocks, drifts: Vec::new() };
     for (entry, own) in ledger.entries.iter_mut().zip(&by_entry) {
-        let was_whole = entry.established(Lane::Narrow).is_some();
-        start(entry, own, tallies, factor);
-        update_entry(entry, own, factor, ledger.time, &mut drifts);
-        if !was_whole && entry.established(Lane::Narrow).is_some() {
-            let whole = folded_cycles(entry, clocks, ledger.time).unwrap_or(0.0);
-            let narrow = entry.lanes.iter_mut().filter(|bias| bias.lane == Lane::Narrow);
-            narrow.for_each(|bias| bias.cycles -= whole);
+        if let Some(served) = before[entry.sat.system as usize] {
+            start(entry, own, tallies, factor, served);
+            agreement.update_entry(entry, own, served);
         }
+    }
+    // Further bands count from the served pair, and begin anew with another.
+    let (after, drifts) = (served(ledger), agreement.drifts);
+    for entry in &mut ledger.entries {
+        let system = entry.sat.system as usize;
+        entry.lanes.retain(|bias| before[system] == after[system] || !is_further(bias.lane));
     }
     // Receivers absorb what a system's biases share. Left free it would wander, against the other systems.
     for (entry, own) in ledger.entries.iter_mut().zip(by_entry) {

@@ -17,7 +17,7 @@ use gratdiff_wire::round::Summary;
 use gratdiff_wire::term::Entry;
 
 pub(crate) use self::code_report::CodeMeans;
-pub(crate) use self::codes::{dispersive_guess_m, remainder_m};
+pub(crate) use self::codes::{dispersive_guess_m, further_sigmas_m, remainder_m};
 pub(crate) use self::lane_report::LaneMeans;
 use super::interface::{Block, Mixture, Parts, Station, mix_slow, slow_mut};
 use super::ledger::enter;

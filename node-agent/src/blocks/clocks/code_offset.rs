@@ -10,7 +10,9 @@ use gratdiff_wire::model::Track;
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::observed::Prediction;
+use crate::blocks::pair::Pair;
 use crate::filter::Filter;
+use crate::filter::bands::{bands, other_bands};
 
 const MEMORY_S: f64 = 4.0 * 3600.0;
 /// Multipath makes code errors last about this long.
@@ -31,17 +33,26 @@ pub(crate) struct CodeOffsets {
     arcs: SatMap<ArcMean>,
 }
 
+/// What has been added to a code on other bands to refer it to the clock's. It changes by metres as
+/// the network learns, so a mean is kept without it.
+fn referral_m(track: &Track, time: GpsTime) -> f64 {
+    let pair = other_bands(track, time).and_then(|_| Pair::of(track));
+    pair.map_or(0.0, |pair| track.code_m - pair.bands.ionosphere_free(pair.codes_m))
+}
+
 impl CodeOffsets {
     /// Takes in the tracks whose code and phase both fitted.
     pub fn absorb(&mut self, time: GpsTime, tracks: &[&Track], filter: &Filter) {
         self.arcs
             .retain(|sat, mean| filter.arc(sat).is_some_and(|arc| arc.started == mean.started));
+        let code_minus_phase_m =
+            |track: &Track| track.code_m - referral_m(track, time) - track.phase_m;
         // The receiver's code and phase clocks may drift apart.
         let (mut sum, mut weights) = (0.0, 0.0);
         for track in tracks {
             if let Some(mean) = self.arcs.get(track.sat) {
                 let weight = 1.0 / (track.code_sigma_m.powi(2) + 1.0 / mean.weight);
-                sum += weight * (track.code_m - track.phase_m - mean.code_minus_phase_m);
+                sum += weight * (code_minus_phase_m(track) - mean.code_minus_phase_m);
                 weights += weight;
             }
         }
@@ -59,39 +70,52 @@ impl CodeOffsets {
             let weight = (elapsed_s / CORRELATION_S).min(1.0) / track.code_sigma_m.powi(2);
             mean.weight = mean.weight * (-elapsed_s / MEMORY_S).exp() + weight;
             mean.code_minus_phase_m += weight / mean.weight
-                * (track.code_m - track.phase_m - clocks_m - mean.code_minus_phase_m);
+                * (code_minus_phase_m(track) - clocks_m - mean.code_minus_phase_m);
             mean.updated = time;
         }
     }
 
-    /// For each track, a weight and the clock's offset from the code.
+    /// For each track, a weight and the clock's offset from the code. `lasting_m2` gives a
+    /// further variance that no averaging removes.
     pub fn report(
         &self,
         tracks: &[Track],
         predictions: &[Prediction],
         filter: &Filter,
+        lasting_m2: impl Fn(&Track) -> f64,
     ) -> Vec<(f64, f64)> {
         let residual = |track: &Track| {
             let mean = self.arcs.get(track.sat).filter(|mean| {
                 filter.arc(track.sat).is_some_and(|arc| arc.started == mean.started)
             })?;
-            let weight = 1.0 / (1.0 / mean.weight + (LASTING_SHARE * track.code_sigma_m).powi(2));
-            Some((weight, mean.code_minus_phase_m + filter.ambiguity_m(track.sat)?))
+            let lasting_m2 = lasting_m2(track) + (LASTING_SHARE * track.code_sigma_m).powi(2);
+            let mean_m = mean.code_minus_phase_m + referral_m(track, mean.updated);
+            Some((1.0 / (1.0 / mean.weight + lasting_m2), mean_m + filter.ambiguity_m(track.sat)?))
         };
         let residuals: Vec<(f64, f64)> =
             tracks.iter().map(|track| residual(track).unwrap_or((0.0, 0.0))).collect();
-        let mut biases = [(1e-30, 0.0); System::ALL.len()];
-        for ((track, (weight, residual_m)), prediction) in
-            tracks.iter().zip(&residuals).zip(predictions)
+        // The receiver has a bias for each constellation and pair of bands.
+        let mut groups = Vec::with_capacity(System::ALL.len());
+        let mut place_of = |track: &Track| {
+            let key = (track.sat.system, bands(track));
+            groups.iter().position(|&known| known == key).unwrap_or_else(|| {
+                groups.push(key);
+                groups.len() - 1
+            })
+        };
+        let places: Vec<usize> = tracks.iter().map(&mut place_of).collect();
+        let mut biases = vec![(1e-30, 0.0); groups.len()];
+        for ((&place, (weight, residual_m)), prediction) in
+            places.iter().zip(&residuals).zip(predictions)
         {
-            let (weights, sum) = &mut biases[track.sat.system as usize];
+            let (weights, sum) = &mut biases[place];
             *weights += weight;
             *sum += weight * (residual_m + prediction.code_offset_m);
         }
-        let offset = |(track, (weight, residual_m)): (&Track, (f64, f64))| {
-            let (weights, sum) = biases[track.sat.system as usize];
+        let offset = |(place, (weight, residual_m)): (usize, (f64, f64))| {
+            let (weights, sum) = biases[place];
             (weight, sum / weights - residual_m)
         };
-        tracks.iter().zip(residuals).map(offset).collect()
+        places.into_iter().zip(residuals).map(offset).collect()
     }
 }

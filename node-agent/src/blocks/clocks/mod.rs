@@ -5,6 +5,7 @@ pub(crate) mod warm_start;
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::ledger::Ledger;
+use gratdiff_wire::model::Track;
 use gratdiff_wire::round::{Evidence, Summary, Tally};
 use gratdiff_wire::term::{Entry, Term};
 use nalgebra::DMatrix;
@@ -15,6 +16,7 @@ use self::warm_start::WarmStart;
 use super::interface::{Block, Mixture, Parts, Station};
 use super::network::Network;
 use super::observed::Observed;
+use super::other_bands::OtherBands;
 use super::timetable::Due;
 use crate::diffusion::mix_laid_out;
 use crate::filter::{code_row, phase_row};
@@ -31,6 +33,8 @@ const LAST_RESORT: f64 = 1e-6;
 pub(crate) struct Clocks {
     pub warm_start: WarmStart,
     pub(super) code_offsets: CodeOffsets,
+    #[serde(skip)]
+    pub other_bands: OtherBands,
 }
 
 impl Block for Clocks {
@@ -99,7 +103,11 @@ impl Clocks {
         curvature: &DMatrix<f64>,
     ) -> Vec<Tally> {
         let Observed { model, predictions, surprises, doubted, contributing, .. } = observed;
-        let offsets = self.code_offsets.report(&model.tracks, predictions, station.filter);
+        // An error that all stations share must not average out in the network's sum.
+        let lasting_m2 =
+            |track: &Track| station.node.agents as f64 * self.other_bands.shared_m2(track);
+        let offsets =
+            self.code_offsets.report(&model.tracks, predictions, station.filter, lasting_m2);
         let tally = |index: usize| {
             let (track, prediction) = (&model.tracks[index], &predictions[index]);
             let settled = observed.settled[index];

@@ -2,7 +2,7 @@
 
 use gratdiff_algebra::dense;
 use gratdiff_gnss::{GpsTime, Sat, System};
-use gratdiff_wire::ledger::{Entry, Ledger};
+use gratdiff_wire::ledger::{Code, Entry, Ledger};
 use gratdiff_wire::term::{Term, Unknown};
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 use super::local::LocalSky;
 use super::map::Content;
 use super::minimum::minimum;
-use super::slant::{Codes, Slant};
-use crate::blocks::biases::{dispersive_guess_m, remainder_m};
+use super::slant::{Codes, Slant, to_clock_band};
+use crate::blocks::biases::{dispersive_guess_m, further_sigmas_m, remainder_m};
+use crate::blocks::lane_pair::has_other_bands_only;
 use crate::blocks::pair::Bands;
 
 /// How far a bias may be from a published first guess, and from zero without one.
@@ -37,14 +38,24 @@ pub(super) struct ReceiverBias {
 
 /// A bias's first guess and the standard deviation of that.
 pub(crate) fn prior(entry: &Entry, time: GpsTime) -> (f64, f64) {
-    let guess_m = dispersive_guess_m(entry, time);
-    guess_m.map_or((0.0, UNGUESSED_SIGMA_M), |guess_m| (guess_m, GUESSED_SIGMA_M))
+    let Some(guess_m) = dispersive_guess_m(entry, time) else { return (0.0, UNGUESSED_SIGMA_M) };
+    // A remainder that no station can measure looks dispersive too, and must find room here.
+    let is_unknown = |code: &Code| code.sigma_m > CALIBRATED_M;
+    let takes_more = has_other_bands_only(entry) && entry.codes.iter().any(is_unknown);
+    (guess_m, if takes_more { UNGUESSED_SIGMA_M } else { GUESSED_SIGMA_M })
 }
 
-/// What two codes that are not the clock's own add to a delay.
-fn stand_in_m(ledger: &Ledger, sat: Sat, (system, codes): Codes) -> f64 {
-    let Some((entry, bands)) = ledger.entry(sat).zip(Bands::of(system, codes)) else { return 0.0 };
-    (remainder_m(entry, codes[1]) - remainder_m(entry, codes[0])) / bands.spread()
+/// What two codes that are not the clock's own add to a delay, and the variance of that.
+fn stand_in_m(ledger: &Ledger, sat: Sat, (system, codes): Codes) -> (f64, f64) {
+    let entry = ledger.entry(sat);
+    let gain = Bands::of(system, codes).zip(to_clock_band((system, codes), ledger.time));
+    let gain = gain.map_or(0.0, |(bands, scale)| scale / bands.spread());
+    let [first_m, second_m] = codes.map(|code| entry.map_or(0.0, |entry| remainder_m(entry, code)));
+    let sigmas_m = match entry.is_some_and(has_other_bands_only) {
+        true => [0.0; 2],
+        false => further_sigmas_m(entry, system, codes, ledger.time),
+    };
+    (gain * (second_m - first_m), (gain * sigmas_m[0].hypot(sigmas_m[1])).powi(2))
 }
 
 /// A station's cost over the satellites' biases, with its sky and its receiver's biases eliminated.
@@ -55,7 +66,11 @@ pub(super) fn term(sky: &LocalSky, ledger: &Ledger) -> Option<(Term, Vec<Receive
     groups.dedup();
     let members =
         |codes: Codes| DVector::from_fn(paths.len(), |row, _| f64::from(paths[row].codes == codes));
+    let mut observed_m = DVector::from_column_slice(values_m);
     for (index, path) in paths.iter().enumerate() {
+        let (added_m, added_m2) = stand_in_m(ledger, path.sat, path.codes);
+        observed_m[index] -= added_m;
+        covariance[(index, index)] += added_m2;
         let glonass = path.sat.system == System::Glonass;
         covariance[(index, index)] += if glonass { LASTING_GLONASS_M } else { LASTING_M }.powi(2);
     }
@@ -64,9 +79,6 @@ pub(super) fn term(sky: &LocalSky, ledger: &Ledger) -> Option<(Term, Vec<Receive
         covariance.ger(receiver_m2, &members, &members, 1.0);
     }
     let precision = dense::inverse(covariance).filter(|_| paths.len() > 1)?;
-    let observed_m = DVector::from_fn(paths.len(), |row, _| {
-        values_m[row] - stand_in_m(ledger, paths[row].sat, paths[row].codes)
-    });
 
     let mut unknowns: Vec<Unknown> = paths.iter().map(|path| path.sat.into()).collect();
     unknowns.sort_unstable();
@@ -130,7 +142,8 @@ pub(super) fn calibrate(
             let Some([satellite_m, sigma_m]) = known.map(|known| known.map(f64::from)) else {
                 continue;
             };
-            let biases_m = receiver_m + satellite_m + stand_in_m(ledger, slant.sat, slant.codes);
+            let (added_m, added_m2) = stand_in_m(ledger, slant.sat, slant.codes);
+            let biases_m = receiver_m + satellite_m + added_m;
             shared_tecu2 =
                 shared_tecu2.min(bias.variance_m2 * (slant.mapping / slant.gain_m_tecu).powi(2));
             contents.push(Content {
@@ -139,7 +152,8 @@ pub(super) fn calibrate(
                 longitude_rad: slant.longitude_rad,
                 mapping: slant.mapping,
                 vertical_tecu: (slant.delay_m - biases_m) / slant.gain_m_tecu,
-                variance_tecu2: (slant.variance_m2 + sigma_m * sigma_m) / slant.gain_m_tecu.powi(2),
+                variance_tecu2: (slant.variance_m2 + sigma_m * sigma_m + added_m2)
+                    / slant.gain_m_tecu.powi(2),
             });
         }
     }

@@ -26,7 +26,7 @@ pub(crate) use self::map::published;
 use self::dispersive::ReceiverBias;
 use self::local::LocalSky;
 use self::map::History;
-use self::slant::{Codes, HEIGHT_M, Slant};
+use self::slant::{Codes, HEIGHT_M, Slant, to_clock_band};
 use super::interface::{Block, Mixture, Parts, Station, mix_slow, slow_mut};
 use super::levels::{Levels, Sample};
 use super::network::Network;
@@ -95,12 +95,13 @@ impl SlantDelays {
         let up = model.position_m.try_normalize(1.0)?;
         let (sin, cos) = latitude_rad.sin_cos();
         let (east, ahead) = (longitude_rad - up.y.atan2(up.x)).sin_cos();
+        let scale = to_clock_band(codes, model.time)?;
         Some(Slant {
             sat: track.sat,
             codes,
-            delay_m: phase_delay_m(&pair) + level.mean,
+            delay_m: scale * (phase_delay_m(&pair) + level.mean),
             variance_m2: MULTIPATH_FACTOR / level.weight,
-            gain_m_tecu: mapping * delay_m_per_tecu(pair.bands.0[0]),
+            gain_m_tecu: scale * mapping * delay_m_per_tecu(pair.bands.0[0]),
             mapping,
             latitude_rad,
             longitude_rad,

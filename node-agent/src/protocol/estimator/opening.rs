@@ -21,7 +21,7 @@ impl Estimator {
         let mut opened = Opened { time, node, observed: None, summary, faults: Vec::new() };
         if let Some(mut model) = model {
             opened.faults = std::mem::take(&mut model.faults);
-            self.state.blocks.refer_codes(&mut model);
+            self.state.blocks.refer_codes(&mut model, &mut self.state.filter);
             opened.observed = self.observe(model);
         }
         let (filter, stale, observed) =
@@ -67,6 +67,7 @@ impl Estimator {
         let is_settled = |track: &Track| {
             contributing
                 && track.phase_sigma_m < TRUSTED_PHASE_M
+                && !blocks.clocks.other_bands.is_waiting(track.sat)
                 && filter.is_settled(track.sat, &self.tuning)
         };
         let settled = tracks.iter().map(is_settled).collect();

@@ -1,6 +1,7 @@
 //! `gratdiff replay`: archived observations through the same cores that run live.
 
 mod args;
+mod census;
 mod earlier;
 pub mod exchange;
 mod header_frame;
@@ -78,5 +79,6 @@ pub fn run_with(args: &Args, headers: &HeaderFrame) -> anyhow::Result<()> {
     let mut timeline = Timeline::new(&plan.stations, plan.products.clone(), plan.grid);
     stream(timeline.by_ref(), ingest, service, |step| outputs.write(step))?;
     timeline.take_problems().into_iter().for_each(|problem| outputs.recorder.problem(problem));
+    timeline.explain(args.systems, &mut outputs.recorder);
     outputs.finish("Network replay")
 }

@@ -8,14 +8,14 @@ use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::orbit::Voter;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
-use gratdiff_gnss::{GpsTime, StationName};
-use gratdiff_ingest::inputs::{StationFiles, StationSource};
+use gratdiff_gnss::{GpsTime, StationName, Systems};
+use gratdiff_ingest::inputs::{EpochPicker, StationFiles, StationSource};
+use gratdiff_monitor::record::Recorder;
 use rayon::prelude::*;
 
+use super::census::Census;
 use super::pipeline::{Observed, STATIONS_PER_THREAD, StationEpoch};
 
-/// How far a receiver's time tag may lie from the nominal epoch.
-const TAG_TOLERANCE_S: f64 = 0.02;
 /// The most skipped epochs whose loss-of-lock flags are kept for the next one.
 const MAX_SKIPPED: usize = 3600;
 
@@ -32,6 +32,8 @@ pub struct Grid {
 struct Feed {
     name: StationName,
     source: StationSource,
+    picker: EpochPicker,
+    census: Census,
     next: Option<(GpsTime, StationEpoch)>,
     info: Arc<StationInfo>,
     given: u64,
@@ -45,18 +47,21 @@ impl Feed {
         let mut skipped: Vec<Epoch> = Vec::new();
         while let Some(epoch) = self.source.next_epoch() {
             let time = epoch.time.rounded_to(grid.interval_s);
+            let is_picked = self.picker.pick(epoch.time).is_some();
             if grid.until.is_some_and(|until| time > until) {
+                self.census.note_outside_span();
                 break;
             }
             if grid.from.is_some_and(|from| time < from) {
+                self.census.note_outside_span();
                 continue;
             }
-            if epoch.time.seconds_since(time).abs() > TAG_TOLERANCE_S
-                || last.is_some_and(|last| time <= last)
-            {
+            if !is_picked || last.is_some_and(|last| time <= last) {
+                self.census.note_off_grid(epoch.time.seconds_since(time));
                 skipped.extend((skipped.len() < MAX_SKIPPED).then_some(epoch));
                 continue;
             }
+            self.census.note_taken(&epoch);
             let said = self.source.info();
             if let Some(name) = &self.captured {
                 let eccentricity_m = products.coordinates.eccentricity_m(name, said, time);
@@ -97,6 +102,8 @@ impl Timeline {
         let feed = |files: &StationFiles| Feed {
             name: files.name().clone(),
             source: files.open(),
+            picker: EpochPicker::new(grid.interval_s),
+            census: Census::default(),
             next: None,
             info: Arc::default(),
             given: 0,
@@ -114,6 +121,16 @@ impl Timeline {
     /// How many epochs each station has given.
     pub fn epochs_given(&self) -> impl Iterator<Item = u64> {
         self.feeds.iter().map(|feed| feed.given)
+    }
+
+    /// Tells the summary what each station's files lacked of the `selected` constellations.
+    pub fn explain(&self, selected: Systems, recorder: &mut Recorder) {
+        for Feed { name, census, .. } in &self.feeds {
+            let of_systems = selected.iter().map(|one| (Some(one), census.system_lack(one)));
+            for (system, lack) in of_systems.chain([(None, census.station_lack(selected))]) {
+                lack.into_iter().for_each(|reason| recorder.explain(name, system, reason));
+            }
+        }
     }
 
     /// The faults that reading has met.

@@ -16,6 +16,7 @@ mod ops;
 mod orbits;
 mod outside_readers;
 mod real_day;
+mod receivers;
 mod released;
 mod replay;
 mod replay_inputs;

@@ -1,26 +1,21 @@
 //! The totals of each station and satellite, and why one was left out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use gratdiff_broadcaster::Batch;
-use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
+use gratdiff_gnss::{GpsTime, Sat, StationName, System, Vec3};
 use gratdiff_wire::solution::{Residual, SatClock, Withheld};
 use gratdiff_wire::{FaultKind, Solution};
 
-use super::findings::is_notable;
 use super::history::{Mean, Residuals};
+use super::reasons::{Reasons, commonest, refusal};
 use super::summary::{Position, SatelliteSummary, StationSummary};
-
-pub(super) fn commonest<'a, K: Copy + 'a>(
-    counts: impl IntoIterator<Item = (&'a K, &'a u64)>,
-) -> Option<K> {
-    counts.into_iter().max_by_key(|(_, count)| **count).map(|(key, _)| *key)
-}
 
 #[derive(Default)]
 pub(super) struct StationTotals {
     pub index: usize,
     pub left_out: Option<String>,
+    pub reasons: Reasons,
     pub position_m: Option<Vec3>,
     pub position_sigma_m: Option<f64>,
     pub epochs_observed: u64,
@@ -34,6 +29,7 @@ impl StationTotals {
     /// Whether the station was used at this epoch. Its residuals count for the `published`
     /// satellites, which are sorted: the others' say nothing of the station.
     pub fn add(&mut self, solution: &Solution, published: &[Sat]) -> bool {
+        self.reasons.add(solution);
         let Some(local) = &solution.local else { return false };
         self.epochs_observed += 1;
         (self.position_m, self.position_sigma_m) = (Some(local.position_m), local.position_sigma_m);
@@ -46,25 +42,31 @@ impl StationTotals {
         local.contributing
     }
 
-    fn why_unused(&self) -> &'static str {
-        let blocks = |kind: FaultKind| is_notable(kind) || kind == FaultKind::NoPosition;
-        match commonest(self.faults.iter().filter(|(kind, _)| blocks(**kind))) {
-            Some(kind) => kind.meaning(),
-            None if self.epochs_observed == 0 => match commonest(&self.faults) {
-                Some(kind) => kind.meaning(),
-                None => "it has no usable observations in this span",
-            },
+    fn why_unused(&self) -> String {
+        if self.epochs_observed == 0 {
+            return self.reasons.why_unobserved(&self.faults);
+        }
+        let reason = match refusal(&self.faults) {
+            Some(reason) => reason,
+            None if self.faults.contains_key(&FaultKind::StationPosition) => {
+                FaultKind::StationPosition.meaning()
+            }
             None if self.position_sigma_m.is_some() => "its estimated position did not settle",
             None => "its observations never fitted the network's solution",
-        }
+        };
+        reason.to_owned()
     }
 
-    pub fn summary(self, name: StationName) -> StationSummary {
-        let unused = (self.epochs_used == 0).then(|| self.why_unused().to_owned());
+    /// `network` holds the constellations of which any station had tracks.
+    pub fn summary(self, name: StationName, network: &BTreeSet<System>) -> StationSummary {
+        let unused = (self.epochs_used == 0).then(|| self.why_unused());
+        let lacking =
+            if unused.is_some() { BTreeMap::new() } else { self.reasons.lacking(network) };
         StationSummary {
             index: self.index,
             name,
             left_out: self.left_out.or(unused),
+            lacking,
             epochs_observed: self.epochs_observed,
             epochs_used: self.epochs_used,
             first_used: self.used.map(|span| span.0),

@@ -7,6 +7,7 @@ mod findings;
 mod frame;
 mod history;
 mod members;
+mod reasons;
 mod report;
 mod summary;
 mod terminal;
@@ -17,7 +18,7 @@ use std::collections::BTreeMap;
 
 use gratdiff_broadcaster::{Agreed, Batch};
 use gratdiff_gnss::file::FileError;
-use gratdiff_gnss::{Sat, StationName, Vec3};
+use gratdiff_gnss::{Sat, StationName, System, Vec3};
 
 use self::findings::Findings;
 pub use self::findings::{Finding, is_notable};
@@ -79,6 +80,12 @@ impl Recorder {
         self.totals(name).left_out = Some(reason.into());
     }
 
+    /// Says what a station's observations lack, of one constellation or as a whole. It is given as
+    /// the reason if the station ends without tracks of that.
+    pub fn explain(&mut self, name: &StationName, system: Option<System>, reason: String) {
+        self.totals(name).reasons.explained.insert(system, reason);
+    }
+
     /// Notes a file that was not used, or a fault that reading survived.
     pub fn problem(&mut self, problem: FileError) {
         if self.problems.len() < MAX_PROBLEMS {
@@ -137,6 +144,8 @@ impl Recorder {
             .into_iter()
             .map(|(sat, totals)| totals.summary(sat, whole.epochs))
             .collect();
+        let tracked = self.stations.values().flat_map(|totals| &totals.reasons.tracked);
+        let tracked = tracked.copied().collect();
         let mut summary = Summary {
             version: VERSION,
             software: concat!("gratdiff ", env!("CARGO_PKG_VERSION")),
@@ -150,7 +159,7 @@ impl Recorder {
             stations: self
                 .stations
                 .into_iter()
-                .map(|(name, totals)| totals.summary(name))
+                .map(|(name, totals)| totals.summary(name, &tracked))
                 .collect(),
             satellites,
             findings: self.findings.into_sorted(),

@@ -65,6 +65,13 @@ fn as_letter<S: serde::Serializer>(system: &System, out: S) -> Result<S::Ok, S::
     out.serialize_char(system.letter())
 }
 
+fn by_letter<S: serde::Serializer>(
+    all: &BTreeMap<System, String>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    out.collect_map(all.iter().map(|(system, text)| (system.letter(), text)))
+}
+
 impl SystemSummary {
     pub(super) fn all(whole: &Slot, satellites: &[SatelliteSummary]) -> Vec<Self> {
         let published = |system| {
@@ -117,6 +124,9 @@ pub struct StationSummary {
     pub name: StationName,
     /// Why it was never used, if so.
     pub left_out: Option<String>,
+    /// If it was used: the constellations that it added nothing to, and why.
+    #[serde(serialize_with = "by_letter")]
+    pub lacking: BTreeMap<System, String>,
     pub epochs_observed: u64,
     pub epochs_used: u64,
     pub first_used: Option<GpsTime>,
@@ -192,6 +202,21 @@ impl Summary {
             .chain(satellites)
             .for_each(|(reason, name)| by_reason.entry(reason).or_default().push(name));
         by_reason
+    }
+
+    /// The used stations that lack a constellation, gathered by that and the reason.
+    pub(super) fn lacking(&self) -> impl Iterator<Item = (String, &str)> {
+        let mut by_reason = BTreeMap::<_, Vec<_>>::new();
+        for station in &self.stations {
+            for lack in &station.lacking {
+                by_reason.entry(lack).or_default().push(station.name.as_str());
+            }
+        }
+        let used = self.stations_used().count();
+        by_reason.into_iter().map(move |((system, reason), names)| {
+            let names = if names.len() == used { "every station".into() } else { names.join(", ") };
+            (format!("{system} at {names}"), reason.as_str())
+        })
     }
 
     /// The findings that are notable or not, gathered by their kind.

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 
 use gratdiff_wire::solution::Withheld;
 
-use super::members::commonest;
+use super::reasons::commonest;
 use super::{Finding, Summary};
 
 const MAX_NAMES: usize = 12;
@@ -132,10 +132,13 @@ impl Display for Summary {
         section(out, "Estimated", self.position_lines(), MAX_LINES)?;
         section(out, "Satellites", self.system_lines(), usize::MAX)?;
         section(out, "Streams", self.stream_lines(), usize::MAX)?;
+        // Stations come first in each line, and every one of them is named.
+        let most = MAX_NAMES.max(all - used);
         let left_out = self.left_out().into_iter();
-        let left_out =
-            left_out.map(|(reason, names)| format!("{}: {reason}", listed(names, MAX_NAMES)));
-        section(out, "Left out", left_out, 2 * MAX_LINES)?;
+        let left_out = left_out.map(|(reason, names)| format!("{}: {reason}", listed(names, most)));
+        section(out, "Left out", left_out, usize::MAX)?;
+        let lacking = self.lacking().map(|(what, reason)| format!("{what}: {reason}"));
+        section(out, "Lacking", lacking, usize::MAX)?;
         let findings = self.findings_by_kind(true).map(|findings| {
             format!(
                 "{}: {}",

@@ -20,24 +20,18 @@ use super::feed::Feed;
 use super::metadata::MetadataCheck;
 use super::status::record_latency;
 use super::stream::Stream;
+use super::tags::Tags;
 use crate::config::{Config, Station};
 
-/// How far a receiver's time tag may be from the network's epoch.
-const TAG_TOLERANCE_S: f64 = 0.02;
 /// How long a new stream may take to name its antenna before it is used without.
 const DESCRIPTION_WAIT_S: f64 = 60.0;
 const DESCRIPTION_VERSION: u32 = 1;
-
-/// The network's epoch that a receiver's time tag stands for, if any.
-pub fn on_grid(tag: GpsTime, interval_s: f64) -> Option<GpsTime> {
-    Some(tag.rounded_to(interval_s))
-        .filter(|&time| tag.seconds_since(time).abs() <= TAG_TOLERANCE_S)
-}
 
 pub struct Ingest {
     context: Arc<Context>,
     station: Station,
     stream: Stream,
+    tags: Tags,
     modeller: Modeller,
     metadata: MetadataCheck,
     port: Port,
@@ -73,6 +67,7 @@ impl Ingest {
             port: context.model_port(name).await?,
             description: (description, stream.info.clone()),
             metadata: MetadataCheck::new(context.clone(), &station),
+            tags: Tags::new(at_start.network.interval_s),
             first_epoch: None,
             last_modelled: None,
             modelled: epochs("modelled"),
@@ -106,7 +101,7 @@ impl Ingest {
     }
 
     fn take(&mut self, epoch: &Epoch, came: Instant) {
-        let time = on_grid(epoch.time, self.context.plan.config.network.interval_s);
+        let time = self.tags.pick(epoch.time, &self.station.name, &self.context.troubles);
         let Some(time) = time.filter(|&time| Some(time) != self.last_modelled) else {
             self.off_grid.increment(1);
             return self.modeller.skip(epoch);

@@ -48,6 +48,7 @@ mod stations;
 pub mod status;
 mod stream;
 pub(crate) mod stream_log;
+mod tags;
 mod throttle;
 mod troubles;
 mod writes;

@@ -14,11 +14,11 @@ use tokio::sync::broadcast::{Receiver, error::RecvError};
 
 use super::Context;
 use super::feed::Feed;
-use super::ingest::on_grid;
 use super::lost_locks::LostLocks;
 use super::metadata::MetadataCheck;
 use super::status::MonitorStatus;
 use super::stream::Stream;
+use super::tags::Tags;
 use crate::config::{Config, Station};
 
 pub struct Monitor {
@@ -55,10 +55,12 @@ impl Monitor {
     /// Runs until it is dropped.
     pub async fn run(mut self) {
         let interval_s = self.context.plan.config.network.interval_s;
+        let mut tags = Tags::new(interval_s);
         let mut lost_locks = LostLocks::default();
         loop {
             let (mut epoch, came) = self.stream.next_epoch().await;
-            let Some(time) = on_grid(epoch.time, interval_s) else {
+            let Some(time) = tags.pick(epoch.time, &self.station.name, &self.context.troubles)
+            else {
                 lost_locks.keep(&epoch);
                 continue;
             };

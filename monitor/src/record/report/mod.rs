@@ -133,7 +133,7 @@ fn findings(page: &mut Page, summary: &Summary) {
 
 fn left_out(page: &mut Page, summary: &Summary) {
     page.heading("Left out");
-    match summary.left_out().is_empty() {
+    match summary.left_out().is_empty() && summary.lacking().next().is_none() {
         true => page.paragraph("Every station and every satellite that was seen was used."),
         false => page.add(tables::left_out(summary)),
     };

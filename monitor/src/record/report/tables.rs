@@ -3,7 +3,7 @@
 use gratdiff_plot::{Table, Tone};
 
 use super::charts::station_tone;
-use crate::record::members::commonest;
+use crate::record::reasons::commonest;
 use crate::record::terminal::listed;
 use crate::record::{Finding, Summary};
 
@@ -146,6 +146,7 @@ pub(super) fn left_out(summary: &Summary) -> Table {
         .left_out()
         .into_iter()
         .for_each(|(reason, names)| table.row([&names.join(", "), reason]));
+    summary.lacking().for_each(|(what, reason)| table.row([&what, reason]));
     table
 }
 

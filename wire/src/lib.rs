@@ -14,7 +14,6 @@ pub mod port;
 pub mod round;
 pub mod slow;
 pub mod solution;
-mod sparse;
 pub mod subject;
 pub mod term;
 mod validate;

@@ -54,6 +54,8 @@ pub(super) fn write(ephemeris: &Ephemeris, orbit: &Glonass) -> Message {
     let days = (frame.seconds_since(GpsTime::default()) / DAY_S).floor();
     let [position_km, velocity_km_s, acceleration_km_s2] =
         [orbit.position_m, orbit.velocity_m_s, orbit.acceleration_m_s2].map(|metres| metres / 1e3);
+    let day_number = days + DAY_NUMBER_OF_GPS_EPOCH - 1.0;
+    let day_of_cycle = day_number.rem_euclid(CYCLE_DAYS) as u16 + 1;
     let unhealthy = u8::from(ephemeris.health != 0);
     Message::Msg1020(Msg1020T {
         glo_satellite_id: ephemeris.sat.prn as u8,
@@ -78,10 +80,16 @@ pub(super) fn write(ephemeris: &Ephemeris, orbit: &Glonass) -> Message {
         glo_m_3str_ln_flag: unhealthy,
         tau_n_s: -orbit.clock_s,
         en_d: orbit.age_days.min(31),
-        glo_m_nt_d: (days + DAY_NUMBER_OF_GPS_EPOCH - 1.0).rem_euclid(CYCLE_DAYS) as u16 + 1,
+        glo_m_nt_d: day_of_cycle,
         glo_m_m_ind: 1,
-        // The field's zero, which stands for no value.
-        glo_m_n4_year: 1992,
+        // BNC drops an ephemeris without the fifth string. Its two offsets of time scales are not
+        // in navigation files, and stay zero.
+        additional_data_flag: 1,
+        na_d: day_of_cycle,
+        // 1992 is the field's zero.
+        glo_m_n4_year: (1980.0 + 4.0 * (day_number / CYCLE_DAYS).floor()).clamp(1992.0, 2116.0)
+            as u16,
+        glo_m_5str_ln_flag: unhealthy,
         ..Default::default()
     })
 }

@@ -77,6 +77,25 @@ fn convbin_reads_back_a_navigation_file() {
 }
 
 #[test]
+fn a_glonass_ephemeris_is_dated_and_flagged_as_a_receiver_sent_it() {
+    let bytes = std::fs::read(data!("formats/rtcm/obs/USCL00CHL0.rtcm3")).unwrap();
+    let near = Survey::of(&bytes, "2026-01-01".parse().unwrap()).start;
+    let fields = |bytes: &[u8]| match rtcm_rs::next_msg_frame(bytes).1.unwrap().get_message() {
+        rtcm_rs::Message::Msg1020(m) => {
+            (m.additional_data_flag, m.glo_m_nt_d, m.na_d, m.glo_m_n4_year)
+        }
+        other => panic!("{other:?}"),
+    };
+    let mut compared = 0;
+    for sent in frame::frames(&bytes).filter(|one| one.number() == 1020) {
+        let ours = ephemeris::encode(&ephemeris::decode(&sent, near).unwrap()).unwrap();
+        assert_eq!(fields(&ours), fields(sent.bytes()));
+        compared += 1;
+    }
+    assert!(compared > 0);
+}
+
+#[test]
 fn a_stale_ephemeris_does_not_pass_for_a_current_one() {
     let time: GpsTime = "2022-06-08T10:30".parse().unwrap();
     for one in logged_near(time).unwrap_or_default() {

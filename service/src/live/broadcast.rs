@@ -165,6 +165,7 @@ impl BroadcastShell {
         if status.published().is_none_or(|last| last.at.elapsed().as_secs_f64() > patience_s) {
             self.ephemerides.send_due(clock.now(), &shelf.products().ephemerides);
         }
+        self.ephemerides.keep_alive(Instant::now());
         self.count_epochs();
     }
 

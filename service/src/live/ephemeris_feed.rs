@@ -1,6 +1,7 @@
 //! Feeds the mountpoint of broadcast ephemerides.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use gratdiff_gnss::ephemeris::Ephemeris;
 use gratdiff_gnss::products::Ephemerides;
@@ -10,6 +11,8 @@ use gratdiff_rtcm::ephemeris::encode;
 
 /// For users behind another caster, who get no greeting.
 pub const REPEAT_S: f64 = 30.0;
+/// Clients take a longer silence for a dead connection; BNC reconnects after 20 s.
+const MAX_SILENCE: Duration = Duration::from_secs(10);
 
 /// Sends each ephemeris when it becomes current, and all of them to a new client.
 pub struct EphemerisFeed {
@@ -17,6 +20,7 @@ pub struct EphemerisFeed {
     systems: Systems,
     sent: BTreeMap<Sat, Sent>,
     repeated: Option<GpsTime>,
+    last_sent: Instant,
 }
 
 struct Sent {
@@ -28,7 +32,13 @@ struct Sent {
 
 impl EphemerisFeed {
     pub fn new(mountpoint: Mountpoint, systems: Systems) -> Self {
-        Self { mountpoint, systems, sent: BTreeMap::new(), repeated: None }
+        Self {
+            mountpoint,
+            systems,
+            sent: BTreeMap::new(),
+            repeated: None,
+            last_sent: Instant::now(),
+        }
     }
 
     /// Gives what it sent.
@@ -59,7 +69,43 @@ impl EphemerisFeed {
             self.repeated = Some(time);
             due = self.sent.values().map(|sent| &sent.frame[..]).collect::<Vec<_>>().concat();
         }
+        if !due.is_empty() {
+            self.last_sent = Instant::now();
+        }
         self.mountpoint.send(&due);
         due
+    }
+
+    /// Repeats one ephemeris if the stream has been silent for long. Gives whether it did.
+    pub fn keep_alive(&mut self, now: Instant) -> bool {
+        let is_silent = now.duration_since(self.last_sent) >= MAX_SILENCE;
+        let mut frames = self.sent.values().map(|sent| &sent.frame);
+        let Some(frame) = frames.find(|frame| is_silent && !frame.is_empty()) else { return false };
+        self.mountpoint.send(frame);
+        self.last_sent = now;
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use gratdiff_gnss::file::FileKind;
+    use gratdiff_gnss::products::Products;
+    use gratdiff_ntrip::StreamEntry;
+    use gratdiff_testkit::data;
+
+    use super::*;
+
+    #[test]
+    fn is_never_silent_for_over_ten_seconds() {
+        let mut products = Products::default();
+        let file = data!("formats/rinex/nav/KMS300DNK_R_20221591000_01H_MN.rnx.gz");
+        products.load(FileKind::Navigation, &file).unwrap();
+        let mut feed = EphemerisFeed::new(Mountpoint::new(StreamEntry::default()), Systems::GREC);
+        let time = "2022-06-08T10:30".parse().unwrap();
+        assert!(!feed.send_due(time, &products.ephemerides).is_empty());
+        let start = feed.last_sent;
+        let repeats = |second: &u64| feed.keep_alive(start + Duration::from_secs(*second));
+        assert_eq!((1..30).filter(repeats).collect::<Vec<_>>(), [10, 20]);
     }
 }

@@ -6,7 +6,7 @@
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::term::{Entry, MAX_UNKNOWNS, row_start};
+use super::{Entry, MAX_UNKNOWNS, row_start};
 
 pub fn serialize<E: Entry, S: Serializer>(entries: &[E], out: S) -> Result<S::Ok, S::Error> {
     let is_zero = |entry: &E| (*entry).into() == 0.0;

@@ -1,5 +1,7 @@
 //! A quadratic over labelled unknowns: what agents mix.
 
+mod sparse;
+
 use std::array::from_fn;
 use std::ops::{AddAssign, Mul};
 
@@ -66,7 +68,7 @@ pub struct Term<E = f32> {
     /// The sum of each row of H.
     pub row_sums: Vec<f64>,
     /// The entries of H below the diagonal, row after row.
-    #[serde(with = "crate::sparse")]
+    #[serde(with = "sparse")]
     pub couplings: Vec<E>,
 }
 

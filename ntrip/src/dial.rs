@@ -24,7 +24,7 @@ pub(crate) async fn dial(
     roots: &TlsRoots,
     request: &str,
 ) -> Result<(Box<dyn Socket>, String), Failure> {
-    let server = proxy.leading_to(url).map_err(|cause| Failure::other(cause, Setback::Busy))?;
+    let server = proxy.leading_to(url);
     let unreachable = |cause: io::Error| Failure::new(cause.into(), Setback::Unreachable);
     let socket = match &server {
         None => connect(url).await.map_err(unreachable)?,

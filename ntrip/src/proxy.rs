@@ -4,8 +4,11 @@ use std::net::IpAddr;
 
 use crate::{Protocol, StreamUrl};
 
+/// A proxy of the environment is the way to the internet, and seldom knows a way back to these.
+const LOCAL: &str = "localhost,local,127.0.0.0/8,::1,10.0.0.0/8,172.16.0.0/12,192.168.0.0/16,169.254.0.0/16,fc00::/7";
+
 /// How to reach other hosts. By default, as `http_proxy`, `https_proxy`, `all_proxy` and `no_proxy`
-/// say, in either case. Those never apply to loopback or to `tcp://`, which is not HTTP.
+/// say, in either case. Those never apply to the local network or to `tcp://`, which is not HTTP.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Proxy {
     server: Option<StreamUrl>,
@@ -40,8 +43,8 @@ impl Proxy {
         self
     }
 
-    /// The proxy that leads to `url`, with its login. An error names the variable at fault.
-    pub fn leading_to(&self, url: &StreamUrl) -> Result<Option<StreamUrl>, String> {
+    /// The proxy that leads to `url`, with its login.
+    pub fn leading_to(&self, url: &StreamUrl) -> Option<StreamUrl> {
         self.choose(url, |name| std::env::var(name).ok())
     }
 
@@ -49,29 +52,26 @@ impl Proxy {
         &self,
         url: &StreamUrl,
         environment: impl Fn(&str) -> Option<String>,
-    ) -> Result<Option<StreamUrl>, String> {
+    ) -> Option<StreamUrl> {
         if self.exceptions.iter().any(|exception| covers(exception, url)) {
-            return Ok(None);
+            return None;
         }
         if self.server.is_some() {
-            return Ok(self.server.clone());
+            return self.server.clone();
         }
         let variable = |name: &str| {
             let set = |name: &str| environment(name).filter(|value| !value.trim().is_empty());
             set(name).or_else(|| set(&name.to_ascii_uppercase()))
         };
-        let exceptions = variable("no_proxy").unwrap_or_default() + ",localhost,127.0.0.0/8,::1";
+        let exceptions = variable("no_proxy").unwrap_or_default() + "," + LOCAL;
         let name = match url.protocol {
-            _ if exceptions.split([',', ' ']).any(|one| covers(one, url)) => return Ok(None),
-            Protocol::Tcp => return Ok(None),
+            _ if exceptions.split([',', ' ']).any(|one| covers(one, url)) => return None,
+            Protocol::Tcp => return None,
             Protocol::Ntrip => "http_proxy",
             Protocol::NtripTls => "https_proxy",
         };
-        match variable(name) {
-            Some(text) => Self::address(&text).map(Some).map_err(|bad| format!("{name}: {bad}")),
-            // This one often names a SOCKS proxy, which is meant for other programs.
-            None => Ok(variable("all_proxy").and_then(|text| Self::address(&text).ok())),
-        }
+        // A SOCKS or https proxy is meant for other programs.
+        Self::address(&variable(name).or_else(|| variable("all_proxy"))?).ok()
     }
 }
 
@@ -101,10 +101,10 @@ fn covers(exception: &str, url: &StreamUrl) -> bool {
 mod tests {
     use super::*;
 
-    fn chosen(proxy: &Proxy, url: &str, variables: &[(&str, &str)]) -> Result<String, String> {
+    fn chosen(proxy: &Proxy, url: &str, variables: &[(&str, &str)]) -> String {
         let set = |name: &str| variables.iter().find(|set| set.0 == name).map(|set| set.1.into());
-        let server = proxy.choose(&url.parse().unwrap(), set)?;
-        Ok(server.map_or("direct".into(), |server| server.authority()))
+        let server = proxy.choose(&url.parse().unwrap(), set);
+        server.map_or("direct".into(), |server| server.authority())
     }
 
     #[test]
@@ -132,19 +132,19 @@ mod tests {
             ("ntrip://127.0.0.1/A", "direct"),
             ("ntrip://[::1]/A", "direct"),
         ] {
-            assert_eq!(chosen(&Proxy::default(), url, &variables).unwrap(), expected, "{url}");
+            assert_eq!(chosen(&Proxy::default(), url, &variables), expected, "{url}");
         }
     }
 
     #[test]
-    fn a_named_proxy_overrules_them_and_a_bad_one_is_not_quoted() {
+    fn a_named_proxy_overrules_them_and_one_that_cannot_serve_is_passed_over() {
         let (url, unset) = ("ntrip://far.example/A", Proxy::default());
         let named = Proxy::at(Proxy::address("named:1").unwrap());
-        assert_eq!(chosen(&named, url, &[("no_proxy", "*")]).unwrap(), "named:1");
-        assert_eq!(chosen(&named.except(["*".into()]), url, &[]).unwrap(), "direct");
-        assert_eq!(chosen(&unset, url, &[("ALL_PROXY", "http://all")]).unwrap(), "all:80");
-        assert_eq!(chosen(&unset, url, &[("all_proxy", "socks5://all:1")]).unwrap(), "direct");
-        let refusal = chosen(&unset, url, &[("http_proxy", "socks5://me:hunter2@a")]).unwrap_err();
-        assert!(refusal.starts_with("http_proxy: ") && !refusal.contains("hunter2"));
+        assert_eq!(chosen(&named, url, &[("no_proxy", "*")]), "named:1");
+        assert_eq!(chosen(&named.except(["*".into()]), url, &[]), "direct");
+        assert_eq!(chosen(&unset, url, &[("ALL_PROXY", "http://all")]), "all:80");
+        assert_eq!(chosen(&unset, url, &[("all_proxy", "socks5://all:1")]), "direct");
+        assert_eq!(chosen(&unset, url, &[("http_proxy", "socks5://a")]), "direct");
+        assert_eq!(chosen(&unset, "ntrip://192.168.1.9/A", &[("http_proxy", "a")]), "direct");
     }
 }

@@ -36,7 +36,7 @@ impl Access {
     /// Takes the way to `url` that the streams would take.
     pub fn go_through(&mut self, way: &gratdiff_ntrip::Proxy, url: &str) -> anyhow::Result<()> {
         let server: StreamUrl = url.split('/').take(3).collect::<Vec<_>>().join("/").parse()?;
-        let proxy = way.leading_to(&server).map_err(anyhow::Error::msg)?.map(|proxy| {
+        let proxy = way.leading_to(&server).map(|proxy| {
             let host =
                 if proxy.host.contains(':') { format!("[{}]", proxy.host) } else { proxy.host };
             let builder = Proxy::builder(ProxyProtocol::Http).host(&host).port(proxy.port);

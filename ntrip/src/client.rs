@@ -13,7 +13,7 @@ use crate::gga::{self, Place};
 use crate::reply::Body;
 use crate::retry::Attempts;
 use crate::rhythm::Rhythm;
-use crate::{LinkError, Protocol, Remote, StreamEntry, Version, sourcetable};
+use crate::{LinkError, Protocol, Remote, Route, StreamEntry, Version, sourcetable};
 
 /// A reader further behind than this holds up the connection; nothing is dropped.
 const QUEUED_EVENTS: usize = 16;
@@ -52,16 +52,22 @@ pub struct Client {
 impl Client {
     /// Starts to connect. Call it within a tokio runtime.
     pub fn start(remote: Remote) -> Self {
+        Self::start_on(remote.into())
+    }
+
+    /// As [`Self::start`], with a proxy or a position.
+    pub fn start_on(route: Route) -> Self {
+        let remote = &route.remote;
         let (sender, events) = mpsc::channel(QUEUED_EVENTS);
-        let gga = remote.gga.filter(|_| remote.url.protocol != Protocol::Tcp);
-        let position = remote.gga.filter(|gga| gga.always).and_then(|gga| gga.place);
+        let gga = route.gga.filter(|_| remote.url.protocol != Protocol::Tcp);
+        let position = route.gga.filter(|gga| gga.always).and_then(|gga| gga.place);
         let reader = Reader {
-            attempts: Attempts::at(&remote),
+            attempts: Attempts::at(remote),
             may_want_position: gga.is_some() && position.is_none(),
             lacks_position: false,
             events: sender,
             position,
-            remote,
+            route,
         };
         Self { events, task: tokio::spawn(reader.keep_reading()) }
     }
@@ -83,7 +89,7 @@ impl Drop for Client {
 }
 
 struct Reader {
-    remote: Remote,
+    route: Route,
     events: mpsc::Sender<Event>,
     attempts: Attempts,
     /// The position that is being sent.
@@ -124,9 +130,9 @@ impl Reader {
     }
 
     async fn open(&self) -> Result<Connection, Failure> {
-        let sentence = self.sentence().filter(|_| self.remote.version == Version::V2);
+        let sentence = self.sentence().filter(|_| self.route.remote.version == Version::V2);
         let header = sentence.map(|line| format!("Ntrip-GGA: {line}")).unwrap_or_default();
-        match self.remote.get(&self.remote.url.mountpoint, &header).await? {
+        match self.route.get(&self.route.remote.url.mountpoint, &header).await? {
             // An NTRIP 1 caster answers with its sourcetable when it lacks the mountpoint.
             Connection { body: Body::Text, .. } => Err(LinkError::NoMountpoint.into()),
             connection => Ok(connection),
@@ -135,15 +141,17 @@ impl Reader {
 
     /// The mountpoint's entry in the sourcetable, if that says that it wants a position.
     fn look_up_wish(&self, delay: Duration) -> impl Future<Output = Option<StreamEntry>> + use<> {
-        let (remote, wishes) = (self.remote.clone(), self.attempts.wishes());
+        let (route, wishes) = (self.route.clone(), self.attempts.wishes());
         async move {
             sleep(delay).await;
-            wishes.of(&remote.url.mountpoint, async { fetch_sourcetable(&remote).await.ok() }).await
+            wishes
+                .of(&route.remote.url.mountpoint, async { fetch_sourcetable_on(&route).await.ok() })
+                .await
         }
     }
 
     fn heed(&mut self, wish: Option<StreamEntry>) {
-        if let Some((entry, gga)) = wish.zip(self.remote.gga) {
+        if let Some((entry, gga)) = wish.zip(self.route.gga) {
             self.position = gga.place_for(&entry);
             self.lacks_position = self.position.is_none();
             self.may_want_position = self.lacks_position;
@@ -157,7 +165,7 @@ impl Reader {
         let (mut rhythm, mut heard, mut next_gga) = (Rhythm::default(), opened, opened);
         let mut inquiry = self.may_want_position.then(|| Box::pin(self.look_up_wish(SILENCE.1)));
         let error = loop {
-            let patience = rhythm.patience().min(self.remote.idle_timeout);
+            let patience = rhythm.patience().min(self.route.remote.idle_timeout);
             tokio::select! {
                 read = connection.read(patience.saturating_sub(heard.elapsed())) => match read {
                     Ok(data) => {
@@ -190,7 +198,13 @@ impl Reader {
 
 /// The streams that the caster of `remote` lists, whichever mountpoint its URL names.
 pub async fn fetch_sourcetable(remote: &Remote) -> Result<Vec<StreamEntry>, LinkError> {
-    let mut connection = remote.get("", "").await.map_err(|failure| failure.error)?;
+    fetch_sourcetable_on(&remote.clone().into()).await
+}
+
+/// As [`fetch_sourcetable`], through the route's proxy.
+pub async fn fetch_sourcetable_on(route: &Route) -> Result<Vec<StreamEntry>, LinkError> {
+    let remote = &route.remote;
+    let mut connection = route.get("", "").await.map_err(|failure| failure.error)?;
     let reading = async {
         let mut table = Vec::new();
         while !sourcetable::is_complete(&table) {

@@ -27,6 +27,7 @@ pub mod reply;
 pub mod request;
 mod retry;
 mod rhythm;
+mod route;
 pub mod sourcetable;
 mod tls;
 mod upload;
@@ -37,13 +38,14 @@ pub use caster::{
     Access, Account, BadHash, Caster, CasterError, CasterHandle, CasterSettings, Limits, Outcome,
     Visitor, hash_password,
 };
-pub use client::{Client, Event, fetch_sourcetable};
+pub use client::{Client, Event, fetch_sourcetable, fetch_sourcetable_on};
 pub use error::LinkError;
 pub use gga::Gga;
 pub use login::Login;
 pub use mountpoint::Mountpoint;
 pub use proxy::{BadProxy, Proxy};
 pub use remote::{Remote, Version};
+pub use route::Route;
 pub use sourcetable::{Operator, StreamEntry};
 pub use tls::{TlsError, TlsIdentity, TlsRoots};
 pub use upload::{upload, upload_and_report};

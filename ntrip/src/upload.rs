@@ -13,7 +13,7 @@ use crate::head::Target;
 use crate::mountpoint::Ending;
 use crate::reply::Body;
 use crate::retry::Attempts;
-use crate::{LinkError, Mountpoint, Protocol, Remote, SOFTWARE, Version};
+use crate::{LinkError, Mountpoint, Protocol, Remote, Route, SOFTWARE, Version};
 
 /// A caster that has kept a connection for this long has taken the upload.
 const SETTLED: Duration = Duration::from_secs(2);
@@ -23,24 +23,25 @@ const SETTLED: Duration = Duration::from_secs(2);
 /// Each connection starts with the greeting. What was fed between connections is stale by then,
 /// and is not sent.
 pub async fn upload(remote: Remote, source: Mountpoint, stop: CancellationToken) {
-    upload_and_report(remote, source, stop, |_| {}).await;
+    upload_and_report(remote.into(), source, stop, |_| {}).await;
 }
 
 /// As [`upload`], and tells `report` of each attempt: why it failed, or that the caster took it.
 pub async fn upload_and_report(
-    remote: Remote,
+    route: Route,
     source: Mountpoint,
     stop: CancellationToken,
     report: impl Fn(Result<(), &LinkError>) + Sync,
 ) {
+    let remote = &route.remote;
     let target = remote.url.to_string();
     let connected = gauge!("gratdiff_upload_connected", "target" => target.clone());
     let failures = counter!("gratdiff_upload_failures_total", "target" => target.clone());
     let sent = counter!("gratdiff_upload_sent_bytes_total", "target" => target.clone());
     connected.set(0.0);
-    let mut attempts = Attempts::at(&remote);
+    let mut attempts = Attempts::at(remote);
     while stop.run_until_cancelled(attempts.turn()).await.is_some()
-        && let Some(opened) = stop.run_until_cancelled(open(&remote)).await
+        && let Some(opened) = stop.run_until_cancelled(open(&route)).await
     {
         let started = Instant::now();
         let failure = match opened {
@@ -95,7 +96,8 @@ async fn run_with_grace(feeding: impl Future<Output = Ending>, stop: &Cancellati
 }
 
 /// A redirect is not followed: the stream would go where nobody has sent it.
-async fn open(remote: &Remote) -> Result<Connection, Failure> {
+async fn open(route: &Route) -> Result<Connection, Failure> {
+    let remote = &route.remote;
     let url = &remote.url;
     let target = Target::new(url, &url.mountpoint);
     let request = match remote.version {
@@ -111,10 +113,10 @@ async fn open(remote: &Remote) -> Result<Connection, Failure> {
         }
         Version::V2 => {
             let body = "Content-Type: gnss/data\r\nTransfer-Encoding: chunked\r\n";
-            remote.request("POST", &target, body)
+            route.request("POST", &target, body)
         }
     };
-    match remote.ask(url, &request).await?.into_connection()? {
+    match route.ask(url, &request).await?.into_connection()? {
         Connection { body: Body::Text, .. } => Err(LinkError::NoMountpoint.into()),
         connection => Ok(connection),
     }

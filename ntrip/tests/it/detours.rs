@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 
 use gratdiff_ntrip::{
-    CasterSettings, Client, Proxy, Remote, TlsIdentity, TlsRoots, fetch_sourcetable,
+    CasterSettings, Client, Proxy, Route, TlsIdentity, TlsRoots, fetch_sourcetable_on,
 };
 use tokio::net::TcpStream;
 
@@ -14,9 +14,9 @@ use crate::tls::certificate;
 const LOGIN: &str = "Aladdin:open%20sesame";
 const ENCODED: &str = "Authorization: Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ==\r\n";
 
-fn through(proxy: SocketAddr, url: &str) -> Remote {
+fn through(proxy: SocketAddr, url: &str) -> Route {
     let proxy = Proxy::at(Proxy::address(&format!("{LOGIN}@{proxy}")).unwrap());
-    Remote { proxy, ..remote(url) }
+    Route::new(remote(url), proxy, None)
 }
 
 #[tokio::test]
@@ -25,8 +25,8 @@ async fn tls_passes_through_a_tunnel_that_hides_the_casters_login() {
     let (chain, key) = certificate(folder.path(), "a");
     let tls = Some(TlsIdentity::from_files(&chain, &key).unwrap());
     let rig = Rig::start(CasterSettings { tls, ..CasterSettings::default() });
-    let remote = through(address, &format!("ntrips://me:secret@{}", rig.address));
-    let remote = Remote { roots: TlsRoots::from_file(&chain).unwrap(), ..remote };
+    let mut route = through(address, &format!("ntrips://me:secret@{}", rig.address));
+    route.remote.roots = TlsRoots::from_file(&chain).unwrap();
     let tunnelling = async {
         let (mut near, request) = respond(&proxy, b"HTTP/1.1 200 Established\r\n\r\n").await;
         let mut far = TcpStream::connect(rig.address).await.unwrap();
@@ -34,7 +34,7 @@ async fn tls_passes_through_a_tunnel_that_hides_the_casters_login() {
         request
     };
     let (table, request) =
-        soon(async { tokio::join!(fetch_sourcetable(&remote), tunnelling) }).await;
+        soon(async { tokio::join!(fetch_sourcetable_on(&route), tunnelling) }).await;
     assert_eq!(table.unwrap()[0].mountpoint, "DATA");
     assert!(request.starts_with(&format!("CONNECT {} HTTP/1.1\r\n", rig.address)), "{request}");
     assert!(request.contains(&format!("Proxy-{ENCODED}")) && !request.contains("\nAuthorization"));
@@ -43,7 +43,7 @@ async fn tls_passes_through_a_tunnel_that_hides_the_casters_login() {
 #[tokio::test]
 async fn a_proxy_that_will_not_tunnel_passes_a_plain_request_on() {
     let ((proxy, address), (_unused, caster)) = (listener().await, listener().await);
-    let mut client = Client::start(through(address, &format!("ntrip://{caster}/DATA")));
+    let mut client = Client::start_on(through(address, &format!("ntrip://{caster}/DATA")));
     respond(&proxy, b"HTTP/1.1 403 Forbidden\r\n\r\n").await;
     let request = respond(&proxy, b"HTTP/1.1 200 OK\r\n\r\ndata").await.1;
     assert!(request.starts_with(&format!("GET http://{caster}/DATA HTTP/1.1\r\nProxy-{ENCODED}")));
@@ -58,7 +58,7 @@ async fn a_proxy_that_will_not_tunnel_passes_a_plain_request_on() {
 #[tokio::test]
 async fn a_plain_port_loses_no_byte_to_the_tunnels_header() {
     let ((proxy, address), (_unused, receiver)) = (listener().await, listener().await);
-    let mut client = Client::start(through(address, &format!("tcp://{receiver}")));
+    let mut client = Client::start_on(through(address, &format!("tcp://{receiver}")));
     respond(&proxy, b"HTTP/1.0 200 OK\r\nVia: x\r\n\r\n\r\nraw").await;
     assert_eq!(until_lost(&mut client).await.0, b"\r\nraw");
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use gratdiff_ntrip::{
-    Backoff, Client, Event, Gga, Mountpoint, Remote, StreamEntry, upload_and_report,
+    Backoff, Client, Event, Gga, Mountpoint, Proxy, Remote, Route, StreamEntry, upload_and_report,
 };
 use tokio::io::AsyncWriteExt;
 use tokio::time::{Instant, sleep};
@@ -52,7 +52,12 @@ async fn an_upload_heeds_retry_after_and_reports_its_refusal() {
         reports.try_send(outcome.map_err(ToString::to_string)).unwrap();
     };
     let (source, stop) = (Mountpoint::new(StreamEntry::default()), CancellationToken::new());
-    tokio::spawn(upload_and_report(remote(&format!("ntrip://{address}/A")), source, stop, report));
+    tokio::spawn(upload_and_report(
+        remote(&format!("ntrip://{address}/A")).into(),
+        source,
+        stop,
+        report,
+    ));
     let before = Instant::now();
     respond(&listener, b"HTTP/1.1 503 Busy\r\nRetry-After: 1\r\n\r\n").await;
     let _kept = respond(&listener, b"HTTP/1.1 200 OK\r\n\r\n").await;
@@ -72,7 +77,7 @@ async fn an_upload_reports_a_caster_that_never_answers() {
     let mut remote = remote(&format!("ntrip://{address}/A"));
     // Longer than an upload takes to count as working.
     remote.connect_timeout = Duration::from_millis(2100);
-    tokio::spawn(upload_and_report(remote, source, stop, report));
+    tokio::spawn(upload_and_report(remote.into(), source, stop, report));
     assert!(soon(reported.recv()).await.unwrap().unwrap_err().contains("no answer"));
 }
 
@@ -105,7 +110,11 @@ async fn one_stream_probes_for_all_and_all_return_with_it() {
 async fn a_configured_position_goes_in_the_request_and_after_it() {
     let (listener, address) = listener().await;
     let gga = Some(Gga::always([-0.5, 100.0, 12.0]));
-    let _client = Client::start(Remote { gga, ..remote(&format!("ntrip://{address}/DATA")) });
+    let _client = Client::start_on(Route::new(
+        remote(&format!("ntrip://{address}/DATA")),
+        Proxy::default(),
+        gga,
+    ));
     let (mut socket, request) = respond(&listener, b"ICY 200 OK\r\n").await;
     let place = ",0030.00000,S,10000.00000,E,";
     assert!(request.contains("\r\nNtrip-GGA: $GPGGA,") && request.contains(place), "{request}");
@@ -117,7 +126,11 @@ async fn a_silent_mountpoint_gets_a_position_if_the_sourcetable_says_so() {
     let (listener, address) = listener().await;
     let start = |name| {
         let gga = Some(Gga::where_wanted(None));
-        Client::start(Remote { gga, ..remote(&format!("ntrip://{address}/{name}")) })
+        Client::start_on(Route::new(
+            remote(&format!("ntrip://{address}/{name}")),
+            Proxy::default(),
+            gga,
+        ))
     };
     let _near = start("NEAR");
     let (mut socket, request) = respond(&listener, b"ICY 200 OK\r\n").await;

@@ -2,7 +2,7 @@
 
 use anyhow::Context;
 use gratdiff_gnss::geodesy::Geodetic;
-use gratdiff_ntrip::{Gga, Login, Proxy, Remote, StreamUrl, TlsRoots, Version};
+use gratdiff_ntrip::{Gga, Login, Proxy, Remote, Route, StreamUrl, TlsRoots, Version};
 
 use super::{Config, LoginSection, Station};
 
@@ -48,7 +48,7 @@ impl Config {
     /// How to reach a stream on another host.
     pub fn remote(&self, url: &StreamUrl, login: Option<&str>) -> anyhow::Result<Remote> {
         let section = self.login_section(login)?;
-        let mut remote = Remote { proxy: self.proxy()?, ..Remote::new(url.clone()) };
+        let mut remote = Remote::new(url.clone());
         remote.url.login = section.reveal()?.or(remote.url.login);
         if let Some(file) = &section.ca_file {
             remote.roots = TlsRoots::from_file(file)?;
@@ -59,8 +59,13 @@ impl Config {
         Ok(remote)
     }
 
+    /// The same, through the configured proxy.
+    pub fn route(&self, url: &StreamUrl, login: Option<&str>) -> anyhow::Result<Route> {
+        Ok(Route::new(self.remote(url, login)?, self.proxy()?, None))
+    }
+
     /// How to reach each of a station's streams.
-    pub fn remotes(&self, station: &Station) -> anyhow::Result<Vec<Remote>> {
+    pub fn routes(&self, station: &Station) -> anyhow::Result<Vec<Route>> {
         let place = station.rough_position_m().map(|position_m| {
             let Geodetic { latitude_rad, longitude_rad, height_m } = Geodetic::of(&position_m);
             [latitude_rad.to_degrees(), longitude_rad.to_degrees(), height_m]
@@ -71,7 +76,7 @@ impl Config {
         };
         station
             .streams()
-            .map(|(url, login)| Ok(Remote { gga, ..self.remote(url, login)? }))
+            .map(|(url, login)| Ok(Route::new(self.remote(url, login)?, self.proxy()?, gga)))
             .collect()
     }
 }

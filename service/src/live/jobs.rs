@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Context as _;
 use gratdiff_gnss::StationName;
-use gratdiff_ntrip::{LinkError, Mountpoint, Remote, upload_and_report};
+use gratdiff_ntrip::{LinkError, Mountpoint, Route, upload_and_report};
 use gratdiff_wire::port::Port;
 use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
@@ -107,8 +107,8 @@ impl Job {
                 spawn_until(stop, Monitor::new(context, config, station, corrections)?.run())
             }
             Self::Ephemerides(EphemerisStream { url, login }) => {
-                let remote = config.remote(url, login.as_deref())?;
-                let feed = Feed::of_ephemerides(&context, remote);
+                let route = config.route(url, login.as_deref())?;
+                let feed = Feed::of_ephemerides(&context, route);
                 let name = EPHEMERIS_STREAM.parse().map_err(anyhow::Error::msg)?;
                 let herald = Herald::new(context.clone(), broadcaster()?.1.clone());
                 let mut stream = Stream::new(context, name, feed, Some(herald));
@@ -119,8 +119,8 @@ impl Job {
                 })
             }
             Self::Upload(upload) => {
-                let (remote, source) = broadcaster()?.0.upload(config, upload)?;
-                tokio::spawn(keep_uploading(context, remote, source, stop))
+                let (route, source) = broadcaster()?.0.upload(config, upload)?;
+                tokio::spawn(keep_uploading(context, route, source, stop))
             }
         })
     }
@@ -150,11 +150,11 @@ fn spawn_until(
 
 async fn keep_uploading(
     context: Arc<Context>,
-    remote: Remote,
+    route: Route,
     source: Mountpoint,
     stop: CancellationToken,
 ) {
-    let target = remote.url.to_string();
+    let target = route.remote.url.to_string();
     let report = |outcome: Result<(), &LinkError>| match outcome {
         Ok(()) => context.troubles.clear(UPLOAD_FAILING, &target),
         Err(error) => {
@@ -168,5 +168,5 @@ async fn keep_uploading(
             ));
         }
     };
-    upload_and_report(remote, source, stop, report).await;
+    upload_and_report(route, source, stop, report).await;
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use gratdiff_broadcaster::Batch;
 use gratdiff_gnss::GpsTime;
-use gratdiff_ntrip::{Caster, Mountpoint, Remote};
+use gratdiff_ntrip::{Caster, Mountpoint, Route};
 use gratdiff_wire::port::Port;
 use tokio::sync::broadcast;
 
@@ -40,17 +40,17 @@ impl Outlets {
     }
 
     /// Where an upload goes, and what it sends.
-    pub fn upload(&self, config: &Config, upload: &Upload) -> anyhow::Result<(Remote, Mountpoint)> {
-        let mut remote = config.remote(&upload.url, upload.login.as_deref())?;
+    pub fn upload(&self, config: &Config, upload: &Upload) -> anyhow::Result<(Route, Mountpoint)> {
+        let mut route = config.route(&upload.url, upload.login.as_deref())?;
         // A connection that had been working is back before the next epoch.
         let soon = Duration::from_secs_f64(config.network.interval_s / 4.0);
-        remote.backoff.first = remote.backoff.first.min(soon);
+        route.remote.backoff.first = route.remote.backoff.first.min(soon);
         let source = match upload.stream {
             Product::RtcmSsr => &self.rtcm,
             Product::IgsSsr => &self.igs,
             Product::Ephemerides => &self.ephemerides,
         };
-        Ok((remote, source.clone()))
+        Ok((route, source.clone()))
     }
 
     pub fn send(&self, batch: &Batch) {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use gratdiff_gnss::file::open_bytes;
-use gratdiff_ntrip::{Event, Remote};
+use gratdiff_ntrip::{Event, Route};
 use tokio::sync::mpsc;
 use tracing::warn;
 
@@ -27,8 +27,8 @@ pub enum Feed {
 }
 
 impl Feed {
-    pub fn of_ephemerides(context: &Arc<Context>, remote: Remote) -> Self {
-        Self::Remote(Sources::open(context, "ephemerides", vec![remote], true).into())
+    pub fn of_ephemerides(context: &Arc<Context>, route: Route) -> Self {
+        Self::Remote(Sources::open(context, "ephemerides", vec![route], true).into())
     }
 
     pub fn open(
@@ -40,8 +40,8 @@ impl Feed {
         let records = !config.monitors.contains(station);
         Ok(match &station.source {
             Source::Stream(_) => {
-                let (name, remotes) = (station.name.as_str(), config.remotes(station)?);
-                Self::Remote(Sources::open(context, name, remotes, records).into())
+                let (name, routes) = (station.name.as_str(), config.routes(station)?);
+                Self::Remote(Sources::open(context, name, routes, records).into())
             }
             Source::File(path) => {
                 Self::Recorded(read_in_background(open_bytes(path)?, path.into()))

@@ -5,7 +5,7 @@ use std::future::pending;
 use std::sync::Arc;
 use std::time::Instant;
 
-use gratdiff_ntrip::{Client, Event, Remote};
+use gratdiff_ntrip::{Client, Event, Route};
 use metrics::counter;
 use tokio::time::sleep_until;
 use tracing::warn;
@@ -39,10 +39,10 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn open(context: &Arc<Context>, name: &str, remotes: Vec<Remote>, records: bool) -> Self {
-        let link = |(place, remote): (usize, Remote)| Link {
-            address: remote.url.to_string(),
-            client: Client::start(remote),
+    pub fn open(context: &Arc<Context>, name: &str, routes: Vec<Route>, records: bool) -> Self {
+        let link = |(place, route): (usize, Route)| Link {
+            address: route.remote.url.to_string(),
+            client: Client::start_on(route),
             splitter: Splitter::default(),
             recording: Recording::of(context, name, place + 1).filter(|_| records),
             error: None,
@@ -50,7 +50,7 @@ impl Sources {
         Self {
             context: context.clone(),
             name: name.into(),
-            links: remotes.into_iter().enumerate().map(link).collect(),
+            links: routes.into_iter().enumerate().map(link).collect(),
             failover: Failover::default(),
             queued: VecDeque::new(),
             switched: None,

@@ -222,3 +222,23 @@ tests:
         exp_samples:
           - { labels: '{alertname="GratdiffNoCorrections", instance="stuck"}', value: 1 }
           - { labels: '{alertname="GratdiffAlwaysStarting", instance="crashing"}', value: 1 }
+  - name: the long start of a network without coordinates is quiet
+    interval: 1m
+    input_series:
+      - { series: 'gratdiff_starting{instance="good"}', values: 1x20 0x9 }
+      - { series: 'gratdiff_station_contributing{instance="good", station="A"}', values: 0x20 1x9 }
+      - { series: 'gratdiff_agent_disagreement_meters{instance="good", station="A"}', values: 0.3x20 0x9 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 20m, exp_samples: [] }
+      - { expr: *firing, eval_time: 22m, exp_samples: [] }
+  - name: waiting for slow streams is no fault, nor are epochs of 30 s
+    interval: 1m
+    input_series:
+      - { series: 'gratdiff_epoch_interval_seconds', values: 1x30 }
+      - { series: 'gratdiff_ready', values: 1x30 }
+      - { series: 'gratdiff_correction_age_seconds', values: 25x30 }
+      - { series: 'gratdiff_correction_latency_seconds_bucket{le="3"}', values: 0x30 }
+      - { series: 'gratdiff_correction_latency_seconds_bucket{le="5"}', values: 0+2x30 }
+      - { series: 'gratdiff_correction_latency_seconds_bucket{le="+Inf"}', values: 0+2x30 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 30m, exp_samples: [] }

@@ -1,5 +1,5 @@
 # Each alert has a line in docs/runbook.md and a case in dashboards/alerts_test.yml.
-# What a cold start can cause waits until gratdiff_starting is 0, which takes ten minutes at most.
+# What a cold start can cause waits until gratdiff_starting is 0, which takes 20 minutes at most.
 groups:
   - name: gratdiff-service
     rules:
@@ -11,13 +11,13 @@ groups:
       - alert: GratdiffNoCorrections
         expr: >
           gratdiff_correction_age_seconds > 15 + 3 * gratdiff_epoch_interval_seconds
-          unless on (instance) gratdiff_starting == 1
+          unless on (instance) (gratdiff_starting == 1 or gratdiff_ready == 1)
         for: 1m
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.instance }} has corrected nothing for {{ $value | humanizeDuration }}" }
       - alert: GratdiffAlwaysStarting
         expr: max_over_time(gratdiff_starting[2m]) == 1
-        for: 15m
+        for: 25m
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.instance }} keeps starting, and never gets ready" }
       - alert: GratdiffDegraded
@@ -35,7 +35,7 @@ groups:
       - alert: GratdiffCorrectionsLate
         expr: >
           histogram_quantile(0.95, rate(gratdiff_correction_latency_seconds_bucket[5m]))
-          > clamp(gratdiff_epoch_interval_seconds, 2, 10)
+          > clamp(gratdiff_epoch_interval_seconds, 5, 10)
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "One epoch in 20 takes {{ $labels.instance }} over {{ $value | humanizeDuration }}" }
@@ -94,7 +94,7 @@ groups:
         annotations: { summary: "No data come from {{ $labels.station }}" }
       - alert: GratdiffStationNotContributing
         expr: >
-          max by (station) (gratdiff_station_contributing) == 0
+          max by (station) (gratdiff_station_contributing unless on (instance) gratdiff_starting == 1) == 0
           unless on (station) (gratdiff_stream_connected == 0 or gratdiff_stream_age_seconds > 120)
         for: 20m
         labels: { severity: warning }
@@ -115,7 +115,8 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Only {{ $value | humanizePercentage }} of the agents hear each other" }
       - alert: GratdiffAgentsDisagree
-        expr: max by (station) (gratdiff_agent_disagreement_meters) > 0.1
+        expr: >
+          max by (station) (gratdiff_agent_disagreement_meters unless on (instance) gratdiff_starting == 1) > 0.1
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.station }} and a neighbour differ by {{ $value | humanize }}m" }

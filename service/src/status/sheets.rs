@@ -75,12 +75,13 @@ pub fn streams(overview: &Overview) -> Sheet {
             ),
             outages,
             cell((!types.is_empty()).then(|| types.join(" "))),
+            stream.problem.clone().unwrap_or_default(),
         ];
         (tone, cells)
     });
     let mut rows: Vec<_> = rows.collect();
     rows.sort_by_key(|row| row.0 == Tone::Good);
-    let headers = &["Stream", "Latency", "Age", "Interval", "Outages", "Message types"];
+    let headers = &["Stream", "Latency", "Age", "Interval", "Outages", "Message types", "Problem"];
     Sheet { title: "Streams", headers, rows }
 }
 

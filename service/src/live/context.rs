@@ -16,7 +16,7 @@ use gratdiff_wire::subject::{Sender, Subjects};
 use tokio::sync::{mpsc, watch};
 
 use super::clock::Clock;
-use super::ephemerides::Library;
+use super::library::Library;
 use super::lock;
 use super::shelf::Shelf;
 use super::status::Status;

@@ -4,7 +4,7 @@
 //! when it connects; a broadcaster also asks every minute, which mends any loss for everyone.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 
 use gratdiff_gnss::Sat;
@@ -28,21 +28,6 @@ const MAX_PER_SATELLITE: usize = 8;
 const SHORTEST_ANSWER_GAP: Duration = Duration::from_secs(1);
 const ASK_INTERVAL: Duration = Duration::from_secs(60);
 const CONNECTION_CHECK: Duration = Duration::from_millis(100);
-
-/// What the heralds of a process share.
-#[derive(Default)]
-pub struct Library {
-    /// Wakes them when another process asks for their ephemerides.
-    asked: watch::Sender<()>,
-    from_stream: Mutex<Duration>,
-}
-
-impl Library {
-    /// The uptime at which the configured stream of ephemerides last brought one; at first zero.
-    pub fn last_from_stream(&self) -> Duration {
-        *lock(&self.from_stream)
-    }
-}
 
 fn count(outcome: &'static str) {
     counter!("gratdiff_ephemerides_total", "outcome" => outcome).increment(1);

@@ -30,6 +30,7 @@ mod gauges;
 mod http;
 mod ingest;
 mod jobs;
+mod library;
 mod lost_locks;
 mod metadata;
 mod metric_names;

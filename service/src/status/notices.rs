@@ -28,6 +28,11 @@ pub fn verdict(overview: &Overview) -> (&'static str, Tone) {
     }
 }
 
+/// What stands before each notice's cause. A trouble is no part of a start.
+pub fn heading(overview: &Overview) -> &'static str {
+    if overview.state == State::Starting { "Trouble" } else { verdict(overview).0 }
+}
+
 /// How far a start that is on time has come, as a share and in words.
 pub fn progress(overview: &Overview) -> Option<(f64, String)> {
     let start = overview.start.as_ref().filter(|_| overview.state == State::Starting)?;

@@ -50,7 +50,7 @@ pub fn render(overview: &Overview, samples: &[Sample]) -> String {
 
 /// The start and the troubles. It is there even when empty, so that the parts below keep their places.
 fn banner(overview: &Overview) -> String {
-    let (state, tone) = notices::verdict(overview);
+    let (state, tone) = (notices::heading(overview), notices::verdict(overview).1);
     let mut html = String::from("<div class=\"notices\">");
     if let Some((share, words)) = notices::progress(overview) {
         let words = escape(&words);

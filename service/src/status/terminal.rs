@@ -12,7 +12,7 @@ pub fn render(overview: &Overview) -> String {
         lines.extend([format!("{words} {:.0}% done.", 100.0 * share), String::new()]);
     }
     for notice in notices::notices(overview) {
-        let state = notices::verdict(overview).0;
+        let state = notices::heading(overview);
         lines.push(format!("{state}: {}, for {}", notice.cause, notice.age));
         lines.extend(notice.lines.iter().map(|line| format!("  {line}")));
         lines.extend([format!("  What to do: {}", notice.remedy), String::new()]);

@@ -1,10 +1,10 @@
 //! A first pass over a journal, for what the files' headers must say.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 use gratdiff_gnss::formats::IonexHeader;
-use gratdiff_gnss::{GpsTime, Sat, SatMap, StationName, Vec3};
+use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
 
 use super::FileSettings;
 use super::journal::{Entry, Journal};
@@ -12,7 +12,7 @@ use super::journal::{Entry, Journal};
 #[derive(Default)]
 pub(super) struct Contents {
     pub first: Option<GpsTime>,
-    pub with_clock: SatMap<()>,
+    pub with_clock: BTreeSet<Sat>,
     /// The satellites with an orbit, and their spacecraft.
     pub svns: BTreeMap<Sat, String>,
     pub has_broadcast_orbits: bool,
@@ -37,9 +37,7 @@ impl Contents {
     fn add(&mut self, entry: Entry, settings: &FileSettings) {
         let time = entry.time;
         self.first.get_or_insert(time);
-        for &(sat, _) in &entry.clocks {
-            self.with_clock.get_or_insert_with(sat, || ());
-        }
+        self.with_clock.extend(entry.clocks.iter().map(|clock| clock.0));
         self.has_orbits_on_grid |=
             !entry.orbits.is_empty() && settings.is_due(settings.orbit_interval_s, time);
         self.has_broadcast_orbits |= entry.orbits.iter().any(|orbit| !orbit.precise);

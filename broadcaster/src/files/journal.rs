@@ -61,7 +61,7 @@ pub(super) struct Journal {
     pub last: Option<GpsTime>,
 }
 
-/// Reads a file from a place of its own, so that several can at once.
+/// Reads a file from a place of its own, so that reading needs no exclusive access.
 struct Tape<'a>(&'a File, u64);
 
 impl Read for Tape<'_> {

@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufWriter};
-use std::panic::resume_unwind;
 use std::path::Path;
-use std::thread;
 
 use gratdiff_gnss::formats::{
     BiasWriter, ClockWriter, IonexWriter, ObservableBias, Sp3Header, Sp3Record, Sp3Writer,
@@ -29,99 +27,57 @@ pub(super) fn write(
     folder: &Path,
 ) -> io::Result<()> {
     journal.flush()?;
-    let (journal, contents) = (&*journal, &Contents::of(journal, settings)?);
+    let contents = Contents::of(journal, settings)?;
     let (Some(first), Some(last)) = (contents.first, journal.last) else { return Ok(()) };
-    let span = (first, last.plus_seconds(settings.interval_s));
-    let files = Files { journal, contents, settings, folder, span };
-    // Formatting the numbers is the work, and three parts of it are each worth a thread.
-    thread::scope(|scope| {
-        let clocks = thread::Builder::new().spawn_scoped(scope, || files.clocks())?;
-        let biases = thread::Builder::new().spawn_scoped(scope, || files.biases())?;
-        files.the_rest()?;
-        let ended =
-            [clocks, biases].map(|part| part.join().unwrap_or_else(|cause| resume_unwind(cause)));
-        ended.into_iter().collect()
-    })
-}
-
-struct Files<'a> {
-    journal: &'a Journal,
-    contents: &'a Contents,
-    settings: &'a FileSettings,
-    folder: &'a Path,
-    /// The first epoch, and the end of the last.
-    span: (GpsTime, GpsTime),
-}
-
-impl Files<'_> {
-    fn create(&self, name: &str) -> io::Result<Out> {
-        Ok(Out::with_capacity(1 << 16, File::create(self.folder.join(name))?))
-    }
-
-    fn clocks(&self) -> io::Result<()> {
-        let with_clock: Vec<Sat> = self.contents.with_clock.iter().map(|entry| entry.0).collect();
-        let mut clocks =
-            ClockWriter::new(self.create(CLOCKS)?, &with_clock, "Real-time network solution")?;
-        self.journal.read(|entry| {
-            entry.clocks.iter().try_for_each(|&(sat, (clock_m, sigma_m))| {
-                clocks.write(entry.time, sat, clock_m / LIGHT_M_S, Some(sigma_m / LIGHT_M_S))
-            })
-        })?;
-        clocks.finish().map(drop)
-    }
-
-    fn biases(&self) -> io::Result<()> {
-        let Self { contents, settings, span: (first, end), .. } = *self;
-        if contents.biases == 0 {
-            return Ok(());
+    let end = last.plus_seconds(settings.interval_s);
+    let create =
+        |name| File::create(folder.join(name)).map(|file| Out::with_capacity(1 << 16, file));
+    let with_clock: Vec<Sat> = contents.with_clock.iter().copied().collect();
+    let mut clocks = ClockWriter::new(create(CLOCKS)?, &with_clock, "Real-time network solution")?;
+    let mut orbits = Orbits::new(create(ORBITS)?, &contents, settings)?;
+    let biases = (contents.biases > 0).then(|| {
+        let writer =
+            BiasWriter::new(create(BIASES)?, first, end, settings.interval_s, contents.biases)?;
+        io::Result::Ok(Biases { writer, svns: &contents.svns, open: BTreeMap::new(), until: first })
+    });
+    let maps = contents
+        .maps
+        .or(contents.first_map)
+        .map(|header| IonexWriter::new(create(IONOSPHERE)?, header));
+    let delays = (!contents.positions_m.is_empty()).then(|| {
+        let interval_s = settings.step_s(settings.delay_interval_s);
+        TroposphereWriter::new(create(TROPOSPHERE)?, first, end, interval_s, &contents.positions_m)
+    });
+    let (mut biases, mut maps, mut delays) =
+        (biases.transpose()?, maps.transpose()?, delays.transpose()?);
+    journal.read(|entry| {
+        let time = entry.time;
+        for &(sat, (clock_m, sigma_m)) in &entry.clocks {
+            clocks.write(time, sat, clock_m / LIGHT_M_S, Some(sigma_m / LIGHT_M_S))?;
         }
-        let writer = BiasWriter::new(
-            self.create(BIASES)?,
-            first,
-            end,
-            settings.interval_s,
-            contents.biases,
-        )?;
-        let mut biases =
-            Biases { writer, svns: &contents.svns, open: BTreeMap::new(), until: first };
-        self.journal.read(|entry| biases.add(&entry, settings.interval_s))?;
-        biases.finish().map(drop)
-    }
-
-    fn the_rest(&self) -> io::Result<()> {
-        let Self { contents, settings, span: (first, end), .. } = *self;
-        let mut orbits = Orbits::new(self.create(ORBITS)?, contents, settings)?;
-        let maps = contents.maps.or(contents.first_map);
-        let maps = maps.map(|header| IonexWriter::new(self.create(IONOSPHERE)?, header));
-        let delays = (!contents.positions_m.is_empty()).then(|| {
-            let (out, interval_s) =
-                (self.create(TROPOSPHERE)?, settings.step_s(settings.delay_interval_s));
-            TroposphereWriter::new(out, first, end, interval_s, &contents.positions_m)
-        });
-        let (mut maps, mut delays) = (maps.transpose()?, delays.transpose()?);
-        self.journal.read(|entry| {
-            let time = entry.time;
-            orbits.add(&entry, contents, settings)?;
-            let is_listed = match contents.maps {
-                Some(_) => settings.is_due(settings.map_interval_s, time),
-                None => contents.first_map.is_some_and(|header| header.first == time),
-            };
-            if let (Some(maps), Some(model), true) = (&mut maps, &entry.vtec, is_listed) {
-                let (degree, coefficients) = (model.degree, &model.coefficients_tecu);
-                maps.write(time, |point| {
-                    vtec::evaluate(degree, degree, coefficients, point, time)
-                })?;
-            }
-            let Some(delays) = &mut delays else { return Ok(()) };
-            entry
-                .delays
-                .iter()
-                .try_for_each(|d| delays.write(&d.station, d.time, d.zenith.0, d.zenith.1))
-        })?;
-        orbits.writer.finish()?;
-        maps.map(IonexWriter::finish).transpose()?;
-        delays.map(TroposphereWriter::finish).transpose().map(drop)
-    }
+        orbits.add(&entry, &contents, settings)?;
+        if let Some(biases) = &mut biases {
+            biases.add(&entry, settings.interval_s)?;
+        }
+        let is_listed = match contents.maps {
+            Some(_) => settings.is_due(settings.map_interval_s, time),
+            None => contents.first_map.is_some_and(|header| header.first == time),
+        };
+        if let (Some(maps), Some(model), true) = (&mut maps, &entry.vtec, is_listed) {
+            let (degree, coefficients) = (model.degree, &model.coefficients_tecu);
+            maps.write(time, |point| vtec::evaluate(degree, degree, coefficients, point, time))?;
+        }
+        let Some(delays) = &mut delays else { return Ok(()) };
+        entry
+            .delays
+            .iter()
+            .try_for_each(|d| delays.write(&d.station, d.time, d.zenith.0, d.zenith.1))
+    })?;
+    clocks.finish()?;
+    orbits.writer.finish()?;
+    biases.map(Biases::finish).transpose()?;
+    maps.map(IonexWriter::finish).transpose()?;
+    delays.map(TroposphereWriter::finish).transpose().map(drop)
 }
 
 struct Orbits {

@@ -20,9 +20,7 @@ pub(super) fn code(format: Format, biases: &SatBiases) -> Vec<ssr::CodeBias> {
         let signal_id = number(format, biases.sat.system, bias.signal, has)?;
         Some(ssr::CodeBias { signal_id, bias_m: -bias.bias_m })
     });
-    let mut all = Vec::with_capacity(biases.code.len());
-    all.extend(numbered);
-    all
+    numbered.collect()
 }
 
 pub(super) fn phase(format: Format, biases: &SatBiases, sky: &SkySat) -> PhaseBiases {
@@ -36,14 +34,12 @@ pub(super) fn phase(format: Format, biases: &SatBiases, sky: &SkySat) -> PhaseBi
             bias_m: -bias.bias_m,
         })
     });
-    let mut all = Vec::with_capacity(biases.phase.len());
-    all.extend(numbered);
     // Only a nominal noon or midnight turn is faster than the field, and no satellite can follow it.
     let limit_rad_s = PhaseBiases::MAX_YAW_RATE_RAD_S;
     PhaseBiases {
         yaw_rad: sky.attitude.yaw_rad,
         yaw_rate_rad_s: sky.attitude.yaw_rate_rad_s.clamp(-limit_rad_s, limit_rad_s),
-        biases: all,
+        biases: numbered.collect(),
     }
 }
 

@@ -41,9 +41,7 @@ pub(super) struct Residuals {
 
 impl Residuals {
     pub fn add<'a>(&mut self, residuals: impl Iterator<Item = &'a Residual>) {
-        let mut sizes_m = (Vec::with_capacity(64), Vec::with_capacity(64));
-        sizes_m.extend(residuals.map(|one| (one.code_m.abs(), one.phase_m.abs())));
-        let (code_m, phase_m) = sizes_m;
+        let (code_m, phase_m) = residuals.map(|one| (one.code_m.abs(), one.phase_m.abs())).unzip();
         let median = |mut sizes: Vec<f32>| {
             let middle = sizes.len().checked_sub(1)? / 2;
             Some(f64::from(*sizes.select_nth_unstable_by(middle, f32::total_cmp).1))

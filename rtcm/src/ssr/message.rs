@@ -173,9 +173,7 @@ impl Ura {
 
     /// The smallest accuracy that is not below `sigma_m`.
     pub fn covering(sigma_m: f64) -> Self {
-        let covers = |ura: &Self| ura.millimetres() >= sigma_m * 1e3;
-        let class = (0..7).find(|class| covers(&Self(8 * class + 7))).unwrap_or(7);
-        ((8 * class).max(1)..63).map(Self).find(covers).unwrap_or(Self::WORST)
+        (1..63).map(Self).find(|ura| ura.millimetres() >= sigma_m * 1e3).unwrap_or(Self::WORST)
     }
 
     /// The standard deviation; `None` if it is unknown, and infinite for [`Ura::WORST`].

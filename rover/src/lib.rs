@@ -158,6 +158,14 @@ impl Rover {
         }
     }
 
+    /// Takes anew what [`Self::new`] took of `products`, apart from the ephemerides.
+    pub fn renew_products(&mut self, products: &Products) {
+        self.products.antennas.clone_from(&products.antennas);
+        self.products.loading.clone_from(&products.loading);
+        self.products.earth_rotation.clone_from(&products.earth_rotation);
+        self.products.coordinates.clone_from(&products.coordinates);
+    }
+
     /// Takes the next bytes of the correction stream, RTCM SSR or IGS SSR, with any ephemerides in
     /// it. `near` is the time to within hours. No correction is used before its epoch.
     pub fn push_corrections(&mut self, bytes: &[u8], near: GpsTime) {

@@ -92,7 +92,10 @@ impl Monitor {
         };
         self.stream.learn_channels(&shelf.sky(time));
         self.metadata.update(&self.stream.info, time);
-        let info = self.stream.description(&shelf.products(), time);
+        let products = shelf.products();
+        // A download may bring the antennas long after the start.
+        self.rover.renew_products(&products);
+        let info = self.stream.description(&products, time);
         let Ok(position) = self.rover.solve(epoch, &info) else {
             return count("unsolved");
         };

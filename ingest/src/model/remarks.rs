@@ -3,6 +3,7 @@
 use std::fmt;
 
 use gratdiff_gnss::Vec3;
+use gratdiff_gnss::geodesy::Geodetic;
 
 use super::metadata::{Metadata, SAME_SET_UP_M};
 
@@ -108,6 +109,13 @@ impl Metadata<'_> {
         };
         let published_m = self.published_m()?;
         let off_m = Some((own_m - published_m).norm()).filter(|&off_m| off_m > SAME_MARKER_M)?;
+        // Message 1005 states the antenna and no height, so it lies above the marker in SINEX.
+        let local_m = Geodetic::of(&published_m).to_enu() * (own_m - published_m);
+        let filled_m = self.eccentricity_m() - self.said.eccentricity_m;
+        let is_as_stated = !is_configured && self.settings.eccentricity_m.is_none();
+        if is_as_stated && (local_m - filled_m).norm() <= SAME_MARKER_M {
+            return None;
+        }
         let (source, used) =
             if is_configured { ("configured", "the former") } else { ("stated", "the latter") };
         let text = format!(

@@ -73,6 +73,20 @@ fn a_conflict_is_named_with_both_values() {
 }
 
 #[test]
+fn a_stream_that_states_its_antenna_and_no_height_agrees_with_sinex() {
+    let Some(mut brst) = short("BRST") else { return };
+    let (marker_m, time) = (metadata(&brst).position_m().unwrap(), brst.epochs[0].1.time);
+    let datum = Datum::from("ETRF2000".parse::<Frame>().unwrap());
+    let up = Geodetic::of(&marker_m).to_enu().tr_mul(&Vec3::z());
+    (brst.settings.datum, brst.info.eccentricity_m) = (Some(datum), Vec3::zeros());
+    for (height_m, conflicts) in [(0.0, false), (2.0431, false), (1.0, true)] {
+        let stated_m = datum.to_own_frame_m(marker_m + up * height_m, time);
+        brst.info.approximate_position_m = Some(stated_m);
+        assert_eq!(remarks(metadata(&brst)).contains('!'), conflicts, "{height_m}");
+    }
+}
+
+#[test]
 fn a_stated_position_counts_once_its_frame_is_named() {
     let Some(mut myva) = short("MYVA") else { return };
     assert!(!myva.models()[0].position_known);

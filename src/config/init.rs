@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::file::FileError;
+use gratdiff_gnss::frame::Frame;
 use gratdiff_ntrip::{Protocol, Remote, StreamEntry, StreamUrl, fetch_sourcetable, sourcetable};
 use tracing::{info, warn};
 
@@ -87,11 +88,21 @@ fn warn_of_positions(draft: &Draft) {
              near-deg only; their positions come from SINEX, which `gratdiff survey` can write"
         );
     }
-    let unnamed = places().filter(|one| one.position_m.is_some() && one.frame.is_none()).count();
+    let unnamed = places().filter(|place| place.lacks_frame).count();
     if unnamed > 0 {
         warn!(
-            "X, Y and Z of {unnamed} stations are taken as exact, in today's ITRF, and override \
-             SINEX; if they are national coordinates, give --frame or a frame column"
+            "X, Y and Z of {unnamed} stations are taken as exact, in the ITRF, and override SINEX; \
+             if they are national coordinates, give --frame or a frame column"
+        );
+    }
+    let is_global = |frame: Frame| frame.to_string().starts_with("ITRF");
+    let undated = places()
+        .filter(|place| place.frame.is_some_and(is_global) && place.epoch.is_none())
+        .count();
+    if undated > 0 {
+        warn!(
+            "the ITRF coordinates of {undated} stations have no epoch, so they are taken as today's; \
+             the ground moves by centimetres a year, so give older ones --epoch and --plate"
         );
     }
 }

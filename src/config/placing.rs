@@ -33,6 +33,8 @@ pub(super) struct Place {
     pub eccentricity_m: Option<Vec3>,
     /// The list's X, Y and Z are not exact, and gave `near_deg` alone.
     pub is_approximate: bool,
+    /// They became `position_m`, though nobody named their frame.
+    pub lacks_frame: bool,
 }
 
 impl FrameArgs {
@@ -43,12 +45,20 @@ impl FrameArgs {
         if let Some(at_m) = position_m.filter(is_rough) {
             let Geodetic { latitude_rad, longitude_rad, .. } = Geodetic::of(&at_m);
             let near_deg = Some([latitude_rad, longitude_rad].map(f64::to_degrees));
-            return Ok(Place { near_deg, is_approximate: true, ..Place::default() });
+            // A site log's height is in SINEX too, which follows its changes.
+            let eccentricity_m = row.eccentricity_m.filter(|_| !row.from_site_log);
+            return Ok(Place {
+                near_deg,
+                eccentricity_m,
+                is_approximate: true,
+                ..Place::default()
+            });
         }
         let mut place = Place {
             position_m,
             near_deg: row.near_deg.filter(|_| position_m.is_none()),
             eccentricity_m: row.eccentricity_m,
+            lacks_frame: position_m.is_some() && frame.is_none(),
             ..Place::default()
         };
         let (epoch, velocity_m_yr) = (row.epoch.or(self.epoch), row.velocity_m_yr);

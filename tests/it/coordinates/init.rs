@@ -50,3 +50,17 @@ fn each_row_keeps_its_frame_and_a_guessed_code_page_is_shown() {
     assert_eq!((settings[3].position_m, settings[3].datum), (None, settings[0].datum));
     assert!(init(&list, "").1.contains("if they are national coordinates, give --frame"));
 }
+
+#[test]
+fn an_assumed_frame_or_epoch_is_said_and_a_rounded_row_keeps_its_height() {
+    let folder = tempdir().unwrap();
+    let list = folder.path().join("list.csv");
+    let rows = "name,x,y,z,antenna height\nA,3924687.702,301132.766,5001910.775,\n\
+        B,3924688,301133,5001911,1.25\n";
+    fs::write(&list, rows).unwrap();
+    let (config, log) = init(&list, "--epoch 2010 --plate EURA");
+    assert!(log.contains("if they are national") && !log.contains("have no epoch"), "{log}");
+    assert_eq!(config.stations[1].eccentricity_m, Some([0.0, 0.0, 1.25]));
+    let (_, log) = init(&list, "--frame ITRF2014");
+    assert!(log.contains("have no epoch") && !log.contains("if they are national"), "{log}");
+}

@@ -22,6 +22,9 @@ pub(super) struct Pace {
     pub time: GpsTime,
     pub interval_s: f64,
     pub max_gap_s: f64,
+    /// The station's whole stream has been out, for no longer than an arc can last. That says nothing
+    /// against the receiver's tracking.
+    pub after_outage: bool,
 }
 
 /// One signal's unbroken phase.
@@ -173,6 +176,7 @@ impl PhaseArc {
             step_m,
             elapsed_s,
             interval_s: pace.interval_s,
+            after_outage: pace.after_outage,
             sin_elevation: sight.sin_elevation,
         };
         let codes = Some(pairs.code.map(|place| sight.signals[place].signal));

@@ -33,7 +33,8 @@ pub struct ModelSettings {
     pub distrusted_sigma_m: f64,
     /// Whether to use BeiDou's geostationary satellites, whose orbits err by metres.
     pub geostationary: bool,
-    /// No arc outlasts a longer gap, unless the station's interval itself is longer.
+    /// No arc outlasts a longer gap, unless the station's interval itself is longer. A satellite that
+    /// is missing while others are observed gets two minutes at most, as does a moving antenna.
     pub max_gap_s: f64,
 }
 
@@ -53,7 +54,7 @@ impl Default for ModelSettings {
             glonass_code_ratio: 400.0,
             distrusted_sigma_m: 1.0,
             geostationary: false,
-            max_gap_s: 120.0,
+            max_gap_s: 360.0,
         }
     }
 }

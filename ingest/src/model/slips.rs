@@ -22,6 +22,9 @@ const IONOSPHERE_FREE_CAP: f64 = 12.0;
 const WIDE_LANE_CAP: f64 = 9.0;
 /// The most that a steady ionosphere-free phase can speak against one.
 const VETO_CAP: f64 = 25.0;
+/// After an outage less is needed, and the ionosphere-free phase alone can supply it.
+const OUTAGE_EVIDENCE: f64 = 6.0;
+const OUTAGE_CAP: f64 = 16.0;
 /// A geometry-free jump beyond this and six sigmas is a slip, whatever the others say.
 const CERTAIN_M: f64 = 0.25;
 /// The ionosphere's rate is averaged over about this time.
@@ -42,6 +45,8 @@ pub(super) struct Sample {
     pub elapsed_s: f64,
     /// The station's usual spacing of epochs.
     pub interval_s: f64,
+    /// The gap before it is that of the station's whole stream.
+    pub after_outage: bool,
     pub sin_elevation: f64,
 }
 
@@ -51,7 +56,7 @@ pub(super) enum Verdict {
     /// A code outlier or a slip: the next epoch will tell.
     Suspect,
     Slipped,
-    /// After this gap a slip of one cycle could pass unseen.
+    /// After this gap a slip of one cycle could pass unseen, or is more likely than none.
     Unverifiable,
 }
 
@@ -115,7 +120,7 @@ impl SlipDetector {
         let test = Test::new(sample.frequencies_hz, free, step, wide);
         let verdict = if test.shows_slip() || (persists && !test.step_is_steady()) {
             Verdict::Slipped
-        } else if sample.elapsed_s > 1.5 * sample.interval_s && !test.can_see_one_cycle() {
+        } else if !test.can_bridge(sample) {
             Verdict::Unverifiable
         } else if outlier_m.is_some() && !test.step_is_steady() {
             Verdict::Suspect
@@ -253,6 +258,19 @@ impl Test {
     /// A slip that the geometry-free phase misses and the wide lane sees moves this by 0.8 m or more.
     fn step_is_steady(&self) -> bool {
         self.step.is_some_and(|step| step.size_m.abs() < 0.4)
+    }
+
+    /// Whether the arc may go on over any gap before the sample.
+    ///
+    /// After an outage the receiver's word on its lock holds unless the phases speak against it. One
+    /// cycle on both bands may pass here, and is left to the test against the network's clocks.
+    fn can_bridge(&self, sample: &Sample) -> bool {
+        if sample.elapsed_s <= 1.5 * sample.interval_s || self.can_see_one_cycle() {
+            return true;
+        }
+        let unbroken = self.cost([0.0; 2], OUTAGE_CAP);
+        let is_likelier = |cycles| self.cost(cycles, VETO_CAP) < unbroken - OUTAGE_EVIDENCE;
+        sample.after_outage && !self.likely_slips().any(is_likelier)
     }
 
     fn can_see_one_cycle(&self) -> bool {

@@ -17,6 +17,8 @@ use super::site::{Sight, Site};
 
 /// A satellite that was missing for longer has begun a new pass, which is no fault.
 const PASS_GAP_S: f64 = 1800.0;
+/// The longest gap of one satellite alone, or of a moving antenna, that an arc outlasts.
+const OBSTRUCTION_S: f64 = 120.0;
 
 /// What the last epochs left.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -55,11 +57,23 @@ impl Tracking {
     /// The bands of a satellite's arc, if that may still go on at `time`.
     pub fn open_bands(&self, sat: Sat, time: GpsTime, settings: &ModelSettings) -> Option<[u8; 2]> {
         let (_, arc) = self.arcs.get(sat)?;
-        arc.bands().filter(|_| time.seconds_since(arc.seen) <= self.max_gap_s(settings))
+        let elapsed_s = self.last.map(|last| time.seconds_since(last.0)).filter(|&s| s > 0.0);
+        let max_gap_s = self.pace_at(time, elapsed_s, settings).max_gap_s;
+        arc.bands().filter(|_| time.seconds_since(arc.seen) <= max_gap_s)
     }
 
-    fn max_gap_s(&self, settings: &ModelSettings) -> f64 {
-        settings.max_gap_s.max(1.5 * self.interval_s.unwrap_or(0.0))
+    /// The pace at an epoch that comes `elapsed_s` after the last.
+    fn pace_at(&self, time: GpsTime, elapsed_s: Option<f64>, settings: &ModelSettings) -> Pace {
+        let (known_s, longest_s) = (self.interval_s, settings.max_gap_s);
+        let interval_s = known_s.into_iter().chain(elapsed_s).fold(f64::INFINITY, f64::min);
+        let outage_s = elapsed_s.filter(|&elapsed_s| {
+            elapsed_s > 1.5 * interval_s && elapsed_s <= longest_s && !settings.moving
+        });
+        // The cut may have taken a part of the last epoch with it.
+        let bridged_s = outage_s.map_or(0.0, |outage_s| outage_s + 1.5 * interval_s);
+        let max_gap_s =
+            longest_s.min(bridged_s.max(OBSTRUCTION_S)).max(1.5 * known_s.unwrap_or(0.0));
+        Pace { time, interval_s, max_gap_s, after_outage: outage_s.is_some() }
     }
 
     pub fn tracks(&mut self, scene: &Scene, findings: &mut Findings) -> Vec<Track> {
@@ -103,15 +117,14 @@ impl Tracking {
 
     /// Learns the station's interval, which a gap can at most double.
     fn pace(&mut self, scene: &Scene, elapsed_s: Option<f64>, findings: &mut Findings) -> Pace {
-        let max_gap_s = self.max_gap_s(scene.settings);
-        let interval_s = self.interval_s.into_iter().chain(elapsed_s).fold(f64::INFINITY, f64::min);
+        let pace = self.pace_at(scene.time, elapsed_s, scene.settings);
         if let Some(elapsed_s) = elapsed_s {
-            if elapsed_s > 1.5 * interval_s {
+            if elapsed_s > 1.5 * pace.interval_s {
                 findings.station(FaultKind::DataGap, None);
             }
-            self.interval_s = Some(elapsed_s.min(2.0 * interval_s));
+            self.interval_s = Some(elapsed_s.min(2.0 * pace.interval_s));
         }
-        Pace { time: scene.time, interval_s, max_gap_s }
+        pace
     }
 
     /// Models the satellites above the mask, after undoing any jump of the receiver's clock.
@@ -133,7 +146,9 @@ impl Tracking {
             self.arcs.values_mut().for_each(|(_, arc)| arc.shift(phase_jump_m));
         }
         let mut retimed = false;
-        if phase_jump_m != 0.0 || self.clock.has_leapt(&scene.reading, scene.tag_s) {
+        // In an outage the clock may have drifted by a millisecond, and been stepped back.
+        let unseen = pace.after_outage;
+        if phase_jump_m != 0.0 || unseen || self.clock.has_leapt(&scene.reading, scene.tag_s) {
             let steps: Vec<_> = chosen.iter().filter_map(|one| self.step(one, pace)).collect();
             retimed = self.clock.retime(&steps, moved);
         }

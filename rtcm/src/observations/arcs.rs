@@ -11,6 +11,9 @@ use crate::{Counts, Loss};
 
 /// Legacy messages keep phase minus code in range by shifting it this much, without losing lock.
 const LEGACY_ROLLOVER_CYCLES: f64 = 1500.0;
+/// A counter that has stopped neither vouches for a gap nor speaks against it. Over one of up to
+/// this length, the phases themselves are left to show a slip.
+const STOPPED_GAP_S: f64 = 360.0;
 
 /// What must stay the same for a phase to keep its whole cycles.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,6 +28,8 @@ struct Arc {
     time: GpsTime,
     origin: Origin,
     lock: Lock,
+    /// Since when the lock time has been the same.
+    unchanged: GpsTime,
     from_base_cycles: f64,
 }
 
@@ -72,6 +77,7 @@ impl Arcs {
             time: epoch.time,
             origin: Origin { station_id: epoch.station_id, is_legacy, wavelength_m },
             lock: cell.lock,
+            unchanged: epoch.time,
             from_base_cycles: from_base_m / wavelength_m,
         };
         let key = (cell.sat, cell.signal);
@@ -86,8 +92,15 @@ impl Arcs {
 impl Arc {
     /// Continues `last`, or gives `false` if the lock was lost since.
     fn join(&mut self, last: &Self) -> bool {
-        let continues = self.origin == last.origin
-            && self.lock.continues(last.lock, self.time.seconds_since(last.time));
+        let elapsed_s = self.time.seconds_since(last.time);
+        let stopped = self.lock == last.lock
+            && last.lock.has_stopped(last.time.seconds_since(last.unchanged))
+            && (0.0..=STOPPED_GAP_S).contains(&elapsed_s);
+        let continues =
+            self.origin == last.origin && (stopped || self.lock.continues(last.lock, elapsed_s));
+        if continues && self.lock == last.lock {
+            self.unchanged = last.unchanged;
+        }
         if continues && self.origin.is_legacy {
             let rollovers =
                 (last.from_base_cycles - self.from_base_cycles) / LEGACY_ROLLOVER_CYCLES;

@@ -1,6 +1,8 @@
 //! Lock time indicators: each stands for a span of times for which the phase has been tracked.
 
 const LAST_FINE_INDICATOR: u32 = 704;
+/// A counter that stands still below this shows a receiver that keeps losing lock.
+const LEAST_STOP_MS: u32 = 30_000;
 
 /// The phase has been tracked for at least `least_ms`, and as far as is known under `below_ms`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +60,11 @@ impl Lock {
         let covers_the_gap = (0.0..f64::from(self.below_ms) / 1e3).contains(&elapsed_s);
         covers_the_gap && self.least_ms >= earlier.least_ms
     }
+
+    /// Whether a counter that has shown this for `shown_s` has stopped counting.
+    pub fn has_stopped(self, shown_s: f64) -> bool {
+        self.least_ms >= LEAST_STOP_MS && shown_s * 1e3 > f64::from(self.below_ms - self.least_ms)
+    }
 }
 
 #[cfg(test)]
@@ -74,6 +81,13 @@ mod tests {
             assert_eq!(fine_indicator(fine_ms(indicator)), indicator);
             assert_eq!(fine_indicator(fine_ms(indicator) - 1), indicator - 1);
         }
+    }
+
+    #[test]
+    fn a_counter_has_stopped_once_it_outlasts_its_step() {
+        let minute = Lock::coarse(12);
+        assert!(minute.has_stopped(70.0) && !minute.has_stopped(60.0));
+        assert!(!Lock::coarse(5).has_stopped(70.0));
     }
 
     #[test]

@@ -89,6 +89,23 @@ fn a_reconnect_loses_the_cut_frame_and_no_lock() {
     assert_eq!(losses.map(|loss| decoder.counts().of(loss)), [1, 1, 2]);
 }
 
+#[test]
+fn after_five_minutes_the_lock_time_tells_whether_a_phase_went_on() {
+    let lost_after_the_gap = |slip_s: Option<u16>| {
+        let (mut encoder, mut decoder) = (StreamEncoder::new(0), StreamDecoder::new(at(0.0)));
+        let mut found = Vec::new();
+        for second in (0..=420).step_by(10) {
+            let mut sent = epoch(second.into(), 0.0);
+            sent.satellites[0].signals[0].lost_lock = slip_s == Some(second);
+            let bytes = encoder.epoch(&sent);
+            found = if (110..420).contains(&second) { decoder.cut() } else { decoder.push(&bytes) };
+        }
+        let [Decoded::Epoch(epoch)] = &found[..] else { panic!("{found:?}") };
+        [0, 1].map(|index| epoch.satellites[index].signals[0].lost_lock)
+    };
+    assert_eq!([None, Some(150)].map(lost_after_the_gap), [[false; 2], [true, false]]);
+}
+
 fn through(epochs: impl IntoIterator<Item = Epoch>) -> Reading {
     let mut encoder = StreamEncoder::new(0);
     let bytes: Vec<u8> = epochs.into_iter().flat_map(|epoch| encoder.epoch(&epoch)).collect();

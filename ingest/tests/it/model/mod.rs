@@ -4,6 +4,7 @@ mod accuracy;
 mod faults;
 mod late_tags;
 mod metadata;
+mod outages;
 mod slips_and_jumps;
 mod streams;
 

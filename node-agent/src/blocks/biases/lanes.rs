@@ -15,7 +15,9 @@ use crate::blocks::network::Clock;
 use crate::blocks::pair::Bands;
 
 /// After this long unpublished a clock may be moved to the code, and the biases go with it.
-const UNPUBLISHED_S: f64 = 240.0;
+const UNPUBLISHED_S: f64 = 420.0;
+/// Its stations may observe only at every other half minute.
+const UNSUPPORTED_S: f64 = 45.0;
 const SEED_SIGMA_CYCLES: f32 = 0.2;
 /// The largest share of its distance that a bias moves at once. At 1, two satellites that are each
 /// other's reference would swap their errors for ever.
@@ -99,7 +101,8 @@ fn update(bias: &mut LaneBias, evidence: Option<Evidence>, ready: bool) {
 /// Ends a satellite's continuity if its clock has lost its own.
 pub(super) fn follow_clock(entry: &mut Entry, clock: Option<&Clock>, time: GpsTime) {
     let supported = clock.is_some_and(|clock| clock.stations() > 0);
-    let lapsed = |last: &mut GpsTime| !supported || time.seconds_since(*last) > UNPUBLISHED_S;
+    let limit_s = if supported { UNPUBLISHED_S } else { UNSUPPORTED_S };
+    let lapsed = |last: &mut GpsTime| time.seconds_since(*last) > limit_s;
     if entry.published.take_if(lapsed).is_some() {
         entry.breaks = entry.breaks.wrapping_add(1);
         for bias in entry.lanes.iter_mut().filter(|bias| !is_wide(bias.lane)) {

@@ -21,7 +21,8 @@ const FOLD_RATE_M_S: f64 = 0.003 / 3600.0;
 /// A published clock is left alone while it is this near the code, whose noise it would only chase.
 const FOLD_SLACK_M: f64 = 0.5;
 /// After this long unpublished, or without any settled station, no user holds an ambiguity for a clock.
-const UNPUBLISHED_S: f64 = 300.0;
+/// The first is longer than any outage that the stations' arcs survive.
+const UNPUBLISHED_S: f64 = 480.0;
 const UNSUPPORTED_S: f64 = 60.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use gratdiff_gnss::Sat;
 use gratdiff_wire::model::Track;
 use gratdiff_wire::solution::{Convergence, LocalState, Residual};
-use gratdiff_wire::{Fault, FaultKind, Solution};
+use gratdiff_wire::{Fault, FaultKind, Solution, StationModel};
 use nalgebra::{DMatrix, DVector};
 
 use super::{AgentState, Estimator, Opened};
@@ -11,6 +11,7 @@ use crate::blocks::network::{Clock, Network};
 use crate::blocks::observed::Observed;
 use crate::filter::offset::OffsetEquations;
 use crate::filter::{code_row, phase_row, screening};
+use crate::integrity::gap_test::has_slipped;
 
 /// How far the network's clocks are off at a station that has no part in them.
 const OUTSIDER_SIGMA_M: f64 = 0.02;
@@ -41,6 +42,7 @@ impl Estimator {
         let Opened { time, node, observed, mut faults, .. } = opened;
         let counts = self.has_quorum(network.agents, node.agents);
         let local = observed.map(|mut observed| {
+            self.state.gap_test.note(time, self.state.filter.elapsed_s(), &faults);
             let residuals =
                 counts.then(|| self.take_in(&mut observed, network, &mut faults)).flatten();
             faults.extend(self.misplacements(&observed.model));
@@ -146,8 +148,22 @@ impl Estimator {
         self.state.blocks.absorb(model, &sound, &self.state.filter, *contributing);
         let AgentState { residual_test, filter, exclusions, .. } = &mut self.state;
         residual_test.absorb(model, fit, &misfits_m, filter, exclusions);
+        self.judge_gap(model, &misfits_m, faults);
         self.judge_station(model, &clocks, &outliers, equations, network.suspicion);
         Some(residuals)
+    }
+
+    /// Ends the ambiguities that have slipped in an outage of the stream.
+    fn judge_gap(&mut self, model: &StationModel, misfits_m: &[f64], faults: &mut Vec<Fault>) {
+        if !self.state.gap_test.take_due(model.time) {
+            return;
+        }
+        for (track, &misfit_m) in model.tracks.iter().zip(misfits_m) {
+            if has_slipped(track, misfit_m) {
+                self.state.filter.restart(track.sat);
+                faults.push(self.fault(FaultKind::CycleSlip, track.sat, misfit_m));
+            }
+        }
     }
 
     /// Learns how far the clocks wander, and reports those that jumped.

@@ -17,6 +17,7 @@ use crate::blocks::observed::Observed;
 use crate::filter::Filter;
 use crate::integrity::audit::History;
 use crate::integrity::exclusion::Exclusions;
+use crate::integrity::gap_test::GapTest;
 use crate::integrity::move_test::MoveTest;
 use crate::integrity::residual_test::ResidualTest;
 use crate::integrity::station_test::StationTest;
@@ -31,6 +32,8 @@ pub(crate) struct AgentState {
     exclusions: Exclusions,
     #[serde(skip)]
     move_test: MoveTest,
+    #[serde(skip)]
+    gap_test: GapTest,
     /// It missed the network's last solution.
     #[serde(skip)]
     stale: bool,

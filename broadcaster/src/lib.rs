@@ -8,6 +8,7 @@
 //! any I/O.
 
 pub mod agreement;
+mod cadence;
 mod epochs;
 pub mod files;
 #[cfg(test)]

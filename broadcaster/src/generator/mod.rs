@@ -1,10 +1,12 @@
 //! Turns agreed epochs into the two SSR streams.
 //!
 //! What is sent depends on the epoch and the products, and on no counter, so that a user can change
-//! between broadcasters. The state here only decides when the slower messages are due.
+//! between broadcasters. The state here only learns the data's interval, and decides when the slower
+//! messages are due.
 
 mod biases;
 mod correction;
+mod coverage;
 mod messages;
 #[cfg(test)]
 mod tests;
@@ -20,8 +22,10 @@ use gratdiff_wire::solution::{SatBiases, SatClock, SlowProducts, Withheld};
 use gratdiff_wire::{Fault, FaultKind};
 
 use self::correction::Correction;
+use self::coverage::{Coverage, lacks_only_stations};
 use self::messages::Content;
 use crate::Agreed;
+use crate::cadence::Cadence;
 use crate::held::HeldProducts;
 
 const FORMATS: [Format; 2] = [Format::Rtcm, Format::Igs];
@@ -31,7 +35,7 @@ const CLIENT_MEMORY_S: f64 = 90.0;
 /// What the streams say about themselves, and how often their slower messages come.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SsrSettings {
-    /// The time between epochs.
+    /// The time between epochs. If they come less often, the streams state that.
     pub interval_s: f64,
     /// The time between biases. It is rounded up to one of SSR's intervals.
     pub bias_interval_s: f64,
@@ -88,6 +92,8 @@ struct Published<'a> {
 pub struct SsrGenerator {
     settings: SsrSettings,
     held: HeldProducts,
+    cadence: Cadence,
+    coverage: Coverage,
     previous: Option<GpsTime>,
     bias_labels: u64,
     last_corrected: BTreeMap<Sat, GpsTime>,
@@ -99,6 +105,8 @@ impl SsrGenerator {
         Self {
             settings,
             held: HeldProducts::default(),
+            cadence: Cadence::default(),
+            coverage: Coverage::default(),
             previous: None,
             bias_labels: 0,
             last_corrected: BTreeMap::new(),
@@ -113,6 +121,10 @@ impl SsrGenerator {
                 agreed.clocks.iter().filter_map(|clock| Some((clock.sat, clock.withheld?)));
             batch.withheld.extend(withheld);
             return batch;
+        }
+        let partial_since = self.coverage.partial_since(agreed);
+        if partial_since.is_none() || agreed.clocks.iter().any(|clock| clock.withheld.is_none()) {
+            self.cadence.note(agreed.time);
         }
         let (header, slow) = (self.header(agreed), self.held.update(agreed));
         let sky =
@@ -136,7 +148,7 @@ impl SsrGenerator {
         let content = Content {
             header,
             published: &published,
-            disowned: self.disowned(&batch.corrected, agreed.time),
+            disowned: self.disowned(&batch, agreed.time, partial_since),
             biases: self.biases_due(&published, &header),
             vtec: self
                 .due(self.settings.vtec_interval_s, agreed.time)
@@ -148,10 +160,15 @@ impl SsrGenerator {
         batch
     }
 
+    /// The time between corrections: that of the settings, or the data's if that is longer.
+    pub fn interval_s(&self) -> f64 {
+        self.cadence.interval_s().unwrap_or(0.0).max(self.settings.interval_s)
+    }
+
     fn header(&self, agreed: &Agreed) -> Header {
         Header {
             time: agreed.time,
-            interval: UpdateInterval::covering(self.settings.interval_s),
+            interval: UpdateInterval::covering(self.interval_s()),
             iod_ssr: iod_ssr(agreed.founded),
             provider: self.settings.provider,
             solution: self.settings.solution,
@@ -161,10 +178,20 @@ impl SsrGenerator {
     }
 
     /// The satellites that are not corrected now, but whose last correction clients still hold.
-    fn disowned(&mut self, corrected: &[Sat], time: GpsTime) -> Vec<Sat> {
-        self.last_corrected.extend(corrected.iter().map(|&sat| (sat, time)));
+    fn disowned(
+        &mut self,
+        batch: &Batch,
+        time: GpsTime,
+        partial_since: Option<GpsTime>,
+    ) -> Vec<Sat> {
+        self.last_corrected.extend(batch.corrected.iter().map(|&sat| (sat, time)));
         self.last_corrected.retain(|_, last| time.seconds_since(*last) <= CLIENT_MEMORY_S);
-        self.last_corrected.iter().filter(|(_, last)| **last != time).map(|(sat, _)| *sat).collect()
+        let holds = |sat: Sat, last: GpsTime| {
+            let awaits_its_stations = partial_since.is_some_and(|common| last >= common);
+            last == time || (awaits_its_stations && lacks_only_stations(sat, &batch.withheld))
+        };
+        let lapsed = self.last_corrected.iter().filter(|(sat, last)| !holds(**sat, **last));
+        lapsed.map(|(sat, _)| *sat).collect()
     }
 
     /// The interval, if `time` is the first epoch in one of its periods.
@@ -187,7 +214,7 @@ impl SsrGenerator {
             }
         }
         let changed = std::mem::replace(&mut self.bias_labels, hasher.finish()) != hasher.finish();
-        let interval_s = self.settings.bias_interval_s;
+        let interval_s = self.settings.bias_interval_s.max(self.interval_s());
         self.due(interval_s, header.time).or(changed.then(|| UpdateInterval::covering(interval_s)))
     }
 }

@@ -210,6 +210,23 @@ fn a_clock_out_of_range_withholds_its_satellite_and_disowns_the_last_correction(
 }
 
 #[test]
+fn between_the_slower_stations_epochs_only_a_fault_disowns_a_satellite() {
+    let products = products(&data!(""));
+    let disowns = |after_s: f64, reason| {
+        let mut generator = SsrGenerator::new(SsrSettings::new(5.0));
+        batch(&mut generator, epoch(10), products);
+        let (mut agreed, sky) = agreed(epoch(10).plus_seconds(after_s), products);
+        let clock = agreed.clocks.iter_mut().find(|clock| clock.sat == G12).unwrap();
+        (clock.stations, clock.withheld) = (1, Some(reason));
+        let sent = messages(&generator.batch(&agreed, &sky, products).rtcm);
+        sent.iter()
+            .any(|one| matches!(&one.body, Body::Ura(all) if all.contains(&(G12, Ura::WORST))))
+    };
+    assert!(!disowns(5.0, Withheld::TooFewStations));
+    assert!(disowns(5.0, Withheld::Misfit) && disowns(30.0, Withheld::TooFewStations));
+}
+
+#[test]
 fn a_bad_ephemeris_is_named_and_an_older_one_serves_if_there_is_one() {
     let real = products(&data!(""));
     let good = real.ephemerides.current(G12, epoch(20)).unwrap().clone();

@@ -13,7 +13,8 @@ pub(crate) struct Due {
 }
 
 impl Due {
-    /// A block is due at the first epoch of each of its periods. Their starts are staggered.
+    /// A block is due at the first epoch of each of its periods. Their starts are staggered, on
+    /// whole minutes: every stream has those, whatever its own interval.
     pub fn at(time: GpsTime, interval_s: f64) -> Self {
         let begins = |period_s: i64, start_s: i64| {
             let since_ns = time.nanos().saturating_sub(start_s * 1_000_000_000);
@@ -23,9 +24,9 @@ impl Due {
             // At every one of long epochs they would cost half as much as the clocks.
             lanes: begins(if interval_s < 20.0 { 30 } else { 60 }, 0),
             ledger: begins(120, 0),
-            codes: begins(240, 40),
-            dispersive: begins(900, 80),
-            map: begins(300, 15),
+            codes: begins(240, 60),
+            dispersive: begins(900, 120),
+            map: begins(300, 60),
         }
     }
 }
@@ -33,6 +34,16 @@ impl Due {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_block_comes_once_a_period_where_the_data_are_slower_than_the_epochs() {
+        for (interval_s, data_s) in [(1.0, 15), (5.0, 20), (5.0, 30), (5.0, 60), (30.0, 60)] {
+            let at = |second| Due::at(GpsTime::from_week(2000, f64::from(second)), interval_s);
+            let count = |is: fn(&Due) -> bool| (0..3600).step_by(data_s).map(at).filter(is).count();
+            let slow = [count(|due| due.codes), count(|due| due.dispersive), count(|due| due.map)];
+            assert_eq!((count(|due| due.ledger && due.lanes), slow), (30, [15, 4, 12]), "{data_s}");
+        }
+    }
 
     #[test]
     fn every_block_comes_once_a_period_at_any_interval() {

@@ -154,14 +154,13 @@ impl BroadcastShell {
             warn!(%epoch, "the clocks have lost continuity, so IOD SSR changes");
         }
         let Some(before) = before.filter(|_| was_serving) else { return };
-        let steps =
-            epoch.seconds_since(before.agreed.time) / self.context.plan.config.network.interval_s;
+        let steps = epoch.seconds_since(before.agreed.time) / self.generator.interval_s();
         counter!("gratdiff_broadcast_missed_epochs_total").increment((steps.round() - 1.0) as u64);
     }
 
     fn idle(&mut self) {
-        let Context { status, clock, shelf, plan, .. } = &*self.context;
-        let patience_s = 2.0 * plan.config.network.interval_s;
+        let Context { status, clock, shelf, .. } = &*self.context;
+        let patience_s = 2.0 * self.generator.interval_s();
         if status.published().is_none_or(|last| last.at.elapsed().as_secs_f64() > patience_s) {
             self.ephemerides.send_due(clock.now(), &shelf.products().ephemerides);
         }

@@ -26,7 +26,7 @@ pub struct BroadcasterSettings {
     pub agreement: AgreementSettings,
     /// How many agents are listened to. An epoch closes at once when all have answered.
     pub sources: usize,
-    /// An epoch closes early once this many agents agree on every satellite.
+    /// An epoch closes early once this many agents agree on every satellite, or all that they heard.
     pub enough: usize,
     /// How long to wait for more, from the moment that an agreement is possible.
     pub wait: Duration,
@@ -124,8 +124,10 @@ impl Broadcaster {
         if count >= sources {
             return self.close(time, now);
         }
-        if count >= open.next_try {
-            open.next_try = 2 * count;
+        // Agents that nobody heard are down, and waiting for them would delay every epoch.
+        let heard = open.solutions.values().map(|solution| solution.agents_heard as usize);
+        if count >= open.next_try || (count < enough && heard.max() == Some(count)) {
+            open.next_try = if count < enough { enough } else { 2 * count };
             if let Some(agreed) = self.agreement(time).ok().filter(is_undisputed) {
                 return self.settle(time, Ok(agreed), now);
             }
@@ -238,6 +240,18 @@ mod tests {
         assert_eq!(core.next_deadline(), Some(Duration::from_millis(1200)));
         assert!(core.on_timer(Duration::from_millis(1199)).is_empty());
         assert_eq!(core.on_timer(Duration::from_millis(1200))[0].late.len(), 995);
+    }
+
+    #[test]
+    fn does_not_wait_for_an_agent_that_none_of_the_others_heard() {
+        let closes = |agents_heard| {
+            let mut core = broadcaster(4);
+            [0, 1, 2].map(|agent| {
+                let solution = Solution { agents_heard, agents_configured: 4, ..solution(agent) };
+                core.on_solution(Arc::new(solution), Duration::ZERO).len()
+            })
+        };
+        assert_eq!([2, 3, 4].map(closes), [[0, 0, 0], [0, 0, 1], [0, 0, 0]]);
     }
 
     #[test]

@@ -35,7 +35,7 @@ groups:
       - alert: GratdiffCorrectionsLate
         expr: >
           histogram_quantile(0.95, rate(gratdiff_correction_latency_seconds_bucket[5m]))
-          > clamp(gratdiff_epoch_interval_seconds, 5, 10)
+          > clamp(gratdiff_epoch_interval_seconds, 6, 10)
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "One epoch in 20 takes {{ $labels.instance }} over {{ $value | humanizeDuration }}" }

@@ -30,11 +30,18 @@ enum Event {
     BroadcasterTimer,
 }
 
+#[derive(Default)]
 struct Node {
     agent: Option<Agent>,
     /// On the far side of a partition from the broadcaster.
     cut_off: bool,
     timer: Option<Duration>,
+    /// The latency of its stream, and when the last model comes.
+    stream: Option<(Range<Duration>, Duration)>,
+}
+
+fn draw(range: &Range<Duration>, random: &mut ChaCha8Rng) -> Duration {
+    range.start + range.end.saturating_sub(range.start).mul_f64(random.random())
 }
 
 /// A whole network in one thread. Everything follows from the seed.
@@ -59,7 +66,7 @@ impl VirtualNetwork {
                 count,
                 settings.round_wait,
             )),
-            nodes: (0..count).map(|_| Node { agent: None, cut_off: false, timer: None }).collect(),
+            nodes: (0..count).map(|_| Node::default()).collect(),
             settings,
             links,
             events: BTreeMap::new(),
@@ -95,6 +102,17 @@ impl VirtualNetwork {
         }
     }
 
+    /// Delays each of a station's models by a time within `latency`. They keep their order.
+    pub fn set_latency(&mut self, place: usize, latency: Range<Duration>) {
+        let last = self.nodes[place].stream.take().map_or(self.now, |stream| stream.1);
+        self.nodes[place].stream = Some((latency, last));
+    }
+
+    /// The virtual time.
+    pub fn now(&self) -> Duration {
+        self.now
+    }
+
     /// Hands out one epoch's models and lets one interval pass.
     ///
     /// Gives what the broadcaster agreed on in that time, each with the time since the models left.
@@ -102,7 +120,7 @@ impl VirtualNetwork {
         let began = self.now;
         for (place, model) in models.into_iter().enumerate() {
             if let Some(model) = model {
-                let due = began + self.delay();
+                let due = self.model_due(place);
                 self.schedule(due, Event::Model(place, Box::new(model)));
             }
         }
@@ -118,8 +136,15 @@ impl VirtualNetwork {
     }
 
     fn delay(&mut self) -> Duration {
-        let Range { start, end } = self.links.delay;
-        start + end.saturating_sub(start).mul_f64(self.random.random())
+        draw(&self.links.delay, &mut self.random)
+    }
+
+    fn model_due(&mut self, place: usize) -> Duration {
+        let Some((latency, last)) = &mut self.nodes[place].stream else {
+            return self.now + self.delay();
+        };
+        *last = (self.now + draw(latency, &mut self.random)).max(*last);
+        *last
     }
 
     fn schedule(&mut self, due: Duration, event: Event) {
@@ -158,7 +183,7 @@ impl VirtualNetwork {
 
     /// Lets an agent act, and carries out its actions. Nothing is agreed by that alone.
     fn drive(&mut self, place: usize, act: impl FnOnce(&mut Agent) -> Vec<Action>) -> Vec<Agreed> {
-        let Node { agent: Some(agent), cut_off, timer } = &mut self.nodes[place] else {
+        let Node { agent: Some(agent), cut_off, timer, .. } = &mut self.nodes[place] else {
             return Vec::new();
         };
         let (actions, cut_off, due) = (act(agent), *cut_off, agent.next_deadline());

@@ -73,6 +73,12 @@ impl Checker<'_> {
             network.scalar_rounds.map(|n| n as f64),
             1.0..=1e5,
         );
+        self.within(["network", "max-latency-s"], network.max_latency_s, 0.1..=30.0);
+        self.require(
+            network.max_latency_s.zip(network.model_wait_s).is_none(),
+            &["network", "max-latency-s"],
+            "max-latency-s limits a learned wait, and model-wait-s fixes the wait: give only one",
+        );
         self.within(["network", "model-wait-s"], network.model_wait_s, 0.01..=60.0);
         self.within(["network", "round-wait-s"], network.round_wait_s, 0.01..=60.0);
         self.within(["playback", "speed"], playback.as_ref().and_then(|p| p.speed), 0.01..=1e5);

@@ -64,6 +64,8 @@ impl Config {
         settings.rule = network.rule;
         settings.scalar_rounds = network.scalar_rounds.unwrap_or(settings.scalar_rounds);
         settings.model_wait = seconds_or(network.model_wait_s, settings.model_wait);
+        let max_latency = seconds_or(network.max_latency_s, AgentSettings::USUAL_MAX_LATENCY);
+        settings.max_latency = network.model_wait_s.is_none().then_some(max_latency);
         settings.round_wait = seconds_or(network.round_wait_s, settings.round_wait);
         settings
     }

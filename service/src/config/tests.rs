@@ -30,6 +30,10 @@ fn a_refusal_has_its_line_and_cause() {
     for (tables, refusal) in [
         ("[network]\ninterval_s = 5", "line 3: unknown key `interval_s`, expected one of `name`"),
         ("[network]\n\ninterval-s = nan", "line 4: interval-s must be"),
+        (
+            "[network]\nmax-latency-s = 8\nmodel-wait-s = 2",
+            "line 3: max-latency-s limits a learned",
+        ),
         ("[network]\nround-wait-s = -1", "line 3: round-wait-s must be from 0.01 to 60"),
         ("[network]\nsystems = \"GX\"", "line 3: \"GX\" is not a set"),
         ("[http]\nlisten = \"everywhere\"", "line 3: write ADDRESS:PORT"),

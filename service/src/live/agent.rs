@@ -15,14 +15,15 @@ use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tracing::{error, warn};
 
-use super::Context;
 use super::checkpoint::Checkpoint;
 use super::status::{Link, record_latency};
 use super::throttle::Throttle;
+use super::{Context, Trouble};
 
 /// The most messages that are taken in before the agent acts on them.
 const MAX_BATCH: usize = 256;
 const TIMED_EPOCHS: usize = 64;
+const LATE_STREAM: &str = "late_stream";
 
 pub struct AgentShell {
     context: Arc<Context>,
@@ -80,6 +81,7 @@ impl AgentShell {
                 self.perform(action).await;
             }
         }
+        self.context.troubles.clear(LATE_STREAM, self.agent.station().as_str());
         self.checkpoint.save(self.agent.checkpoint()).await;
     }
 
@@ -103,13 +105,39 @@ impl AgentShell {
     fn report_unused_models(&mut self) {
         let count = self.agent.take_unused_models();
         self.unused_models.increment(count);
+        let (Context { troubles, clock, .. }, station) = (&*self.context, self.agent.station());
+        if let Some(lag) = self.agent.excess_lag(clock.elapsed()) {
+            return troubles.raise(self.late_stream(lag.as_secs_f64()));
+        }
+        troubles.clear(LATE_STREAM, station.as_str());
         if count > 0 && self.complaints.admit(Instant::now()).is_some() {
             warn!(
-                station = self.agent.station().as_str(),
+                station = station.as_str(),
                 "observations came too late for their epoch, or far too early; \
-                 raise model-wait-s, or slow the playback"
+                 if that goes on, raise {}, or slow the playback",
+                self.limit_key()
             );
         }
+    }
+
+    fn limit_key(&self) -> &'static str {
+        match self.context.plan.config.network.model_wait_s {
+            Some(_) => "model-wait-s",
+            None => "max-latency-s",
+        }
+    }
+
+    fn late_stream(&self, lag_s: f64) -> Trouble {
+        let (station, key) = (self.agent.station(), self.limit_key());
+        let what = format!(
+            "the stream of {station} is late: it comes up to {lag_s:.1} s after the fastest \
+             streams, which is more than {key} allows, so its observations are not used"
+        );
+        let remedy = format!(
+            "Take the stream from a nearer caster, or tell the station's operator. To count it as \
+             it is, set {key} above {lag_s:.1} on every host; all corrections are then that late."
+        );
+        Trouble::new(LATE_STREAM, station.as_str(), what, remedy)
     }
 
     fn take_rounds(&mut self, first: Received<Round>) -> Vec<Action> {

@@ -4,6 +4,7 @@
 
 mod caster;
 mod failures;
+mod late;
 mod listener;
 mod nats;
 mod operation;

@@ -20,13 +20,25 @@ const REQUESTS_PER_ROUND: u32 = 3;
 #[derive(Debug, Default)]
 pub(super) struct Peers {
     silent: BTreeSet<usize>,
+    /// Those whose message a deputy has beaten, and by when they must be heard or be silent.
+    outrun: BTreeMap<usize, Duration>,
     latest: BTreeMap<usize, GpsTime>,
 }
 
 impl Peers {
     pub fn heard(&mut self, peer: usize, time: GpsTime) {
-        self.silent.remove(&peer);
+        self.revive(peer);
         self.latest.insert(peer, time);
+    }
+
+    pub fn revive(&mut self, peer: usize) {
+        self.silent.remove(&peer);
+        self.outrun.remove(&peer);
+    }
+
+    pub fn forgive(&mut self) {
+        self.silent.clear();
+        self.outrun.clear();
     }
 
     pub fn is_silent(&self, peer: usize) -> bool {
@@ -40,6 +52,9 @@ pub(super) struct View<'a> {
     pub place: usize,
     /// Peers that have reached this later epoch no longer hold the present one.
     pub out_of_reach: Option<GpsTime>,
+    pub time: GpsTime,
+    /// Rounds may wait for slow streams, and so for much longer than a message takes.
+    pub long_waits: bool,
     /// This round's messages, by sender; `None` for one that was refused.
     pub arrived: &'a BTreeMap<usize, Option<Arc<Round>>>,
 }
@@ -56,6 +71,8 @@ pub(super) struct Gathering {
     next_request: Duration,
     request_every: Duration,
     overdue: u32,
+    /// How overdue the round was when a peer was first heard at a later epoch.
+    overtaken: Option<u32>,
     asked: BTreeSet<usize>,
 }
 
@@ -75,6 +92,7 @@ impl Gathering {
             next_request: now + request_every,
             request_every,
             overdue: 0,
+            overtaken: None,
             asked: BTreeSet::new(),
         }
     }
@@ -96,12 +114,17 @@ impl Gathering {
             self.overdue += 1;
             self.next_request = now + self.request_every;
         }
+        peers.silent.extend(peers.outrun.extract_if(.., |_, by| *by <= now).map(|peer| peer.0));
+        // A peer at a later epoch awaits no stream for this one: it answers at once, or never.
+        if view.long_waits && peers.latest.values().any(|&latest| latest > view.time) {
+            self.overtaken.get_or_insert(self.overdue);
+        }
+        let asked_enough = self.overtaken.is_some_and(|at| self.overdue > at + REQUESTS_PER_ROUND);
         let expected = |peer: usize| {
-            let gone_on = peers
-                .latest
-                .get(&peer)
-                .zip(view.out_of_reach)
-                .is_some_and(|(&latest, far)| latest >= far);
+            let gone_on = peers.latest.get(&peer).is_some_and(|&latest| {
+                view.out_of_reach.is_some_and(|far| latest >= far)
+                    || (asked_enough && latest > view.time)
+            });
             !peers.is_silent(peer) && !view.arrived.contains_key(&peer) && !gone_on
         };
         let message = |peer: usize| view.arrived.get(&peer).cloned().flatten();
@@ -127,7 +150,14 @@ impl Gathering {
         let awaited = inputs.iter().map(|input| input.0).chain(self.asked.iter().copied());
         let failed: Vec<usize> =
             awaited.filter(|&peer| expected(peer) && (waiting || self.overdue > 0)).collect();
-        peers.silent.extend(failed);
+        if view.long_waits && !waiting {
+            // They were waiting for the same stream, so their messages are on the way.
+            for peer in failed {
+                peers.outrun.entry(peer).or_insert(now + self.request_every);
+            }
+        } else {
+            peers.silent.extend(failed);
+        }
         Some(inputs)
     }
 

@@ -31,6 +31,8 @@ pub(super) enum Own {
 #[derive(Debug, Default)]
 pub(super) struct Pending {
     pub own: Own,
+    /// No other station is known to have the epoch, so it is not worth starting yet.
+    pub lone: bool,
     /// By round and sender.
     pub rounds: BTreeMap<(usize, usize), Arc<Round>>,
     /// Rounds that were asked for before the agent reached them, and by whom.
@@ -42,8 +44,9 @@ impl Pending {
         self.rounds.len() + self.requests.len()
     }
 
+    /// An epoch that no other station has is no loss.
     fn models(&self) -> u64 {
-        matches!(self.own, Own::Model(_)).into()
+        (matches!(self.own, Own::Model(_)) && !self.lone).into()
     }
 
     fn senders(&self) -> usize {
@@ -72,7 +75,7 @@ impl Mailbox {
         {
             // What lies furthest ahead is the least urgent, and the most likely to be wrong.
             let last = self.epochs.last_entry().filter(|last| *last.key() > time)?;
-            self.unused_models += last.remove().models();
+            self.unused_models += u64::from(matches!(last.remove().own, Own::Model(_)));
         }
         Some(self.epochs.entry(time).or_default())
     }
@@ -109,9 +112,15 @@ impl Mailbox {
             lone_reach_s.is_some_and(|reach_s| step_s <= reach_s)
         };
         let worthy = |&(&time, pending): &(&GpsTime, &Pending)| {
-            !matches!(pending.own, Own::Awaited) || near(time) || pending.senders() >= 2
+            let has_own = !matches!(pending.own, Own::Awaited) && !pending.lone;
+            has_own || near(time) || pending.senders() >= 2
         };
         self.epochs.iter().find(worthy).map(|(&time, _)| time)
+    }
+
+    /// Learns that another station has the epoch.
+    pub fn confirm(&mut self, time: GpsTime) {
+        self.epochs.entry(time).and_modify(|pending| pending.lone = false);
     }
 
     pub fn pending(&mut self, time: GpsTime) -> &mut Pending {
@@ -152,7 +161,7 @@ impl Mailbox {
     }
 }
 
-/// Whether to wait for the station's own model: only while it has been coming in time.
+/// Whether to spend a fixed wait on the station's own model: only while it has been coming in time.
 #[derive(Debug, Default)]
 pub(super) struct Punctuality {
     /// Epochs that went ahead without the model, and until when it would have been in time.

@@ -5,9 +5,12 @@
 
 mod exchange;
 mod gathering;
+mod latency;
 mod mailbox;
+mod notices;
 mod rounds;
 mod settings;
+mod waiting;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -20,8 +23,11 @@ use gratdiff_wire::{Fault, FaultKind, Round, Solution, StationModel};
 pub use settings::{AgentSettings, Rule};
 
 use self::gathering::Peers;
+use self::latency::Latency;
 use self::mailbox::{Mailbox, Own, Punctuality};
+use self::notices::{NOTICE, Notices};
 use self::rounds::Open;
+use self::waiting::Starting;
 use crate::Roster;
 use crate::integrity::audit::Auditor;
 use crate::protocol::checkpoint::{self, CheckpointError};
@@ -55,9 +61,12 @@ pub struct Agent {
     auditor: Auditor,
     mailbox: Mailbox,
     punctuality: Punctuality,
+    latency: Latency,
+    notices: Notices,
     peers: Peers,
-    /// The epoch that waits for the station's model, and since when.
-    starting: Option<(GpsTime, Duration)>,
+    starting: Option<Starting>,
+    /// The last epoch that was opened, and when the agent turned to it.
+    last_begun: Option<(GpsTime, Duration)>,
     open: Option<Open>,
     /// The summaries that were sent in the last closed epochs.
     kept: VecDeque<Vec<Arc<Round>>>,
@@ -75,8 +84,11 @@ impl Agent {
             auditor: Auditor::default(),
             mailbox: Mailbox::default(),
             punctuality: Punctuality::default(),
+            latency: Latency::default(),
+            notices: Notices::default(),
             peers: Peers::default(),
             starting: None,
+            last_begun: None,
             open: None,
             kept: VecDeque::new(),
             faults: Vec::new(),
@@ -106,17 +118,6 @@ impl Agent {
         self.on_own(time, Own::Nothing, now)
     }
 
-    fn on_own(&mut self, time: GpsTime, own: Own, now: Duration) -> Vec<Action> {
-        let under_way = self.open.as_ref().is_some_and(|open| open.time == time);
-        let pending = self.mailbox.slot(time).filter(|_| !under_way);
-        self.punctuality.came(time, now, pending.is_some());
-        match pending {
-            Some(pending) if !matches!(pending.own, Own::Model(_)) => pending.own = own,
-            _ => self.mailbox.unused_models += u64::from(matches!(own, Own::Model(_))),
-        }
-        self.on_timer(now)
-    }
-
     /// Takes a peer's message. Late, repeated and reordered ones are welcome.
     #[must_use]
     pub fn on_round(&mut self, round: Arc<Round>, now: Duration) -> Vec<Action> {
@@ -131,13 +132,13 @@ impl Agent {
         now: Duration,
     ) -> Vec<Action> {
         let mut actions: Vec<Action> =
-            rounds.into_iter().filter_map(|round| self.receive(round)).collect();
+            rounds.into_iter().filter_map(|round| self.receive(round, now)).collect();
         actions.extend(self.on_timer(now));
         actions
     }
 
     /// Files a message, or answers it if it asks for one that was sent already.
-    fn receive(&mut self, round: Arc<Round>) -> Option<Action> {
+    fn receive(&mut self, round: Arc<Round>, now: Duration) -> Option<Action> {
         let sender = self
             .settings
             .roster
@@ -146,6 +147,11 @@ impl Agent {
         if let Err(cause) = round.validate() {
             tracing::debug!(station = %self.station(), sender = %round.sender, cause, "a message was refused");
             self.note(FaultKind::InvalidMessage, round.sender.clone());
+            return None;
+        }
+        self.note_word(sender, round.time, now);
+        if round.index == NOTICE {
+            self.peers.revive(sender);
             return None;
         }
         self.peers.heard(sender, round.time);
@@ -195,7 +201,7 @@ impl Agent {
 
     /// When the agent next needs the time, if it is waiting for anything.
     pub fn next_deadline(&self) -> Option<Duration> {
-        let starting = self.starting.map(|(_, since)| since + self.settings.model_wait);
+        let starting = self.starting.map(|starting| starting.due);
         self.open.as_ref().map(Open::next_deadline).or(starting)
     }
 

@@ -24,7 +24,8 @@ const MAX_ROUNDS_AHEAD: u32 = 5;
 #[derive(Debug)]
 pub(super) struct Open {
     pub time: GpsTime,
-    began: Duration,
+    /// Until when agents may wait for their models. The rounds' deadlines count from it.
+    models_due: Duration,
     place: usize,
     exchange: Exchange,
     gathering: Gathering,
@@ -58,6 +59,7 @@ impl Agent {
         {
             (self.settings.roster, self.peers) = (roster, Peers::default());
             self.mailbox.forget_peers();
+            self.notices.forget_peers();
         }
         let starting = self.starting.take();
         let Some(place) = self.settings.roster.place(&self.settings.station) else { return false };
@@ -66,24 +68,17 @@ impl Agent {
         let Some(time) = self.mailbox.next(reach_s) else {
             return false;
         };
-        let began =
-            starting.filter(|starting| starting.0 == time).map_or(now, |starting| starting.1);
+        let since = starting.filter(|one| one.time == time).map_or(now, |one| one.since);
         let model = match std::mem::take(&mut self.mailbox.pending(time).own) {
-            Own::Model(model) => Some(*model),
-            Own::Nothing => None,
-            Own::Awaited => {
-                let due = began + self.settings.model_wait;
-                if now < due
-                    && self.punctuality.is_worth_waiting()
-                    && !self.mailbox.has_own_after(time)
-                {
-                    self.starting = Some((time, began));
-                    return false;
-                }
-                self.punctuality.went_without(time, due);
-                None
+            Own::Awaited if self.awaits_model(time, since, now) => return false,
+            Own::Awaited | Own::Nothing => None,
+            Own::Model(model) => {
+                self.latency.judge(false);
+                Some(*model)
             }
         };
+        self.last_begun = Some((time, since));
+        let models_due = self.models_due(time, since);
         let node = Node {
             place,
             agents: self.settings.roster.len(),
@@ -100,10 +95,10 @@ impl Agent {
         }
         let open = Open {
             time,
-            began,
+            models_due,
             place,
             exchange,
-            gathering: self.gathering(0, began, now),
+            gathering: self.gathering(0, models_due, now),
             left_out: BTreeSet::new(),
         };
         self.send_latest(&open, actions);
@@ -111,11 +106,12 @@ impl Agent {
         true
     }
 
-    fn gathering(&self, index: usize, began: Duration, now: Duration) -> Gathering {
+    fn gathering(&self, index: usize, models_due: Duration, now: Duration) -> Gathering {
         let (wait, layers) =
             (self.settings.round_wait, self.settings.roster.schedule().layers.len());
-        let from_start = began + self.settings.model_wait + wait * (index as u32 + 1);
-        let deadline = from_start.min(now + self.settings.model_wait + wait * MAX_ROUNDS_AHEAD);
+        let from_start = models_due + wait * (index as u32 + 1);
+        let from_now = models_due.max(now + self.settings.model_wait) + wait * MAX_ROUNDS_AHEAD;
+        let deadline = from_start.min(from_now);
         Gathering::new(index, index % layers, now, deadline, wait)
     }
 
@@ -136,7 +132,7 @@ impl Agent {
         self.send(&to, open.exchange.sent[index].clone(), actions);
     }
 
-    fn send(&self, to: &[usize], round: Arc<Round>, actions: &mut Vec<Action>) {
+    pub(super) fn send(&self, to: &[usize], round: Arc<Round>, actions: &mut Vec<Action>) {
         let to: Vec<_> =
             to.iter().map(|&peer| self.settings.roster.stations()[peer].clone()).collect();
         actions.extend((!to.is_empty()).then_some(Action::Send { to, round }));
@@ -150,7 +146,7 @@ impl Agent {
             return false;
         };
         if self.combine(&mut open, &inputs) {
-            open.gathering = self.gathering(open.index() + 1, open.began, now);
+            open.gathering = self.gathering(open.index() + 1, open.models_due, now);
             self.send_latest(&open, actions);
             self.open = Some(open);
         } else {
@@ -179,6 +175,8 @@ impl Agent {
             roster: &self.settings.roster,
             place: open.place,
             out_of_reach,
+            time: open.time,
+            long_waits: self.settings.max_latency.is_some(),
             arrived: &arrived,
         };
         let mut ask = Vec::new();

@@ -35,6 +35,9 @@ pub struct AgentSettings {
     pub interval_s: f64,
     /// How long an epoch that peers have begun waits for this station's observations.
     pub model_wait: Duration,
+    /// With this the agent learns its stream's latency and interval, and waits as long as the stream
+    /// needs: from `model_wait` up to this much after the second fastest. All agents need the same.
+    pub max_latency: Option<Duration>,
     /// How long a round waits for its messages. It must cover three trips over the slowest link.
     pub round_wait: Duration,
     /// The estimator's noise model.
@@ -42,6 +45,9 @@ pub struct AgentSettings {
 }
 
 impl AgentSettings {
+    /// The `max_latency` of a live network that states none.
+    pub const USUAL_MAX_LATENCY: Duration = Duration::from_secs(5);
+
     /// The defaults, with waits that fit the interval.
     pub fn new(station: StationName, roster: Arc<Roster>, interval_s: f64) -> Self {
         let share = |share: f64| {
@@ -54,8 +60,14 @@ impl AgentSettings {
             scalar_rounds: 300,
             interval_s,
             model_wait: share(0.3),
+            max_latency: None,
             round_wait: share(0.16),
             tuning: Tuning::default(),
         }
+    }
+
+    /// The furthest that a stream can lag behind the second fastest, and still count.
+    pub fn longest_model_wait(&self) -> Duration {
+        self.max_latency.unwrap_or(self.model_wait)
     }
 }

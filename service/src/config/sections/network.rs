@@ -21,6 +21,7 @@ pub struct Network {
     pub rule: Rule,
     pub scalar_rounds: Option<usize>,
     pub schedule: Option<PathBuf>,
+    pub max_latency_s: Option<f64>,
     pub model_wait_s: Option<f64>,
     pub round_wait_s: Option<f64>,
 }
@@ -35,6 +36,7 @@ impl Default for Network {
             rule: Rule::default(),
             scalar_rounds: None,
             schedule: None,
+            max_latency_s: None,
             model_wait_s: None,
             round_wait_s: None,
         }

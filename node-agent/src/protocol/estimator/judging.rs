@@ -27,6 +27,13 @@ impl Estimator {
         worst: f32,
     ) {
         let free = self.state.blocks.shift.is_free();
+        // Between this station's epochs faster ones carry the clocks. Their errors then stay in
+        // its misfits, and would pass for an offset.
+        let last = self.state.blocks.clocks.warm_start.time;
+        let step_s = last.map_or(f64::INFINITY, |last| model.time.seconds_since(last));
+        let weight = (step_s / self.state.filter.elapsed_s().max(1e-3)).clamp(0.0, 1.0).sqrt();
+        let equations =
+            OffsetEquations { normal: equations.normal * weight, right: equations.right * weight };
         let AgentState { filter, station_test, move_test, exclusions, .. } = &mut self.state;
         let (position_m, sigma_m) = filter.position_m().unwrap_or((model.position_m, 0.0));
         if sigma_m < STEADY_POSITION_M {

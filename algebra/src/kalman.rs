@@ -46,6 +46,13 @@ impl Estimate {
         self.covariance[index][index] = sigma * sigma;
     }
 
+    /// Multiplies one state by a factor, as a step of a Gauss-Markov process does.
+    pub fn scale(&mut self, index: usize, factor: f64) {
+        self.state[index] *= factor;
+        self.covariance.iter_mut().for_each(|row| row[index] *= factor);
+        self.covariance[index].iter_mut().for_each(|value| *value *= factor);
+    }
+
     /// Lets one state walk at random.
     pub fn add_noise(&mut self, index: usize, variance: f64) {
         self.covariance[index][index] += variance;

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! [`Broadcaster`] decides when an epoch closes and [`agreement`] what it says. Only [`files`] does
-//! any I/O.
+//! any I/O. [`region`] turns the stations' atmospheres into virtual bases.
 
 pub mod agreement;
 mod cadence;
@@ -15,6 +15,7 @@ pub mod files;
 mod fixtures;
 mod generator;
 mod held;
+pub mod region;
 
 pub use agreement::{Agreed, AgreementSettings};
 pub use epochs::{Broadcaster, BroadcasterSettings, Counts};

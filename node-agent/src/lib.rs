@@ -13,10 +13,12 @@
 //! | `blocks` | The unknowns that all stations share, behind one interface. |
 //! | `integrity` | The tests of stations, satellites and peers. |
 //! | `protocol` | An epoch from model to solution: rounds, mailbox, roster and checkpoint. |
+//! | `atmosphere` | The station's slant delays, with ambiguities fixed against its neighbours'. |
 //!
 //! [`Lockstep`] runs all agents of a network in one process, and [`Central`] solves the same
 //! equations with no agents at all. `docs/estimator.md` describes the method.
 
+mod atmosphere;
 mod blocks;
 pub mod diffusion;
 mod filter;
@@ -24,6 +26,7 @@ mod integrity;
 mod protocol;
 mod tuning;
 
+pub use atmosphere::AtmosphereEstimator;
 pub use protocol::agent::{Action, Agent, AgentSettings, Rule};
 pub use protocol::central::Central;
 pub use protocol::checkpoint::CheckpointError;

@@ -45,7 +45,13 @@ impl StreamEncoder {
 
     /// Messages 1006, 1008 and 1033.
     pub fn station(&self, info: &StationInfo) -> Vec<u8> {
-        station::encode(info, self.station_id).concat()
+        station::encode(info, self.station_id, false).concat()
+    }
+
+    /// The same for a station that is computed, and message 1230 with no biases.
+    pub fn virtual_station(&self, info: &StationInfo) -> Vec<u8> {
+        let described = station::encode(info, self.station_id, true).concat();
+        [described, station::encode_aligned(self.station_id)].concat()
     }
 
     /// Message 1013, which states the date and the leap seconds. Its field of days ends in 2038.

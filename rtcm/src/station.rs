@@ -7,8 +7,8 @@ use rtcm_rs::Message;
 use rtcm_rs::msg::{Msg1006T, Msg1008T, Msg1013T, Msg1033T};
 use rtcm_rs::util::Df88591String;
 
-use crate::bits::{Malformed, Reader};
-use crate::library;
+use crate::bits::{Malformed, Reader, Writer};
+use crate::{frame, library};
 
 const MAX_HEIGHT_M: f64 = 6.5535;
 /// The IGS writes an antenna's type in this many columns, then its radome in four.
@@ -102,8 +102,8 @@ pub(crate) fn update(info: &mut StationInfo, message: &Message) {
 }
 
 /// Messages 1006, 1008 and 1033. Of the eccentricity, they can state only a height up to 6.5 m;
-/// all of it is in the position, which is zero where unknown.
-pub(crate) fn encode(info: &StationInfo, reference_station_id: u16) -> Vec<Vec<u8>> {
+/// all of it is in the position, which is zero where unknown. A `computed` station is not physical.
+pub(crate) fn encode(info: &StationInfo, reference_station_id: u16, computed: bool) -> Vec<Vec<u8>> {
     let antenna_m = info.approximate_position_m.map(|at| at + to_ecef(&at, &info.eccentricity_m));
     let antenna_m = antenna_m.filter(is_on_earth).unwrap_or_default();
     let height_m = Some(info.eccentricity_m.z).filter(|up| (0.0..=MAX_HEIGHT_M).contains(up));
@@ -115,6 +115,7 @@ pub(crate) fn encode(info: &StationInfo, reference_station_id: u16) -> Vec<Vec<u
             gps_flag: 1,
             glonass_flag: 1,
             galileo_flag: 1,
+            reference_station_ind: computed.into(),
             antenna_ref_point_ecef_x_m: antenna_m.x,
             antenna_ref_point_ecef_y_m: antenna_m.y,
             antenna_ref_point_ecef_z_m: antenna_m.z,
@@ -134,6 +135,18 @@ pub(crate) fn encode(info: &StationInfo, reference_station_id: u16) -> Vec<Vec<u
         }),
     ];
     messages.iter().filter_map(library::build).collect()
+}
+
+/// Message 1230 of a sender whose GLONASS phases need no bias.
+pub(crate) fn encode_aligned(reference_station_id: u16) -> Vec<u8> {
+    let mut bits = Writer::new();
+    bits.unsigned(12, 1230);
+    bits.unsigned(12, reference_station_id.into());
+    bits.flag(true);
+    bits.unsigned(3, 0);
+    bits.unsigned(4, 0b1111);
+    (0..4).for_each(|_| bits.unsigned(16, 0));
+    frame::wrap(&bits.finish()).unwrap_or_default()
 }
 
 pub(crate) fn encode_date(time: GpsTime, reference_station_id: u16) -> Option<Vec<u8>> {

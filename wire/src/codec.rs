@@ -69,7 +69,11 @@ impl Refusal {
 
 /// The bytes of a message.
 pub fn encode<T: Serialize>(kind: Kind, message: &T) -> Result<Bytes, Refusal> {
-    let header = vec![MAGIC[0], MAGIC[1], VERSION, kind as u8];
+    encode_numbered(kind as u8, message)
+}
+
+pub(crate) fn encode_numbered<T: Serialize>(kind: u8, message: &T) -> Result<Bytes, Refusal> {
+    let header = vec![MAGIC[0], MAGIC[1], VERSION, kind];
     let bytes = postcard::to_extend(message, header).map_err(malformed)?;
     if bytes.len() > MAX_MESSAGE_BYTES {
         return Err(Refusal::TooLarge(bytes.len()));
@@ -79,6 +83,10 @@ pub fn encode<T: Serialize>(kind: Kind, message: &T) -> Result<Bytes, Refusal> {
 
 /// The message that `bytes` hold, whole and with nothing after it. Its values are not judged.
 pub fn decode<T: DeserializeOwned>(kind: Kind, bytes: &[u8]) -> Result<T, Refusal> {
+    decode_numbered(kind as u8, kind.label(), bytes)
+}
+
+pub(crate) fn decode_numbered<T: DeserializeOwned>(kind: u8, label: &str, bytes: &[u8]) -> Result<T, Refusal> {
     if bytes.len() > MAX_MESSAGE_BYTES {
         return Err(Refusal::TooLarge(bytes.len()));
     }
@@ -88,8 +96,8 @@ pub fn decode<T: DeserializeOwned>(kind: Kind, bytes: &[u8]) -> Result<T, Refusa
     if *version != VERSION {
         return Err(Refusal::Version(*version));
     }
-    if *found != kind as u8 {
-        return Err(malformed(format_args!("its kind is {found}, not {}", kind.label())));
+    if *found != kind {
+        return Err(malformed(format_args!("its kind is {found}, not {label}")));
     }
     match postcard::take_from_bytes(body).map_err(malformed)? {
         (message, []) => Ok(message),

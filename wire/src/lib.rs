@@ -3,6 +3,7 @@
 //! Ingest sends a [`StationModel`] to its agent, agents exchange rounds of diffusion, and each agent
 //! sends its [`Solution`] to the broadcasters.
 
+pub mod atmosphere;
 pub mod bus;
 pub mod codec;
 pub mod fault;

@@ -1,5 +1,7 @@
 //! One sender's place on the bus: typed messages out and in, checked and counted.
 
+mod atmospheres;
+
 use std::collections::HashMap;
 use std::marker::PhantomData;
 
@@ -7,7 +9,9 @@ use bytes::Bytes;
 use gratdiff_gnss::StationName;
 use metrics::{Counter, counter};
 
+pub use self::atmospheres::AtmosphereInbox;
 use crate::Message;
+use crate::atmosphere::SITE_TOPIC;
 use crate::bus::{Bus, BusError, Delivery, Subscription};
 use crate::codec::{Kind, Refusal};
 use crate::subject::{Sender, Subjects, round_topic};
@@ -32,10 +36,10 @@ struct Traffic {
 }
 
 impl Traffic {
-    fn new(direction: &'static str, kind: Kind, name: &StationName, peer: &str) -> Self {
+    fn new(direction: &'static str, kind: &'static str, name: &StationName, peer: &str) -> Self {
         let labels = [
             ("direction", direction.to_owned()),
-            ("kind", kind.label().to_owned()),
+            ("kind", kind.to_owned()),
             ("name", name.to_string()),
             ("peer", peer.to_owned()),
         ];
@@ -69,7 +73,7 @@ impl Port {
 
     /// Publishes a message for whoever listens.
     pub fn publish<M: Message>(&mut self, message: &M) -> Result<(), Refusal> {
-        self.transmit(M::KIND, None, message.to_bytes()?);
+        self.transmit(M::KIND.label(), None, message.to_bytes()?);
         Ok(())
     }
 
@@ -80,7 +84,7 @@ impl Port {
         round: &M,
     ) -> Result<(), Refusal> {
         let bytes = round.to_bytes()?;
-        receivers.iter().for_each(|to| self.transmit(M::KIND, Some(to), bytes.clone()));
+        receivers.iter().for_each(|to| self.transmit(M::KIND.label(), Some(to), bytes.clone()));
         Ok(())
     }
 
@@ -89,13 +93,13 @@ impl Port {
         self.bus.publish(&self.subjects.of(&self.sender, topic), bytes);
     }
 
-    fn transmit(&mut self, kind: Kind, to: Option<&StationName>, bytes: Bytes) {
+    fn transmit(&mut self, kind: &'static str, to: Option<&StationName>, bytes: Bytes) {
         if self.links.len() > MAX_LINKS {
             self.links.clear();
         }
         let (subject, traffic) =
-            self.links.entry((kind.label(), to.cloned())).or_insert_with(|| {
-                let topic = to.map_or_else(|| kind.label().to_owned(), round_topic);
+            self.links.entry((kind, to.cloned())).or_insert_with(|| {
+                let topic = to.map_or_else(|| kind.to_owned(), round_topic);
                 let peer = to.map_or("", StationName::as_str);
                 let traffic = Traffic::new("sent", kind, self.sender.name(), peer);
                 (self.subjects.of(&self.sender, &topic), traffic)
@@ -116,7 +120,7 @@ impl Port {
             Kind::Solution => self.subjects.of_any_station(topic),
             Kind::Ephemerides => self.subjects.of_anyone(topic),
         };
-        let origins = Origins { kind: M::KIND, receiver: name.clone(), known: HashMap::new() };
+        let origins = Origins::new(topic, name);
         Ok(Inbox { subscription: self.bus.subscribe(&filter).await?, origins, _of: PhantomData })
     }
 }
@@ -139,31 +143,44 @@ pub struct Received<M> {
 impl<M: Message> Inbox<M> {
     /// The next message; `None` once the bus is gone. Cancelling the call loses nothing.
     pub async fn next(&mut self) -> Option<Received<M>> {
+        self.origins.next(&mut self.subscription, M::from_bytes, M::sender).await
+    }
+}
+
+struct Origins {
+    kind: &'static str,
+    receiver: StationName,
+    known: HashMap<String, (Sender, Traffic)>,
+}
+
+impl Origins {
+    fn new(kind: &'static str, receiver: &StationName) -> Self {
+        Self { kind, receiver: receiver.clone(), known: HashMap::new() }
+    }
+
+    async fn next<M>(
+        &mut self,
+        subscription: &mut Subscription,
+        decode: fn(&[u8]) -> Result<M, Refusal>,
+        sender: fn(&M) -> &StationName,
+    ) -> Option<Received<M>> {
         loop {
-            let delivery = self.subscription.next().await?;
-            let Some(from) = self.origins.count(&delivery) else { continue };
-            let message = M::from_bytes(&delivery.payload).and_then(|message| {
-                let claimed = message.sender();
+            let delivery = subscription.next().await?;
+            let Some(from) = self.count(&delivery) else { continue };
+            let message = decode(&delivery.payload).and_then(|message| {
+                let claimed = sender(&message);
                 if claimed != from.name() {
                     return Err(Refusal::WrongSender(claimed.to_string()));
                 }
                 Ok(message)
             });
             if let Err(refusal) = &message {
-                count_refusal(M::KIND, refusal.label());
+                count_refusal(self.kind, refusal.label());
             }
             return Some(Received { from, message });
         }
     }
-}
 
-struct Origins {
-    kind: Kind,
-    receiver: StationName,
-    known: HashMap<String, (Sender, Traffic)>,
-}
-
-impl Origins {
     fn count(&mut self, delivery: &Delivery) -> Option<Sender> {
         if let Some((sender, traffic)) = self.known.get(delivery.subject.as_str()) {
             traffic.count(delivery.payload.len());
@@ -173,8 +190,9 @@ impl Origins {
             count_refusal(self.kind, "bad_subject");
             return None;
         };
-        // Everyone hears everyone's ephemerides, which would make a series for each pair.
-        let named = self.kind != Kind::Ephemerides && self.known.len() < MAX_LINKS;
+        // Everyone hears everyone's ephemerides and sites, which would make a series for each pair.
+        let to_all = [Kind::Ephemerides.label(), SITE_TOPIC].contains(&self.kind);
+        let named = !to_all && self.known.len() < MAX_LINKS;
         let peer = if named { sender.name().as_str() } else { "" };
         let traffic = Traffic::new("received", self.kind, &self.receiver, peer);
         traffic.count(delivery.payload.len());
@@ -185,8 +203,8 @@ impl Origins {
     }
 }
 
-fn count_refusal(kind: Kind, reason: &'static str) {
-    counter!("gratdiff_messages_refused_total", "kind" => kind.label(), "reason" => reason)
+fn count_refusal(kind: &'static str, reason: &'static str) {
+    counter!("gratdiff_messages_refused_total", "kind" => kind, "reason" => reason)
         .increment(1);
 }
 

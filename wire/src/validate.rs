@@ -1,5 +1,6 @@
-//! Refuses models and solutions whose values cannot be, before any core computes with them.
+//! Refuses models, solutions and atmospheres whose values cannot be, before any core computes with them.
 
+use crate::atmosphere::{Atmosphere, Slant};
 use crate::model::Track;
 use crate::solution::{LocalState, SlowProducts};
 use crate::{Fault, Solution, StationModel};
@@ -7,6 +8,8 @@ use crate::{Fault, Solution, StationModel};
 /// The most satellites in one message.
 pub const MAX_SATELLITES: usize = 4096;
 const MAX_SIGNALS: usize = 64;
+const MAX_IN_VIEW: usize = 128;
+const MAX_BASELINES: usize = 16;
 /// Three light seconds: beyond any clock, range or position, and safe to square and sum.
 const LARGEST_M: f64 = 1e9;
 
@@ -85,4 +88,34 @@ fn validate_slow(slow: &SlowProducts) -> Verdict {
 fn validate_local(local: &LocalState) -> Verdict {
     sorted(&local.residuals, |residual| residual.sat)?;
     bounded(local.position_m.iter().copied().chain([local.zenith_delay_m]))
+}
+
+impl Atmosphere {
+    /// Checks sizes, order, bands and that every number is finite.
+    pub fn validate(&self) -> Verdict {
+        require(self.slants.len() <= MAX_IN_VIEW, "it has too many satellites")?;
+        sorted(&self.slants, |slant| slant.sat)?;
+        require((6.3e6..6.4e6).contains(&self.position_m.norm()), "it is not from the ground")?;
+        require(self.wet_m.abs() < 10.0, "its zenith delay is absurd")?;
+        bounded([self.wet_sigma_m])?;
+        require(self.baselines.len() <= MAX_BASELINES, "it has too many baselines")?;
+        for baseline in &self.baselines {
+            sorted(&baseline.cycles, |&(sat, band, _)| (sat, band))?;
+        }
+        self.slants.iter().try_for_each(validate_slant)
+    }
+}
+
+fn validate_slant(slant: &Slant) -> Verdict {
+    require((0.01..=1.0).contains(&slant.sin_elevation), "an elevation is absurd")?;
+    require((1e-5..10.0).contains(&slant.sigma_m), "a sigma is absurd")?;
+    bounded([slant.wet_mapping, slant.orbit_sigma_m].map(f64::from))?;
+    require(slant.bands.len() >= 2, "a satellite has fewer than two bands")?;
+    slant.bands.iter().enumerate().try_for_each(|(place, one)| {
+        let is_new = slant.bands[..place].iter().all(|earlier| earlier.band != one.band);
+        require(is_new && slant.wavelength_m(one.band) > 0.0, "a band is unknown or repeated")?;
+        require(one.codes_m.len() <= MAX_SIGNALS, "a satellite has too many signals")?;
+        require(one.codes_m.iter().all(|code| code.0.is_ascii_uppercase()), "a signal is unknown")?;
+        bounded(one.codes_m.iter().map(|code| f64::from(code.1)).chain([one.phase_m]))
+    })
 }

@@ -41,6 +41,12 @@ impl PiercePoint {
     }
 }
 
+/// The slant delay per unit of vertical delay, for a layer at 450 km.
+pub fn obliquity(sin_elevation: f64) -> f64 {
+    let ratio = SPHERE_RADIUS_M / (SPHERE_RADIUS_M + 450e3);
+    (1.0 - ratio * ratio * (1.0 - sin_elevation * sin_elevation)).sqrt().recip()
+}
+
 /// How far one TEC unit on the path delays the code, and advances the phase.
 pub fn delay_m_per_tecu(frequency_hz: f64) -> f64 {
     40.3e16 / (frequency_hz * frequency_hz)

@@ -2,11 +2,13 @@
 
 mod locate;
 mod satellite;
+mod site;
 
 use std::collections::BTreeSet;
 
 use self::locate::locate;
 pub use self::satellite::{ClockSource, SkySat, Unusable};
+pub use self::site::{Path, Site};
 use crate::orbit::mix;
 use crate::physics::earth_orientation::EarthOrientation;
 use crate::physics::sun_moon::{moon_m, sun_m};

@@ -32,7 +32,7 @@ use std::collections::BTreeMap;
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::physics::ocean_loading::Coefficients;
 use gratdiff_gnss::products::Products;
-use gratdiff_gnss::sky::Sky;
+use gratdiff_gnss::sky::{self, Sky};
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
 use gratdiff_wire::{FaultKind, StationModel};
@@ -173,7 +173,7 @@ impl Modeller {
         }
         let site = self.site(location.position_m, given, findings);
         (model.position_m, model.position_known) = (location.position_m, location.known);
-        model.zenith_delay_m = site.zenith.total_m();
+        model.zenith_delay_m = site.antenna.zenith.total_m();
         let Some(reading) = reading else {
             return explain_no_tracks(FaultKind::NoReceiverClock, candidates, findings);
         };
@@ -255,6 +255,8 @@ impl Modeller {
         self.loading.take_if(|(looked_up, _)| *looked_up != slot);
         let look_up = || (slot, products.loading.site(&self.name, marker_m).cloned());
         let loading = self.loading.get_or_insert_with(look_up).1.as_ref();
-        Site::new(marker_m, eccentricity_m.unwrap_or_default(), antenna, loading, sky, products)
+        let eccentricity_m = eccentricity_m.unwrap_or_default();
+        let antenna = sky::Site::new(marker_m, eccentricity_m, antenna, loading, sky);
+        Site { antenna, products, time: sky.time }
     }
 }

@@ -58,7 +58,9 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Simulate(args) => crate::simulate::run(args),
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Reproduce(args) => crate::reproduce::run(&args),
-        Command::Replay(given) => crate::replay::run_with(&given.args, &given.headers),
+        Command::Replay(given) => {
+            crate::replay::run_with(&given.args, &given.headers, &given.bases)
+        }
         Command::Survey(args) => crate::survey::run(&args),
         Command::Fetch(args) => crate::fetch::run(&args),
         Command::Inspect(args) => crate::inspect::run(&args),

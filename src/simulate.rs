@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 use gratdiff_gnss::file::FileKind;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::{GpsTime, Systems};
-use gratdiff_simulator::{Constellation, Layout, Scenario, Simulation, write_folder};
+use gratdiff_simulator::{Air, Constellation, Layout, Scenario, Simulation, write_folder};
 use indicatif::ProgressBar;
 
 const EXAMPLES: &str = "\
@@ -66,6 +66,15 @@ pub struct Args {
     /// Cycle slips per satellite, station and hour
     #[arg(long, value_name = "RATE", default_value_t = Scenario::default().slips_per_hour)]
     slips: f64,
+    /// The atmosphere: smooth, or for a region quiet or storm, with disturbances of 100 to 400 km
+    #[arg(long, value_name = "KIND", default_value = "smooth", value_parser = air)]
+    atmosphere: Air,
+}
+
+fn air(text: &str) -> Result<Air, String> {
+    let kinds = [("smooth", Air::Smooth), ("quiet", Air::Quiet), ("storm", Air::Storm)];
+    let found = kinds.into_iter().find(|kind| kind.0.eq_ignore_ascii_case(text.trim()));
+    found.map(|kind| kind.1).ok_or_else(|| "give smooth, quiet or storm".into())
 }
 
 fn region(text: &str) -> Result<Layout, String> {
@@ -135,7 +144,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         args.hours > 0.0 && args.hours <= MAX_HOURS,
         "--hours must be above 0 and at most {MAX_HOURS}"
     );
-    let simulation = Simulation::new(scenario(&args)?).context("cannot simulate this")?;
+    let simulation = Simulation::new(scenario(&args)?)
+        .context("cannot simulate this")?
+        .with_air(args.atmosphere);
     let epochs = (args.hours * 3600.0 / args.interval).round().max(1.0) as u64;
     let summary = format!(
         "Simulated {} stations and {} satellites for {epochs} epochs from {} into {}",

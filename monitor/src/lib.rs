@@ -2,6 +2,7 @@
 
 pub mod compare;
 pub mod record;
+pub mod region;
 
 pub use gratdiff_plot as plot;
 pub use gratdiff_rover as rover;

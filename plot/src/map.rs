@@ -17,6 +17,9 @@ const HEIGHT: f64 = 480.0;
 const NARROW_WIDTH: f64 = 340.0;
 /// The coastline is too coarse for a closer view.
 const LEAST_HEIGHT_DEG: f64 = 12.0;
+/// A shaded map has no coastline, and may come this close.
+const LEAST_SHADED_DEG: f64 = 1.0;
+const DEGREE_M: f64 = 111e3;
 const MOST_LABELS: usize = 40;
 const LINK_SEGMENTS: u32 = 12;
 
@@ -27,6 +30,8 @@ pub struct Map {
     stations: Vec<(String, (f64, f64), Tone)>,
     links: Vec<(Vec3, Vec3, Tone)>,
     legend: Vec<(Tone, String)>,
+    /// Squares on the ground: centre, side and colour.
+    shades: Vec<((f64, f64), f64, Tone)>,
 }
 
 /// The part of the world that is shown: its centre, and pixels to a degree of each kind.
@@ -49,7 +54,7 @@ fn is_a_place(position_m: &Vec3) -> bool {
 }
 
 impl View {
-    fn around(sites_deg: &[(f64, f64)]) -> Self {
+    fn around(sites_deg: &[(f64, f64)], least_height_deg: f64) -> Self {
         let world = Self { centre_deg: (0.0, 0.0), scale: (WIDTH / 360.0, HEIGHT / 180.0) };
         let Some(first) = sites_deg.first() else { return world };
         let span = |of: &dyn Fn(&(f64, f64)) -> f64| {
@@ -60,7 +65,7 @@ impl View {
         let (east_deg, width_deg) = span(&|site| first.0 + wrapped_deg(site.0 - first.0));
         let (north_deg, height_deg) = span(&|site| site.1);
         let squeeze = north_deg.to_radians().cos().max(0.3);
-        let scale = (HEIGHT / height_deg.max(LEAST_HEIGHT_DEG)).min(WIDTH / (width_deg * squeeze));
+        let scale = (HEIGHT / height_deg.max(least_height_deg)).min(WIDTH / (width_deg * squeeze));
         if scale * squeeze < 1.5 * world.scale.0 {
             return world;
         }
@@ -128,6 +133,13 @@ impl Map {
         }
     }
 
+    /// Colours a square on the ground. A map with such squares zooms in on them.
+    pub fn shade(&mut self, centre_m: &Vec3, side_m: f64, tone: Tone) {
+        if is_a_place(centre_m) {
+            self.shades.push((longitude_latitude_deg(centre_m), side_m / DEGREE_M, tone));
+        }
+    }
+
     /// Adds a link between two Earth-fixed positions.
     pub fn link(&mut self, from_m: &Vec3, to_m: &Vec3) {
         self.toned_link(from_m, to_m, Tone::Plain);
@@ -138,6 +150,37 @@ impl Map {
         if is_a_place(from_m) && is_a_place(to_m) {
             self.links.push((*from_m, *to_m, tone));
         }
+    }
+
+    fn view(&self) -> View {
+        match self.shades.is_empty() {
+            true => View::around(
+                &self.stations.iter().map(|site| site.1).collect::<Vec<_>>(),
+                LEAST_HEIGHT_DEG,
+            ),
+            false => View::around(
+                &self.shades.iter().map(|shade| shade.0).collect::<Vec<_>>(),
+                LEAST_SHADED_DEG,
+            ),
+        }
+    }
+
+    fn draw_ground(&self, out: &mut fmt::Formatter<'_>, view: &View) -> fmt::Result {
+        if self.shades.is_empty() || HEIGHT / view.scale.1 > LEAST_HEIGHT_DEG {
+            view.draw_land(out)?;
+        }
+        out.write_str("<g opacity=\".45\" shape-rendering=\"crispEdges\">")?;
+        for &(centre_deg, side_deg, tone) in &self.shades {
+            // A little over size, so that no seam shows.
+            let ((x, y), side, class) =
+                (view.place(centre_deg), 1.1 * side_deg * view.scale.1, tone.class());
+            let (x, y) = (x - side / 2.0, y - side / 2.0);
+            write!(
+                out,
+                "<rect class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\" width=\"{side:.1}\" height=\"{side:.1}\"/>"
+            )?;
+        }
+        out.write_str("</g>")
     }
 
     /// How much a narrow screen enlarges the map, cutting off sides that hold no station.
@@ -181,11 +224,11 @@ impl Map {
 
 impl fmt::Display for Map {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let view = View::around(&self.stations.iter().map(|site| site.1).collect::<Vec<_>>());
+        let view = self.view();
         let zoom = self.zoom(&view);
         frame::open(out, &self.title, format_args!("class=\"map\" style=\"--zoom:{zoom:.2}\""))?;
         write!(out, "<svg viewBox=\"0 0 {WIDTH} {HEIGHT}\">")?;
-        view.draw_land(out)?;
+        self.draw_ground(out, &view)?;
         for alike in self.links.chunk_by(|a, b| a.2 == b.2) {
             let arcs: String = alike.iter().map(|(from, to, _)| view.arc(from, to)).collect();
             write!(out, "<path class=\"link {}\" d=\"{arcs}\"/>", alike[0].2.class())?;
@@ -223,7 +266,7 @@ mod tests {
     #[test]
     fn a_region_across_the_date_line_fills_the_map() {
         let sites_deg = [(166.0, -22.0), (-172.0, -14.0), (175.0, -41.0)];
-        let view = View::around(&sites_deg);
+        let view = View::around(&sites_deg, LEAST_HEIGHT_DEG);
         let [west, east, south] = sites_deg.map(|site| view.place(site));
         assert!(0.0 < west.0 && west.0 < south.0 && south.0 < east.0 && east.0 < WIDTH);
         assert!(east.1 > 0.0 && south.1 < HEIGHT && south.1 - east.1 > 0.7 * HEIGHT);

@@ -103,7 +103,11 @@ pub(crate) fn update(info: &mut StationInfo, message: &Message) {
 
 /// Messages 1006, 1008 and 1033. Of the eccentricity, they can state only a height up to 6.5 m;
 /// all of it is in the position, which is zero where unknown. A `computed` station is not physical.
-pub(crate) fn encode(info: &StationInfo, reference_station_id: u16, computed: bool) -> Vec<Vec<u8>> {
+pub(crate) fn encode(
+    info: &StationInfo,
+    reference_station_id: u16,
+    computed: bool,
+) -> Vec<Vec<u8>> {
     let antenna_m = info.approximate_position_m.map(|at| at + to_ecef(&at, &info.eccentricity_m));
     let antenna_m = antenna_m.filter(is_on_earth).unwrap_or_default();
     let height_m = Some(info.eccentricity_m.z).filter(|up| (0.0..=MAX_HEIGHT_M).contains(up));

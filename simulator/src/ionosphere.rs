@@ -2,8 +2,10 @@
 
 use std::f64::consts::TAU;
 
+use gratdiff_gnss::physics::ionosphere::SPHERE_RADIUS_M;
 use gratdiff_gnss::{GpsTime, Vec3};
 
+use crate::air::{Air, Waves};
 use crate::random::Random;
 
 /// The direction of the northern geomagnetic pole: 80.8° north, 72.7° west.
@@ -25,18 +27,23 @@ pub struct Ionosphere {
     afternoon: Vec3,
     activity: f64,
     wave_rad: f64,
+    /// Shorter disturbances, and their RMS.
+    travelling: Option<(Waves, f64)>,
 }
 
 impl Ionosphere {
     /// The layer's height above the sphere of the SSR model.
     pub const HEIGHT_M: f64 = 450e3;
 
-    pub(crate) fn at(time: GpsTime, sun_m: Vec3, random: Random) -> Self {
+    pub(crate) fn at(time: GpsTime, sun_m: Vec3, random: Random, air: Air) -> Self {
         let lag = nalgebra::Rotation3::from_axis_angle(&Vec3::z_axis(), 30f64.to_radians());
         Self {
             afternoon: lag * sun_m.normalize(),
             activity: (0.15 * random.wander(time, 86_400.0)).exp(),
             wave_rad: TAU * time.seconds_of_day() / WAVE_PERIOD_S,
+            travelling: (air != Air::Smooth).then(|| {
+                (Waves::travelling(time, random.named("travelling")), air.disturbance_tecu())
+            }),
         }
     }
 
@@ -49,6 +56,10 @@ impl Ionosphere {
         let crest = |side: f64| (-((magnetic - side * CREST) / CREST_WIDTH).powi(2)).exp();
         let day_tecu = DAY_TECU * daylight.powi(3) * (1.0 + 0.8 * (crest(1.0) + crest(-1.0)));
         let wave = 1.0 + WAVE_SHARE * (WAVE_NUMBER * magnetic + self.wave_rad).sin();
+        let disturbed = |(waves, rms_tecu): &(Waves, f64)| {
+            rms_tecu * waves.at(&(up * (SPHERE_RADIUS_M + Self::HEIGHT_M)))
+        };
         self.activity * (NIGHT_TECU + day_tecu) * wave
+            + self.travelling.as_ref().map_or(0.0, disturbed)
     }
 }

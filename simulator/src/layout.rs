@@ -81,6 +81,12 @@ impl Layout {
     pub const EUROPE: Self =
         Self::Regional { latitude_deg: 49.0, longitude_deg: 13.0, radius_m: 1.5e6 };
 
+    /// A disc about the same place, on which this many stations are 70 km apart.
+    pub fn region_of(stations: usize) -> Self {
+        let radius_m = 70e3 * (stations as f64 / PI).sqrt();
+        Self::Regional { latitude_deg: 49.0, longitude_deg: 13.0, radius_m }
+    }
+
     /// The names and positions of `count` stations, sorted by name.
     pub(crate) fn sites(&self, count: usize) -> Result<Vec<(StationName, Vec3)>, ScenarioError> {
         let positions_m: Vec<Vec3> = match *self {

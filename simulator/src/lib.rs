@@ -7,6 +7,7 @@
 //! Everything follows from the scenario's seed. Orbits, clocks and the atmosphere are functions of
 //! time, so they do not depend on the interval or on the number of stations.
 
+mod air;
 mod antennas;
 mod broadcast;
 mod constellation;
@@ -24,6 +25,7 @@ mod station;
 mod truth;
 pub mod virtual_network;
 
+pub use air::Air;
 pub use constellation::Constellation;
 pub use folder::{FolderError, write_folder};
 pub use ionosphere::Ionosphere;

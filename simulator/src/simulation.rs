@@ -11,6 +11,7 @@ use gratdiff_gnss::products::{Products, SiteSolution};
 use gratdiff_gnss::{GpsTime, Sat, System, Systems, Vec3};
 use rayon::prelude::*;
 
+use crate::air::{Air, Waves};
 use crate::random::Random;
 use crate::receiver::Quality;
 use crate::satellite::Satellite;
@@ -41,6 +42,7 @@ pub struct Step {
 #[derive(Clone, Debug)]
 pub struct Simulation {
     scenario: Scenario,
+    air: Air,
     pub(crate) satellites: Vec<Satellite>,
     stations: Vec<Station>,
     products: Products,
@@ -76,10 +78,24 @@ impl Simulation {
             ..SiteSolution::default()
         }));
         let news = (Vec::new(), Vec::new());
-        let mut simulation =
-            Self { scenario, satellites, stations, products, steps: 0, published: None, news };
+        let mut simulation = Self {
+            scenario,
+            air: Air::default(),
+            satellites,
+            stations,
+            products,
+            steps: 0,
+            published: None,
+            news,
+        };
         simulation.publish(start);
         Ok(simulation)
+    }
+
+    /// The same with another atmosphere.
+    #[must_use]
+    pub fn with_air(self, air: Air) -> Self {
+        Self { air, ..self }
     }
 
     /// The scenario.
@@ -121,22 +137,22 @@ impl Simulation {
         self.steps += 1;
         self.publish(time);
         let (sun_m, tides) = (sun_m(time), TidalArguments::at(time));
+        let random = Random::new(self.scenario.seed);
+        let vapour = (self.air != Air::Smooth).then(|| Waves::vapour(time, random.named("vapour")));
         let mut truth = Truth {
             time,
             sun_m,
             moon_m: moon_m(time),
             satellites: self.satellites.iter().map(|satellite| satellite.at(time, sun_m)).collect(),
             zenith_delays_m: Vec::new(),
-            ionosphere: Ionosphere::at(
-                time,
-                sun_m,
-                Random::new(self.scenario.seed).named("ionosphere"),
-            ),
+            ionosphere: Ionosphere::at(time, sun_m, random.named("ionosphere"), self.air),
             slips: Vec::new(),
         };
         let quality = Quality::of(&self.scenario);
         let observed: Vec<_> = (self.stations.par_iter_mut().with_min_len(STATIONS_PER_TASK))
-            .map(|station| station.observe(&self.satellites, &truth, &tides, &quality))
+            .map(|station| {
+                station.observe(&self.satellites, &truth, &tides, vapour.as_ref(), &quality)
+            })
             .collect();
         let mut epochs = Vec::with_capacity(observed.len());
         for (station, observed) in observed.into_iter().enumerate() {

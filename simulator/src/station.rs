@@ -16,6 +16,7 @@ use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, StationName, Vec3};
 use nalgebra::Matrix3;
 
+use crate::air::Waves;
 use crate::random::Random;
 use crate::receiver::{Arrival, Pass, Quality};
 use crate::satellite::Satellite;
@@ -26,6 +27,10 @@ const SIN_MASK: f64 = 0.087_156;
 /// The wet delay's random walk: 5 mm in an hour.
 const WET_WALK_M: f64 = 0.005 / 60.0;
 const GRADIENT_M: f64 = 0.0003;
+/// The RMS share of the wet delay that the weather of a region adds or takes.
+const VAPOUR_SHARE: f64 = 0.12;
+/// The height at which a signal meets most of the vapour.
+const VAPOUR_HEIGHT_M: f64 = 1500.0;
 
 /// A simulated station.
 #[derive(Clone, Debug)]
@@ -72,6 +77,18 @@ impl Site {
     }
 }
 
+/// Adds the vapour above a place to `zenith`, and gives its tilt.
+fn regional_weather(vapour: &Waves, place: &Geodetic, zenith: &mut ZenithDelay) -> Vec3 {
+    let (ground_m, to_enu) = (Geodetic { height_m: 0.0, ..*place }.position_m(), place.to_enu());
+    let wet_m = |towards: Vec3| {
+        let at_m = ground_m + to_enu.tr_mul(&towards) * VAPOUR_HEIGHT_M;
+        zenith.wet_m * (VAPOUR_SHARE * vapour.at(&at_m)).exp()
+    };
+    let [above_m, east_m, north_m] = [Vec3::zeros(), Vec3::x(), Vec3::y()].map(wet_m);
+    zenith.wet_m = above_m;
+    Vec3::new(east_m - above_m, north_m - above_m, 0.0)
+}
+
 impl Station {
     pub(crate) fn new(
         (name, position_m): (StationName, Vec3),
@@ -105,23 +122,32 @@ impl Station {
         LIGHT_M_S * (random.within(limit_s) + 1e-10 * random.walk(time))
     }
 
-    fn site(&self, truth: &Truth, tides: &TidalArguments) -> Site {
-        let (time, geodetic) = (truth.time, Geodetic::of(&self.position_m));
-        let to_enu = geodetic.to_enu();
-        let tide_m =
-            solid_tide::displacement_m(&self.position_m, &truth.sun_m, &truth.moon_m, tides);
+    /// Adds weather that no other station shares to `zenith`, and gives its tilt.
+    fn own_weather(&self, time: GpsTime, zenith: &mut ZenithDelay) -> Vec3 {
         let weather = |name, hours: f64| self.random.named(name).wander(time, hours * 3600.0);
-        let mut zenith = ZenithDelay::standard(&geodetic, time);
         zenith.hydrostatic_m += 0.015 * weather("pressure", 48.0);
         // Dry air varies less, and no air has a negative delay.
         let walk_m = WET_WALK_M * self.random.named("wet").walk(time);
         zenith.wet_m *= (walk_m / zenith.wet_m.max(0.1)).exp();
+        Vec3::new(weather("east", 6.0), weather("north", 6.0), 0.0) * GRADIENT_M
+    }
+
+    fn site(&self, truth: &Truth, tides: &TidalArguments, vapour: Option<&Waves>) -> Site {
+        let (time, geodetic) = (truth.time, Geodetic::of(&self.position_m));
+        let to_enu = geodetic.to_enu();
+        let tide_m =
+            solid_tide::displacement_m(&self.position_m, &truth.sun_m, &truth.moon_m, tides);
+        let mut zenith = ZenithDelay::standard(&geodetic, time);
+        let gradient_m = match vapour {
+            Some(vapour) => regional_weather(vapour, &geodetic, &mut zenith),
+            None => self.own_weather(time, &mut zenith),
+        };
         Site {
             position_m: self.position_m + tide_m + to_enu.transpose() * self.info.eccentricity_m,
             to_enu,
             clock_m: self.clock_m(time),
             zenith,
-            gradient_m: Vec3::new(weather("east", 6.0), weather("north", 6.0), 0.0) * GRADIENT_M,
+            gradient_m,
             mapping: Mapping::niell(&geodetic, time),
         }
     }
@@ -132,9 +158,10 @@ impl Station {
         satellites: &[Satellite],
         truth: &Truth,
         tides: &TidalArguments,
+        vapour: Option<&Waves>,
         quality: &Quality,
     ) -> Observed {
-        let site = self.site(truth, tides);
+        let site = self.site(truth, tides, vapour);
         let up = site.to_enu.row(2).transpose();
         let (mut seen, mut slips) = (Vec::new(), Vec::new());
         for ((satellite, state), (sat, pass)) in

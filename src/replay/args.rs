@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use gratdiff_gnss::{GpsTime, Systems};
 
-use super::HeaderFrame;
+use super::{HeaderFrame, VirtualBases};
 
 const EXAMPLES: &str = "Examples:
   gratdiff replay day/ igs20.atx --out out
   gratdiff replay day/ igs20.atx --header-frame ETRF2000
+  gratdiff replay day/ igs20.atx --virtual-base FARM=3908910,330933,5012263
   gratdiff replay day/ igs20.atx --systems GE --exclude KOUG --until 2016-01-05T12:00:00";
 
 /// Turn archived observations into corrections and product files
@@ -23,6 +24,9 @@ pub struct Command {
     /// What the positions in the headers mean.
     #[command(flatten)]
     pub headers: HeaderFrame,
+    /// Where to make virtual bases.
+    #[command(flatten)]
+    pub bases: VirtualBases,
 }
 
 /// What to replay, and how.

@@ -9,8 +9,10 @@ pub mod outputs;
 mod over_nats;
 pub mod pipeline;
 pub mod plan;
+pub mod regional;
 pub mod simulated;
 pub mod timeline;
+mod virtual_bases;
 
 use gratdiff_broadcaster::SsrSettings;
 use gratdiff_gnss::file::FileKind;
@@ -21,11 +23,13 @@ use gratdiff_wire::FaultKind;
 
 pub use args::{Args, Command, Solver};
 pub use header_frame::HeaderFrame;
+pub use virtual_bases::{Place, VirtualBases};
 
 use self::exchange::Exchange;
 use self::outputs::Outputs;
-use self::pipeline::{Ingest, Service, stream};
+use self::pipeline::{Ingest, Service, stream_with_fields};
 use self::plan::Plan;
+use self::regional::Members;
 use self::timeline::Timeline;
 
 fn exchange(args: &Args, plan: &Plan) -> anyhow::Result<Box<dyn Exchange>> {
@@ -56,14 +60,15 @@ fn describe(plan: &Plan, recorder: &mut Recorder) {
 
 /// Runs the command, with the headers' positions as first guesses only.
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    run_with(args, &HeaderFrame::default())
+    run_with(args, &HeaderFrame::default(), &VirtualBases::default())
 }
 
 /// Runs the command.
-pub fn run_with(args: &Args, headers: &HeaderFrame) -> anyhow::Result<()> {
+pub fn run_with(args: &Args, headers: &HeaderFrame, bases: &VirtualBases) -> anyhow::Result<()> {
     let datum = headers.datum()?;
     let settings = ModelSettings { systems: args.systems, datum, ..ModelSettings::default() };
     let mut plan = Plan::new(args)?;
+    bases.check(plan.stations.iter().map(|station| station.info()))?;
     plan.check_metadata(&settings);
     plan.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     let interval_s = plan.grid.interval_s;
@@ -72,12 +77,16 @@ pub fn run_with(args: &Args, headers: &HeaderFrame) -> anyhow::Result<()> {
         SsrSettings { igs_phase_biases: !args.no_igs_phase_biases, ..SsrSettings::new(interval_s) };
     let service = Service::new(exchange(args, &plan)?, streams);
     let mut outputs = Outputs::create(&args.out, interval_s, plan.span().unwrap_or_default())?;
+    bases.places.iter().try_for_each(|place| outputs.add_virtual_base(place))?;
     describe(&plan, &mut outputs.recorder);
     if !plan.loaded.contains(&FileKind::Antex) {
         outputs.announced.push(FaultKind::UnknownAntenna);
     }
     let mut timeline = Timeline::new(&plan.stations, plan.products.clone(), plan.grid);
-    stream(timeline.by_ref(), ingest, service, |step| outputs.write(step))?;
+    let members = if bases.places.is_empty() { Members::Neighbours } else { Members::All };
+    stream_with_fields(timeline.by_ref(), ingest, service, members, |step, products, field| {
+        outputs.write_with_field(step, products, field)
+    })?;
     timeline.take_problems().into_iter().for_each(|problem| outputs.recorder.problem(problem));
     timeline.explain(args.systems, &mut outputs.recorder);
     outputs.finish("Network replay")

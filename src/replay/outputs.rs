@@ -4,13 +4,16 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
+use gratdiff_broadcaster::region::Field;
 use gratdiff_broadcaster::{FileSettings, ProductFiles};
 use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::products::Products;
 use gratdiff_monitor::record::Recorder;
 use gratdiff_wire::FaultKind;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::pipeline::Step;
+use super::virtual_bases::{BaseFiles, Place};
 
 /// The summary's file.
 pub const SUMMARY: &str = "summary.json";
@@ -25,6 +28,8 @@ pub struct Outputs {
     pub announced: Vec<FaultKind>,
     folder: PathBuf,
     files: ProductFiles,
+    bases: Vec<BaseFiles>,
+    interval_s: f64,
     first: GpsTime,
     bar: ProgressBar,
 }
@@ -45,9 +50,32 @@ impl Outputs {
             announced: Vec::new(),
             folder: folder.to_owned(),
             files,
+            bases: Vec::new(),
+            interval_s,
             first,
             bar,
         })
+    }
+
+    /// Starts the files of a virtual base.
+    pub fn add_virtual_base(&mut self, place: &Place) -> anyhow::Result<()> {
+        let station_id = self.bases.len() as u16 + 1;
+        self.bases.push(BaseFiles::create(place, station_id, self.interval_s, &self.files)?);
+        Ok(())
+    }
+
+    /// Adds an epoch, and its regional atmosphere if there is one.
+    pub fn write_with_field(
+        &mut self,
+        step: &Step,
+        products: &Products,
+        field: Option<&Field>,
+    ) -> anyhow::Result<()> {
+        if let Some(field) = field {
+            self.recorder.region.add(field);
+            self.bases.iter_mut().try_for_each(|base| base.write(field, &step.sky, products))?;
+        }
+        self.write(step)
     }
 
     /// Adds an epoch.
@@ -68,8 +96,13 @@ impl Outputs {
     /// Moves the files into place and prints the summary. A run without any clock is an error.
     pub fn finish(mut self, title: &str) -> anyhow::Result<()> {
         self.bar.finish_and_clear();
+        let bases: anyhow::Result<Vec<_>> = self.bases.into_iter().map(BaseFiles::finish).collect();
+        for (base, warning) in bases.iter().flatten().cloned() {
+            self.recorder.region.add_base(base);
+            warning.into_iter().for_each(|warning| self.recorder.warning(warning));
+        }
         let record = self.recorder.finish();
-        let summary = record.summary.to_string();
+        let summary = format!("{}{}", record.summary, record.region);
         let advice = match record.summary.epochs {
             0 => "no station has an observation in this span; check --from, --until and --interval",
             _ => {
@@ -78,6 +111,7 @@ impl Outputs {
             }
         };
         ensure!(record.summary.epochs_published > 0, "{advice}\n{}", summary.trim_end());
+        bases?;
         self.files.add(SUMMARY, record.summary_json()?)?;
         self.files.add(REPORT, record.report_html(title))?;
         let written = self.files.finish()?;

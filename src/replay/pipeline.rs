@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use gratdiff_broadcaster::agreement::agree;
+use gratdiff_broadcaster::region::Field;
 use gratdiff_broadcaster::{Agreed, AgreementSettings, Batch, SsrGenerator, SsrSettings};
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::products::Products;
@@ -15,6 +16,7 @@ use gratdiff_wire::{Solution, StationModel};
 use rayon::prelude::*;
 
 use super::exchange::Exchange;
+use super::regional::{Members, Regional};
 
 /// About how many station epochs a stage takes at a time: enough to keep its code and state in the cache.
 const BATCH_SIZE: usize = 160;
@@ -56,18 +58,30 @@ struct Solved {
     sky: Sky,
     products: Arc<Products>,
     solutions: Vec<Arc<Solution>>,
+    /// The models of the regional atmosphere's members.
+    regional: Vec<StationModel>,
 }
 
-fn solve_all(mut batch: Vec<Modelled>, exchange: &mut dyn Exchange) -> anyhow::Result<Vec<Solved>> {
+fn solve_all(
+    mut batch: Vec<Modelled>,
+    exchange: &mut dyn Exchange,
+    members: Members,
+) -> anyhow::Result<Vec<Solved>> {
+    let regional: Vec<_> = batch.iter().map(|epoch| members.models(&epoch.models)).collect();
     let epochs = batch.iter_mut().map(|epoch| (epoch.sky.time, std::mem::take(&mut epoch.models)));
     let solutions = exchange.solve_all(epochs.collect())?;
-    let solved = |(Modelled { sky, products, .. }, solutions)| Solved { sky, products, solutions };
-    Ok(batch.into_iter().zip(solutions).map(solved).collect())
+    let solved = |((Modelled { sky, products, .. }, solutions), regional)| Solved {
+        sky,
+        products,
+        solutions,
+        regional,
+    };
+    Ok(batch.into_iter().zip(solutions).zip(regional).map(solved).collect())
 }
 
 impl Solved {
     fn encode(self, generator: &mut SsrGenerator) -> Step {
-        let Self { sky, products, solutions } = self;
+        let Self { sky, products, solutions, .. } = self;
         let (agreed, batch) = match agree(&solutions, &AgreementSettings::default()) {
             Some(agreed) => {
                 let batch = generator.batch(&agreed, &sky, &products);
@@ -145,7 +159,7 @@ impl Service {
     pub fn solve(&mut self, modelled: Modelled) -> anyhow::Result<Step> {
         let Modelled { sky, products, models } = modelled;
         let solutions = self.exchange.solve(sky.time, models)?;
-        Ok(Solved { sky, products, solutions }.encode(&mut self.generator))
+        Ok(Solved { sky, products, solutions, regional: Vec::new() }.encode(&mut self.generator))
     }
 }
 
@@ -154,20 +168,36 @@ impl Service {
 /// The stages work on consecutive batches at once, in one pool of threads. A thread that has finished
 /// its stage helps with the agents, and none waits for a core.
 pub fn stream(
+    epochs: impl Iterator<Item = Observed> + Send,
+    ingest: Ingest,
+    service: Service,
+    mut sink: impl FnMut(&Step) -> anyhow::Result<()> + Send,
+) -> anyhow::Result<()> {
+    stream_with_fields(epochs, ingest, service, Members::Nobody, |step, _, _| sink(step))
+}
+
+/// The same, with the regional atmosphere of these `members` beside each step.
+pub fn stream_with_fields(
     mut epochs: impl Iterator<Item = Observed> + Send,
     mut ingest: Ingest,
     Service { mut exchange, mut generator }: Service,
-    mut sink: impl FnMut(&Step) -> anyhow::Result<()> + Send,
+    members: Members,
+    mut sink: impl FnMut(&Step, &Products, Option<&Field>) -> anyhow::Result<()> + Send,
 ) -> anyhow::Result<()> {
+    let mut regional = Regional::default();
+    let mut finish = |mut epoch: Solved| {
+        let (models, products) = (std::mem::take(&mut epoch.regional), epoch.products.clone());
+        let step = epoch.encode(&mut generator);
+        sink(&step, &products, regional.field(&models, &step.agreed).as_deref())
+    };
     let count = BATCH_SIZE.div_ceil(ingest.agents.max(1));
     let (mut modelled, mut solved): (Vec<Modelled>, Vec<Solved>) = Default::default();
     // In the pool throughout, so that no thread need be woken between batches.
     rayon::scope(|_| {
         loop {
-            let solve = || solve_all(modelled, &mut *exchange);
+            let solve = || solve_all(modelled, &mut *exchange, members);
             let read = || epochs.by_ref().take(count).map(|epoch| ingest.model(epoch)).collect();
-            let write =
-                || solved.into_iter().try_for_each(|epoch| sink(&epoch.encode(&mut generator)));
+            let write = || solved.into_iter().try_for_each(&mut finish);
             let (outcome, (next, written)): (anyhow::Result<_>, _) =
                 rayon::join(solve, || rayon::join(read, write));
             written?;

@@ -7,7 +7,7 @@ use gratdiff_gnss::StationName;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_ingest::model::ModelSettings;
 use gratdiff_node_agent::{AgentSettings, Roster};
-use gratdiff_simulator::{Scenario, Simulation, Truth};
+use gratdiff_simulator::{Air, Scenario, Simulation, Station, Truth};
 
 use super::pipeline::{Ingest, Observed, StationEpoch};
 
@@ -32,6 +32,17 @@ impl SimulatedNetwork {
         let roster = Arc::new(Roster::by_region(names.iter().cloned().zip(positions_m).collect())?);
         let agents = AgentSettings::new(names[0].clone(), roster, interval_s);
         Ok(Self { agents, simulation, names, infos })
+    }
+
+    /// The same with another atmosphere.
+    #[must_use]
+    pub fn with_air(self, air: Air) -> Self {
+        Self { simulation: self.simulation.with_air(air), ..self }
+    }
+
+    /// Its stations.
+    pub fn stations(&self) -> &[Station] {
+        self.simulation.stations()
     }
 
     /// Ingest for its stations.

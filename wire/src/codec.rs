@@ -86,7 +86,11 @@ pub fn decode<T: DeserializeOwned>(kind: Kind, bytes: &[u8]) -> Result<T, Refusa
     decode_numbered(kind as u8, kind.label(), bytes)
 }
 
-pub(crate) fn decode_numbered<T: DeserializeOwned>(kind: u8, label: &str, bytes: &[u8]) -> Result<T, Refusal> {
+pub(crate) fn decode_numbered<T: DeserializeOwned>(
+    kind: u8,
+    label: &str,
+    bytes: &[u8],
+) -> Result<T, Refusal> {
     if bytes.len() > MAX_MESSAGE_BYTES {
         return Err(Refusal::TooLarge(bytes.len()));
     }

@@ -97,13 +97,12 @@ impl Port {
         if self.links.len() > MAX_LINKS {
             self.links.clear();
         }
-        let (subject, traffic) =
-            self.links.entry((kind, to.cloned())).or_insert_with(|| {
-                let topic = to.map_or_else(|| kind.to_owned(), round_topic);
-                let peer = to.map_or("", StationName::as_str);
-                let traffic = Traffic::new("sent", kind, self.sender.name(), peer);
-                (self.subjects.of(&self.sender, &topic), traffic)
-            });
+        let (subject, traffic) = self.links.entry((kind, to.cloned())).or_insert_with(|| {
+            let topic = to.map_or_else(|| kind.to_owned(), round_topic);
+            let peer = to.map_or("", StationName::as_str);
+            let traffic = Traffic::new("sent", kind, self.sender.name(), peer);
+            (self.subjects.of(&self.sender, &topic), traffic)
+        });
         let length = bytes.len();
         if self.bus.publish(subject, bytes) {
             traffic.count(length);
@@ -204,8 +203,7 @@ impl Origins {
 }
 
 fn count_refusal(kind: &'static str, reason: &'static str) {
-    counter!("gratdiff_messages_refused_total", "kind" => kind, "reason" => reason)
-        .increment(1);
+    counter!("gratdiff_messages_refused_total", "kind" => kind, "reason" => reason).increment(1);
 }
 
 #[cfg(test)]

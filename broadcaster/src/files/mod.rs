@@ -107,9 +107,14 @@ impl ProductFiles {
         self.staging.write(agreed, sky, batch)
     }
 
+    /// Where the caller may write a file of its own, which appears together with the others.
+    pub fn staged(&self, name: &str) -> PathBuf {
+        self.staging.path().join(name)
+    }
+
     /// Adds a file of the caller's, such as a summary, which appears together with the others.
     pub fn add(&mut self, name: &str, content: impl AsRef<[u8]>) -> Result<(), FileError> {
-        let path = self.staging.path().join(name);
+        let path = self.staged(name);
         fs::write(&path, content).map_err(|cause| FileError::new(&path, cause))
     }
 

@@ -58,7 +58,13 @@ impl VirtualBase {
     /// A base at a position in the network's frame, whose messages bear `station_id`.
     pub fn new(station_id: u16, position_m: Vec3) -> Self {
         let (phases, wind_ups_cycles) = Default::default();
-        Self { position_m, stream: Stream::new(station_id, position_m), time: None, phases, wind_ups_cycles }
+        Self {
+            position_m,
+            stream: Stream::new(station_id, position_m),
+            time: None,
+            phases,
+            wind_ups_cycles,
+        }
     }
 
     /// Where it is, in the network's frame.
@@ -95,7 +101,10 @@ impl VirtualBase {
             }
         }
         let observe = |one: &SkySat| self.observe(one, &site, &mut view);
-        Epoch { time: field.time, satellites: sky.satellites().iter().filter_map(observe).collect() }
+        Epoch {
+            time: field.time,
+            satellites: sky.satellites().iter().filter_map(observe).collect(),
+        }
     }
 
     fn paths(&mut self, site: &Site, sky: &Sky) -> SatMap<Path> {
@@ -114,9 +123,15 @@ impl VirtualBase {
         let antennas_m = site.antennas_m(sky, &path);
         let block = sky.antenna.as_ref().map_or("", |antenna| &antenna.block);
         let mut observed = SatObservation { sat, channel: None, signals: Vec::new() };
-        for (&(_, quantity), table) in view.cluster.tables.range((sat.system, Quantity::Phase(0))..).take_while(|(key, _)| key.0 == sat.system) {
+        for (&(_, quantity), table) in view
+            .cluster
+            .tables
+            .range((sat.system, Quantity::Phase(0))..)
+            .take_while(|(key, _)| key.0 == sat.system)
+        {
             let Quantity::Code(signal) = quantity else { continue };
-            let (Some(row), Some(phase)) = (table.get(&sat), self.phases.get(&(sat, signal.band))) else {
+            let (Some(row), Some(phase)) = (table.get(&sat), self.phases.get(&(sat, signal.band)))
+            else {
                 continue;
             };
             let modelled_m = path.length_m + antennas_m(signal.band);
@@ -124,8 +139,12 @@ impl VirtualBase {
             observed.channel = (sat.system == System::Glonass).then_some(phase.channel);
             observed.signals.push(SignalObservation {
                 signal,
-                code_m: Some(modelled_m + code_m + variation_m(sat, block, signal.band, path.elevation_rad)),
-                phase_cycles: Some((modelled_m + phase.delay_m) / phase.wavelength_m + path.wind_up_cycles),
+                code_m: Some(
+                    modelled_m + code_m + variation_m(sat, block, signal.band, path.elevation_rad),
+                ),
+                phase_cycles: Some(
+                    (modelled_m + phase.delay_m) / phase.wavelength_m + path.wind_up_cycles,
+                ),
                 doppler_hz: Some((sky.drift_m_s - path.range_rate_m_s) / phase.wavelength_m),
                 // Nominal: rovers mask by it.
                 strength_dbhz: Some((38.0 + 12.0 * path.sin_elevation).round()),
@@ -152,10 +171,8 @@ impl View<'_> {
         let mut carried_only = Vec::new();
         for (sat, path) in self.paths.iter().filter(|(sat, _)| sat.system == system) {
             let change = changes.and_then(|changes| self.kriging.interpolate(changes.get(&sat)?));
-            let carried = before.get(&(sat, band)).zip(change).map(|(before, (change_m, _))| Phase {
-                delay_m: before.delay_m + change_m,
-                lost_lock: false,
-                ..*before
+            let carried = before.get(&(sat, band)).zip(change).map(|(before, (change_m, _))| {
+                Phase { delay_m: before.delay_m + change_m, lost_lock: false, ..*before }
             });
             let anew = table.get(&sat).and_then(|row| {
                 let (delay_m, variance) = self.kriging.interpolate(row)?;
@@ -168,15 +185,22 @@ impl View<'_> {
                 })
             });
             match anew {
-                Some(anew) => phases.push((sat, anew, carried.map(|carried| carried.delay_m - anew.delay_m))),
-                None => carried_only.extend(carried.filter(|_| system == System::Glonass).map(|one| ((sat, band), one))),
+                Some(anew) => {
+                    phases.push((sat, anew, carried.map(|carried| carried.delay_m - anew.delay_m)))
+                }
+                None => carried_only.extend(
+                    carried.filter(|_| system == System::Glonass).map(|one| ((sat, band), one)),
+                ),
             }
         }
         let offset_m = receiver_offset_m(system, &phases);
         let join = |(sat, anew, apart_m): (Sat, Phase, Option<f64>)| {
             let cycles = apart_m.map(|apart_m| (apart_m - offset_m) / anew.wavelength_m);
-            let kept = cycles.map(|cycles| if system == System::Glonass { cycles } else { cycles.round() });
-            let lost_lock = cycles.zip(kept).is_none_or(|(cycles, kept)| (cycles - kept).abs() > MAX_STEP_CYCLES);
+            let kept = cycles
+                .map(|cycles| if system == System::Glonass { cycles } else { cycles.round() });
+            let lost_lock = cycles
+                .zip(kept)
+                .is_none_or(|(cycles, kept)| (cycles - kept).abs() > MAX_STEP_CYCLES);
             let delay_m = anew.delay_m + offset_m + kept.unwrap_or(0.0) * anew.wavelength_m;
             ((sat, band), Phase { delay_m, lost_lock, ..anew })
         };
@@ -190,7 +214,8 @@ fn receiver_offset_m(system: System, phases: &[(Sat, Phase, Option<f64>)]) -> f6
     let (mut sin, mut cos) = (0.0, 0.0);
     for (_, phase, apart_m) in phases {
         if let Some(apart_m) = apart_m {
-            let (angle_rad, weight) = (TAU * apart_m / phase.wavelength_m, phase.sigma_m.max(1e-4).powi(-2));
+            let (angle_rad, weight) =
+                (TAU * apart_m / phase.wavelength_m, phase.sigma_m.max(1e-4).powi(-2));
             (sin, cos) = (sin + weight * angle_rad.sin(), cos + weight * angle_rad.cos());
         }
     }

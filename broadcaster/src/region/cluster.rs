@@ -39,7 +39,8 @@ pub(super) struct Cluster {
 
 impl Cluster {
     pub fn around(centre: usize, references: &[Reference]) -> Self {
-        let away_m = |place: usize| (references[place].position_m - references[centre].position_m).norm();
+        let away_m =
+            |place: usize| (references[place].position_m - references[centre].position_m).norm();
         let is_near = |&place: &usize| place != centre && away_m(place) <= REACH_M;
         let mut members: Vec<usize> = (0..references.len()).filter(is_near).collect();
         members.sort_by(|&a, &b| away_m(a).total_cmp(&away_m(b)));
@@ -64,7 +65,8 @@ fn enter(table: &mut Table, member: usize, values: &[Value]) {
         let Some(row) = table.get(&value.sat) else { continue };
         if let Some(set) = row.set_of(value.group) {
             let weight = value.sin_elevation.powi(2);
-            sum_m += weight * (value.value_m - row.values_m[row.sets[set].0.trailing_zeros() as usize]);
+            sum_m +=
+                weight * (value.value_m - row.values_m[row.sets[set].0.trailing_zeros() as usize]);
             weights += weight;
         }
     }
@@ -74,7 +76,9 @@ fn enter(table: &mut Table, member: usize, values: &[Value]) {
         _ => sum_m / weights,
     };
     for value in values {
-        let row = table.entry(value.sat).or_insert_with(|| Row { channel: value.channel, ..Row::default() });
+        let row = table
+            .entry(value.sat)
+            .or_insert_with(|| Row { channel: value.channel, ..Row::default() });
         row.values_m[member] = value.value_m - offset_m;
         match row.set_of(value.group) {
             Some(set) => row.sets[set].0 |= 1 << member,
@@ -96,7 +100,9 @@ impl Row {
     fn drop_slips(&mut self) {
         for (set, _) in self.sets.iter_mut().filter(|set| set.0.count_ones() >= 3) {
             let usual_m = median(each(*set).map(|member| self.values_m[member])).unwrap_or(0.0);
-            for member in each(*set).filter(|&member| (self.values_m[member] - usual_m).abs() > SLIP_M) {
+            for member in
+                each(*set).filter(|&member| (self.values_m[member] - usual_m).abs() > SLIP_M)
+            {
                 *set &= !(1 << member);
             }
         }

@@ -49,7 +49,11 @@ pub struct StationQuality {
 }
 
 impl Field {
-    pub(super) fn new(time: GpsTime, previous: Option<GpsTime>, references: Vec<Reference>) -> Self {
+    pub(super) fn new(
+        time: GpsTime,
+        previous: Option<GpsTime>,
+        references: Vec<Reference>,
+    ) -> Self {
         let clusters = references.iter().map(|_| OnceLock::new()).collect();
         Self { time, previous, references, clusters }
     }
@@ -62,15 +66,17 @@ impl Field {
             tracks: one.fixed.len(),
             fixed_tracks: one.fixed_tracks(),
             leave_one_out_m: one.errors.rms_m(),
-            has_neighbour: (self.references.iter())
-                .any(|other| other.name != one.name && (other.position_m - one.position_m).norm() <= REACH_M),
+            has_neighbour: (self.references.iter()).any(|other| {
+                other.name != one.name && (other.position_m - one.position_m).norm() <= REACH_M
+            }),
         };
         self.references.iter().map(quality).collect()
     }
 
     /// The nearest of those stations, and its distance.
     pub fn nearest(&self, position_m: &Vec3) -> Option<(&StationName, f64)> {
-        let all = self.references.iter().map(|one| (&one.name, (one.position_m - position_m).norm()));
+        let all =
+            self.references.iter().map(|one| (&one.name, (one.position_m - position_m).norm()));
         all.min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
@@ -106,7 +112,10 @@ impl Field {
     }
 
     pub(super) fn kriging(&self, centre: usize, position_m: &Vec3) -> Kriging {
-        Kriging::new(position_m, &self.members(centre).map(|one| one.position_m).collect::<Vec<_>>())
+        Kriging::new(
+            position_m,
+            &self.members(centre).map(|one| one.position_m).collect::<Vec<_>>(),
+        )
     }
 
     /// The standard deviation that a kriging variance of 1 has round a station.
@@ -117,8 +126,11 @@ impl Field {
     /// The zenith delay beyond the standard atmosphere's, with each station's brought to the place's height.
     pub(super) fn wet_m(&self, centre: usize, kriging: &mut Kriging, position_m: &Vec3) -> f64 {
         let height_m = Geodetic::of(position_m).height_m;
-        let lifted_m = |one: &Reference| one.wet_m * ((one.height_m - height_m) / WET_HEIGHT_M).exp();
-        kriging.weights(kriging.everyone).apply(&self.members(centre).map(lifted_m).collect::<Vec<_>>())
+        let lifted_m =
+            |one: &Reference| one.wet_m * ((one.height_m - height_m) / WET_HEIGHT_M).exp();
+        kriging
+            .weights(kriging.everyone)
+            .apply(&self.members(centre).map(lifted_m).collect::<Vec<_>>())
     }
 
     pub(super) fn untie(&mut self, tracks: &BTreeSet<(StationName, Sat)>) {

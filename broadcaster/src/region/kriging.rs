@@ -50,7 +50,8 @@ impl Kriging {
         if let Some(known) = self.known.iter().find(|known| known.0 == set) {
             return known.1;
         }
-        let (mut matrix, mut side) = (SMatrix::<f64, SIZE, SIZE>::identity(), SVector::<f64, SIZE>::zeros());
+        let (mut matrix, mut side) =
+            (SMatrix::<f64, SIZE, SIZE>::identity(), SVector::<f64, SIZE>::zeros());
         (matrix[(MEMBERS, MEMBERS)], side[MEMBERS]) = (0.0, 1.0);
         for row in each(set) {
             each(set).for_each(|column| matrix[(row, column)] = self.semivariances[row][column]);
@@ -58,7 +59,9 @@ impl Kriging {
             side[row] = self.semivariances[MEMBERS][row];
         }
         let weights = match matrix.lu().solve(&side) {
-            Some(solved) => Weights { of: std::array::from_fn(|at| solved[at]), variance: solved.dot(&side) },
+            Some(solved) => {
+                Weights { of: std::array::from_fn(|at| solved[at]), variance: solved.dot(&side) }
+            }
             None => Weights { of: [0.0; MEMBERS], variance: f64::INFINITY },
         };
         self.known.push((set, weights));

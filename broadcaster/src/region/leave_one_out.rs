@@ -41,7 +41,8 @@ impl Errors {
 
     /// The standard deviation of a variance of 1, over these stations.
     pub fn scale_m(all: impl Iterator<Item = Self>) -> f64 {
-        let (sum_m2, count) = all.fold((0.0, 0.0), |sum, one| (sum.0 + one.scaled_m2, sum.1 + one.count));
+        let (sum_m2, count) =
+            all.fold((0.0, 0.0), |sum, one| (sum.0 + one.scaled_m2, sum.1 + one.count));
         if count > 0.0 { (sum_m2 / count).sqrt() } else { FIRST_SCALE_M }
     }
 
@@ -80,7 +81,9 @@ fn misses(field: &Field, place: usize) -> Vec<Miss> {
     let (reference, cluster) = (&field.references[place], field.cluster(place));
     let mut kriging = field.kriging(place, &reference.position_m);
     let (mut misses, mut done) = (Vec::new(), None);
-    for (key, values) in reference.values.iter().filter(|(key, _)| matches!(key.1, Quantity::Phase(_))) {
+    for (key, values) in
+        reference.values.iter().filter(|(key, _)| matches!(key.1, Quantity::Phase(_)))
+    {
         if done.replace(key.0) == Some(key.0) {
             continue;
         }
@@ -89,12 +92,17 @@ fn misses(field: &Field, place: usize) -> Vec<Miss> {
             let others = row.sets.iter().find(|set| set.0 & 1 == 1 && set.0 > 1)?.0 & !1;
             let weights = kriging.weights(others);
             let spread = weights.variance.sqrt() * obliquity(value.sin_elevation);
-            Some(Miss { sat: value.sat, size_m: row.values_m[0] - weights.apply(&row.values_m), spread })
+            Some(Miss {
+                sat: value.sat,
+                size_m: row.values_m[0] - weights.apply(&row.values_m),
+                spread,
+            })
         };
         let own: Vec<Miss> = values.iter().filter_map(miss).collect();
         if own.len() >= 3 {
             let weights: f64 = own.iter().map(|miss| miss.spread.powi(-2)).sum();
-            let shared_m = own.iter().map(|miss| miss.size_m / miss.spread.powi(2)).sum::<f64>() / weights;
+            let shared_m =
+                own.iter().map(|miss| miss.size_m / miss.spread.powi(2)).sum::<f64>() / weights;
             let beyond = |miss: Miss| {
                 // Taking the mean off makes a miss smaller by this much.
                 let kept = (1.0 - miss.spread.powi(-2) / weights).sqrt();

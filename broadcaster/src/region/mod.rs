@@ -102,10 +102,12 @@ impl Region {
     fn take(&mut self, agreed: &Agreed) -> Vec<Arc<Atmosphere>> {
         let mut taken = Vec::new();
         self.stations.retain(|_, Station { waiting, history, .. }| {
-            let is_now = |one: &&Arc<Atmosphere>| (one.time, one.orbit_id) == (agreed.time, agreed.orbit_id);
+            let is_now =
+                |one: &&Arc<Atmosphere>| (one.time, one.orbit_id) == (agreed.time, agreed.orbit_id);
             let now = waiting.iter().find(is_now).cloned();
             waiting.retain(|one| one.time > agreed.time);
-            let is_recent = history.time().is_some_and(|time| agreed.time.seconds_since(time) < FORGET_S);
+            let is_recent =
+                history.time().is_some_and(|time| agreed.time.seconds_since(time) < FORGET_S);
             let is_kept = is_recent || now.is_some() || !waiting.is_empty();
             taken.extend(now);
             is_kept

@@ -90,8 +90,13 @@ impl History {
             };
             for band in &slant.bands {
                 let tie = tie(sat, band.band);
-                let cycles_m = tie.map_or(0.0, |tie| tie.cycles as f64 * slant.wavelength_m(band.band));
-                add(Quantity::Phase(band.band), band.phase_m - wet_m - cycles_m, tie.map(|tie| tie.group));
+                let cycles_m =
+                    tie.map_or(0.0, |tie| tie.cycles as f64 * slant.wavelength_m(band.band));
+                add(
+                    Quantity::Phase(band.band),
+                    band.phase_m - wet_m - cycles_m,
+                    tie.map(|tie| tie.group),
+                );
                 let before = last.as_ref().and_then(|last| last.slant(sat)?.band(band.band));
                 if let Some(before) = before.filter(|before| before.since == band.since) {
                     add(Quantity::Change(band.band), band.phase_m - before.phase_m, Some(0));
@@ -118,7 +123,14 @@ impl History {
     }
 
     /// A code less its band's phase, smoothed without divergence.
-    fn smooth(&mut self, time: GpsTime, slant: &Slant, band: &Band, signal: Signal, code_m: f64) -> f64 {
+    fn smooth(
+        &mut self,
+        time: GpsTime,
+        slant: &Slant,
+        band: &Band,
+        signal: Signal,
+        code_m: f64,
+    ) -> f64 {
         let divergence_m = 2.0 * slant.ionosphere_m(band.band);
         let arcs = [band, &slant.bands[0], &slant.bands[1]].map(|one| (one.band, one.since));
         let new = Level { arcs, time, mean_m: code_m - divergence_m, weight: 0.0 };
@@ -127,7 +139,8 @@ impl History {
             *level = new;
         }
         let weight = f64::from(slant.sigma_m).powi(-2);
-        level.weight = weight + level.weight * (-time.seconds_since(level.time).abs() / SMOOTHING_S).exp();
+        level.weight =
+            weight + level.weight * (-time.seconds_since(level.time).abs() / SMOOTHING_S).exp();
         level.mean_m += (new.mean_m - level.mean_m) * weight / level.weight;
         level.time = time;
         level.mean_m + divergence_m

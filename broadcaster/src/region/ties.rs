@@ -87,7 +87,8 @@ impl Ties {
     /// Adds an edge, and gives the tracks whose loops it leaves open.
     fn join(&mut self, edge: &Edge, untied: &BTreeSet<(usize, Sat)>) -> Vec<(usize, Sat)> {
         let Edge { ends, system, band, .. } = *edge;
-        let is_kept = |fixed: &&(Sat, i64)| !ends.iter().any(|&end| untied.contains(&(end, fixed.0)));
+        let is_kept =
+            |fixed: &&(Sat, i64)| !ends.iter().any(|&end| untied.contains(&(end, fixed.0)));
         let fixed: Vec<&(Sat, i64)> = edge.cycles.iter().filter(is_kept).collect();
         let closure = |&&(sat, cycles): &&(Sat, i64)| {
             let (a, b) = (self.of(ends[0], sat, band)?, self.of(ends[1], sat, band)?);
@@ -97,7 +98,8 @@ impl Ties {
         let votes = |cycles: &i64| closures.iter().filter(|closure| closure.1 == *cycles).count();
         let commonest = closures.iter().map(|closure| closure.1).max_by_key(votes);
         let Self { phases, receivers, forest } = self;
-        let [a, b] = ends.map(|end| *receivers.entry((end, system, band)).or_insert_with(|| forest.add()));
+        let [a, b] =
+            ends.map(|end| *receivers.entry((end, system, band)).or_insert_with(|| forest.add()));
         // The edge's own free number: any will do for the first way between two stations.
         let free = match commonest {
             _ if forest.find(a).group != forest.find(b).group => 0,
@@ -106,7 +108,8 @@ impl Ties {
         };
         forest.join(a, b, 0);
         for &(sat, cycles) in fixed {
-            let [a, b] = ends.map(|end| *phases.entry((end, sat, band)).or_insert_with(|| forest.add()));
+            let [a, b] =
+                ends.map(|end| *phases.entry((end, sat, band)).or_insert_with(|| forest.add()));
             forest.join(a, b, cycles - free);
         }
         let open = closures.into_iter().filter(|closure| closure.1 != free);
@@ -120,10 +123,13 @@ fn edges(atmospheres: &[Arc<Atmosphere>]) -> Vec<Edge> {
     for (own, atmosphere) in atmospheres.iter().enumerate() {
         for baseline in &atmosphere.baselines {
             let other = atmospheres.binary_search_by(|one| one.station.cmp(&baseline.neighbour));
-            baselines.extend(other.ok().filter(|&other| other != own).map(|other| ([own, other], baseline)));
+            baselines.extend(
+                other.ok().filter(|&other| other != own).map(|other| ([own, other], baseline)),
+            );
         }
     }
-    let length_m = |[a, b]: [usize; 2]| (atmospheres[a].position_m - atmospheres[b].position_m).norm();
+    let length_m =
+        |[a, b]: [usize; 2]| (atmospheres[a].position_m - atmospheres[b].position_m).norm();
     baselines.sort_by(|a, b| length_m(a.0).total_cmp(&length_m(b.0)));
     let mut edges = Vec::new();
     for (ends, baseline) in baselines {

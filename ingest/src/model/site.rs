@@ -42,7 +42,8 @@ impl Site<'_> {
         sin_mask: f64,
         previous_wind_up_cycles: f64,
     ) -> Option<Sight<'c>> {
-        let path = self.antenna.path(candidate.sky, received_s, sin_mask, previous_wind_up_cycles)?;
+        let path =
+            self.antenna.path(candidate.sky, received_s, sin_mask, previous_wind_up_cycles)?;
         Some(Sight {
             candidate,
             line_of_sight: path.line_of_sight,
@@ -67,8 +68,8 @@ impl Site<'_> {
             let Some(frequency_hz) = frequency_hz(sky.sat.system, band, Some(channel)) else {
                 continue;
             };
-            let modelled_m =
-                path.length_m + *by_band_m[usize::from(band)].get_or_insert_with(|| antennas_m(band));
+            let modelled_m = path.length_m
+                + *by_band_m[usize::from(band)].get_or_insert_with(|| antennas_m(band));
             let variation_m =
                 beidou_code_variation::variation_m(sky.sat, block, band, path.elevation_rad);
             let plausible = |code_m: &f64| {

@@ -29,12 +29,15 @@ pub use self::summary::{
     ConvergenceSummary, Position, SatelliteSummary, StationSummary, Summary, SystemSummary, VERSION,
 };
 use crate::compare::Comparison;
+use crate::region::RegionSummary;
 
 /// The most faults of input files that are kept. The rest are counted.
 const MAX_PROBLEMS: usize = 1000;
 
 /// Takes a run's epochs, and what the caller knows about its inputs.
 pub struct Recorder {
+    /// Takes the regional atmosphere.
+    pub region: RegionSummary,
     interval_s: f64,
     history: History,
     stations: BTreeMap<StationName, StationTotals>,
@@ -50,6 +53,8 @@ pub struct Recorder {
 pub struct Record {
     /// Its `Display` is the summary for the terminal.
     pub summary: Summary,
+    /// Likewise.
+    pub region: RegionSummary,
     history: History,
 }
 
@@ -57,6 +62,7 @@ impl Recorder {
     /// For a run whose epochs are `interval_s` apart.
     pub fn new(interval_s: f64) -> Self {
         Self {
+            region: RegionSummary::default(),
             interval_s,
             history: History::new(interval_s),
             stations: BTreeMap::new(),
@@ -169,7 +175,8 @@ impl Recorder {
             comparison: self.comparison,
         };
         summary.warnings.extend(frame_notes(&summary));
-        Record { summary, history: self.history }
+        summary.warnings.extend(self.region.warning());
+        Record { summary, region: self.region, history: self.history }
     }
 
     fn totals(&mut self, name: &StationName) -> &mut StationTotals {
@@ -193,11 +200,19 @@ fn frame_notes(summary: &Summary) -> Vec<String> {
 impl Record {
     /// The content of `summary.json`.
     pub fn summary_json(&self) -> serde_json::Result<String> {
-        serde_json::to_string_pretty(&self.summary).map(|json| json + "\n")
+        #[derive(serde::Serialize)]
+        struct Whole<'a> {
+            #[serde(flatten)]
+            summary: &'a Summary,
+            #[serde(skip_serializing_if = "RegionSummary::is_empty")]
+            region: &'a RegionSummary,
+        }
+        serde_json::to_string_pretty(&Whole { summary: &self.summary, region: &self.region })
+            .map(|json| json + "\n")
     }
 
     /// The content of `report.html`: one page that needs no other file.
     pub fn report_html(&self, title: &str) -> String {
-        report::page(title, &self.summary, &self.history).to_string()
+        report::page(title, &self.summary, &self.region, &self.history).to_string()
     }
 }

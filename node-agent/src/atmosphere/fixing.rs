@@ -34,10 +34,13 @@ pub(super) fn fix(float: &Float, differences: &[Difference], before: &[Fixed]) -
     let mut ranked: Vec<(f64, Floats)> = Vec::new();
     let places = |one: &Difference| -> Vec<(u8, usize)> {
         let bands = one.bands.iter().map(|band| band.band);
-        bands.filter_map(|band| Some((band, float.place(State::Ambiguity(one.sat, band))?))).collect()
+        bands
+            .filter_map(|band| Some((band, float.place(State::Ambiguity(one.sat, band))?)))
+            .collect()
     };
     let began = |bands: &[(u8, usize)]| bands.iter().take(2).map(|band| float.began(band.1)).max();
-    let newest: GpsTime = differences.iter().filter_map(|one| began(&places(one))).max().unwrap_or_default();
+    let newest: GpsTime =
+        differences.iter().filter_map(|one| began(&places(one))).max().unwrap_or_default();
     for one in differences {
         let bands = places(one);
         let Some(began) = began(&bands) else { continue };
@@ -112,9 +115,13 @@ impl<'a> Fixing<'a> {
             found.ok().map(|at| f64::from(self.before[at].2))
         };
         let is_kept = bands.iter().zip(&best.integers).all(|(&(band, _), &integer)| {
-            was(sat, band).zip(was(self.pivots[&band].0, band)).is_some_and(|(a, b)| a - b == integer)
+            was(sat, band)
+                .zip(was(self.pivots[&band].0, band))
+                .is_some_and(|(a, b)| a - b == integer)
         });
-        let (margin, limit) = if is_kept { (KEPT_MARGIN, 2.0 * limit) } else { (NEW_MARGIN, limit) };
-        (best.distance <= limit && second.distance - best.distance >= margin).then_some(best.integers)
+        let (margin, limit) =
+            if is_kept { (KEPT_MARGIN, 2.0 * limit) } else { (NEW_MARGIN, limit) };
+        (best.distance <= limit && second.distance - best.distance >= margin)
+            .then_some(best.integers)
     }
 }

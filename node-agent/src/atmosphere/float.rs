@@ -92,8 +92,10 @@ impl Float {
     }
 
     pub fn update(&mut self, time: GpsTime, length_m: f64, differences: &[Difference]) {
-        let elapsed_s = self.time.replace(time).map_or(MULTIPATH_S, |last| time.seconds_since(last));
-        while let Some(gone) = self.states.iter().position(|one| time.seconds_since(one.2) > ABSENT_S)
+        let elapsed_s =
+            self.time.replace(time).map_or(MULTIPATH_S, |last| time.seconds_since(last));
+        while let Some(gone) =
+            self.states.iter().position(|one| time.seconds_since(one.2) > ABSENT_S)
         {
             self.states.remove(gone);
             self.estimate.remove(gone);
@@ -135,7 +137,8 @@ impl Float {
         let mut rows = Vec::new();
         for one in differences {
             let sigma_m = gradient * length_m * obliquity(one.sin_elevation) + 1e-3;
-            let ionosphere = self.decay(State::Ionosphere(one.sat), time, sigma_m, IONOSPHERE_MEMORY_S);
+            let ionosphere =
+                self.decay(State::Ionosphere(one.sat), time, sigma_m, IONOSPHERE_MEMORY_S);
             let orbit_m = one.orbit_sigma_m * length_m / ORBIT_LEVER_M;
             let sigma_m = (UNEVEN_M * weather * one.wet_mapping).hypot(orbit_m) + 1e-3;
             let excess = self.decay(State::Excess(one.sat), time, sigma_m, EXCESS_MEMORY_S);
@@ -144,14 +147,17 @@ impl Float {
                 let mut row = |clock: State, sign: f64, value: f64, variance: f64| {
                     let clock = self.observed(clock, time, 0.0, FREE_M).0;
                     self.estimate.reset(clock, 0.0, FREE_M);
-                    let air = [(zenith, one.wet_mapping), (excess, 1.0), (ionosphere, sign * dispersion)];
+                    let air =
+                        [(zenith, one.wet_mapping), (excess, 1.0), (ionosphere, sign * dispersion)];
                     Observation { terms: [&air[..], &[(clock, 1.0)]].concat(), value, variance }
                 };
-                let code_m2 = (CODE_RATIO * one.sigma_m).powi(2) * (MULTIPATH_S / elapsed_s).max(1.0);
+                let code_m2 =
+                    (CODE_RATIO * one.sigma_m).powi(2) * (MULTIPATH_S / elapsed_s).max(1.0);
                 if let Some(code_m) = band.code_m {
                     rows.push((row(State::CodeClock(band.band), 1.0, code_m, code_m2), None));
                 }
-                let mut phase = row(State::PhaseClock(band.band), -1.0, band.phase_m, one.sigma_m.powi(2));
+                let mut phase =
+                    row(State::PhaseClock(band.band), -1.0, band.phase_m, one.sigma_m.powi(2));
                 phase.terms.push((self.ambiguity(one.sat, band, time), band.wavelength_m));
                 rows.push((phase, Some(one.sat)));
             }
@@ -201,9 +207,13 @@ impl Float {
     /// Follows the ionosphere's scatter among the satellites: quickly up, and slowly down.
     fn learn_gradient(&mut self, length_m: f64, differences: &[Difference], elapsed_s: f64) {
         let vertical_m = |one: &Difference| {
-            Some(self.estimate.state[self.place(State::Ionosphere(one.sat))?] / obliquity(one.sin_elevation))
+            Some(
+                self.estimate.state[self.place(State::Ionosphere(one.sat))?]
+                    / obliquity(one.sin_elevation),
+            )
         };
-        let squares_m2: Vec<f64> = differences.iter().filter_map(vertical_m).map(|m| m * m).collect();
+        let squares_m2: Vec<f64> =
+            differences.iter().filter_map(vertical_m).map(|m| m * m).collect();
         if squares_m2.len() < 3 {
             return;
         }

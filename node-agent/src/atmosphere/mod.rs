@@ -47,7 +47,8 @@ impl Recent {
     }
 
     fn beside(&self, other: &Atmosphere) -> Option<&Atmosphere> {
-        let is_beside = |one: &&Atmosphere| (one.time, one.orbit_id) == (other.time, other.orbit_id);
+        let is_beside =
+            |one: &&Atmosphere| (one.time, one.orbit_id) == (other.time, other.orbit_id);
         self.0.iter().map(Arc::as_ref).find(is_beside)
     }
 }

@@ -76,7 +76,8 @@ impl Carriers {
             *known = now;
         }
         let on_band = track.signals.iter().filter(|one| one.signal.band == band);
-        let code = |one: &SignalResidual| Some((one.signal.attribute, (one.code_m? - phase_m) as f32));
+        let code =
+            |one: &SignalResidual| Some((one.signal.attribute, (one.code_m? - phase_m) as f32));
         let codes_m = on_band.filter_map(code).collect();
         Some(Band { band, since: known.2, phase_m: phase_m + shift_m, codes_m })
     }

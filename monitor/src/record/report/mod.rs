@@ -7,11 +7,17 @@ use gratdiff_plot::{Page, Tone};
 
 use super::Summary;
 use super::history::History;
+use crate::region::RegionSummary;
 
 /// A larger network's strips and table are folded away.
 const MAX_OPEN_STATIONS: usize = 16;
 
-pub(super) fn page(title: &str, summary: &Summary, history: &History) -> Page {
+pub(super) fn page(
+    title: &str,
+    summary: &Summary,
+    region: &RegionSummary,
+    history: &History,
+) -> Page {
     let mut page = Page::new(title);
     page.lead(&format!("{}. Made by {}.", summary.span_text(), summary.software));
     page.tiles(headline(summary));
@@ -19,6 +25,9 @@ pub(super) fn page(title: &str, summary: &Summary, history: &History) -> Page {
         page.paragraph(&format!("Note: {warning}."));
     }
     network(&mut page, summary, history);
+    if !region.is_empty() {
+        region.report(&mut page);
+    }
     clocks(&mut page, summary, history);
     availability(&mut page, summary, history);
     convergence(&mut page, summary, history);

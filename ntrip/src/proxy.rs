@@ -114,7 +114,7 @@ mod tests {
             ("HTTP_PROXY", "http://overruled"),
             ("https_proxy", ""),
             ("HTTPS_PROXY", "http://me:secret@tls:8080/"),
-            ("NO_PROXY", "near.example, .Lan,10.0.0.0/8,port.example:2102,[fd00::1]:2101"),
+            ("NO_PROXY", "near.example, .Lan,10.0.0.0/8,port.example:2102,[2001:db8::1]:2101"),
         ];
         for (url, expected) in [
             ("ntrip://far.example/A", "plain:3128"),
@@ -127,8 +127,9 @@ mod tests {
             ("ntrip://192.0.2.1/A", "plain:3128"),
             ("ntrip://port.example:2102/A", "direct"),
             ("ntrip://port.example/A", "plain:3128"),
-            ("ntrip://[fd00::1]/A", "direct"),
-            ("ntrip://[fd00::2]/A", "plain:3128"),
+            ("ntrip://[2001:db8::1]/A", "direct"),
+            ("ntrip://[2001:db8::2]/A", "plain:3128"),
+            ("ntrip://[fd00::2]/A", "direct"),
             ("ntrip://127.0.0.1/A", "direct"),
             ("ntrip://[::1]/A", "direct"),
         ] {

@@ -158,13 +158,16 @@ mod tests {
         let links = [(0, 1), (0, 2), (2, 1), (1, 3), (2, 3), (2, 4), (2, 5), (1, 4), (4, 5)];
         let differences = links.map(|(one, other)| record(truth[one], Some(truth[other])));
         // Without a file the remainders leave 1.1 m; the dispersive part would leave 9 m or more.
-        let without_m = worst_m(&[]);
+        // A signal that no record names takes its sibling's bias, so their difference comes on top.
+        let sibling_m =
+            (truth[5].1 - truth[4].1) * ionosphere_free_weights(1575.42e6, 1176.45e6)[1];
+        let limit_m = worst_m(&[]) + sibling_m.abs() + 1e-9;
         for all in [&absolute[..], &differences] {
             assert!(worst_m(all) < 1e-9);
             for choice in 0..1 << all.len() {
                 let chosen = (0..all.len()).filter(|place| choice >> place & 1 == 1);
                 let chosen: Vec<_> = chosen.map(|place| all[place]).collect();
-                assert!(worst_m(&chosen) <= without_m + 1e-9, "{} m: {chosen:?}", worst_m(&chosen));
+                assert!(worst_m(&chosen) <= limit_m, "{} m: {chosen:?}", worst_m(&chosen));
             }
         }
     }

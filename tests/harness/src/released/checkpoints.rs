@@ -23,7 +23,8 @@ fn an_agents_checkpoint_of_version_1_loses_nothing() {
     let (stored, mut agent) =
         (include_bytes!("../../released/agent-1.checkpoint"), agent(0, Rule::Curvature));
     agent.restore(stored).unwrap();
-    assert!(agent.checkpoint() == stored);
+    // What came later is appended, before the checksum.
+    assert!(agent.checkpoint().starts_with(&stored[..stored.len() - size_of::<u32>()]));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use gratdiff_gnss::GpsTime;
+use gratdiff_wire::StationModel;
 use gratdiff_wire::ledger::Ledger;
 use gratdiff_wire::round::Summary;
 use gratdiff_wire::slow::SlowBlocks;
@@ -50,7 +51,10 @@ pub(crate) struct Station<'a> {
     pub observed: Option<&'a Observed>,
     /// The agent missed the network's last solution.
     pub stale: bool,
-    /// The agent's copy, if that is the newest and the observations count.
+    /// The model, if it counts. Between a slow station's epochs it is the last one, so that the
+    /// station's means count whenever their block is due.
+    pub model: Option<&'a StationModel>,
+    /// The agent's copy, if that is the newest and there is a `model`.
     pub ledger: Option<&'a Ledger>,
 }
 

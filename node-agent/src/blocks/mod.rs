@@ -23,7 +23,7 @@ mod other_bands;
 pub(crate) mod pair;
 mod products;
 pub(crate) mod shift;
-mod timetable;
+pub(crate) mod timetable;
 
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ use self::ionosphere::{DispersiveBiases, SlantDelays, VtecMap};
 use self::ledger::{LedgerCopy, is_served};
 use self::network::Network;
 use self::shift::NetworkShift;
-use self::timetable::Due;
+use self::timetable::{Due, LONGEST_INTERVAL_S};
 use crate::diffusion::Layout;
 use crate::filter::Filter;
 
@@ -59,6 +59,9 @@ pub(crate) struct Blocks {
     pub shift: NetworkShift,
     #[serde(skip)]
     due: Due,
+    /// The last model that counted, of a station that observes less often than the network has epochs.
+    #[serde(skip)]
+    between: Option<StationModel>,
 }
 
 /// The weighted sum of summaries.
@@ -120,28 +123,35 @@ impl Blocks {
         }
     }
 
-    /// Begins an epoch: writes the terms that are due. The station's `ledger` is filled in here.
+    /// Begins an epoch: writes the terms that are due. The station's `model` and `ledger` are filled in here.
     pub fn contribute(&mut self, station: Station, own: &mut Summary<f64>) {
-        let Station { time, node, observed, .. } = station;
-        self.due = Due::at(time, node.interval_s);
+        let Station { time, node, observed, filter, .. } = station;
+        self.due = Due::at(time, self.clocks.warm_start.time, node.interval_s);
         if self.ledger.held.as_ref().is_some_and(|ledger| ledger.time > time) {
             (self.ledger, self.lanes, self.codes, self.slants) = Default::default();
         }
         let offer = (self.due != Due::default()).then(|| self.ledger.offer(&self.due, node.place));
         own.slow = offer.clone().map(Arc::new);
-        let counted = observed.filter(|observed| observed.contributing);
+        let is_recent = |last: &StationModel| {
+            observed.is_none() && time.seconds_since(last.time).abs() < LONGEST_INTERVAL_S
+        };
+        let between = self.between.take().filter(is_recent);
+        let fresh = observed.filter(|observed| observed.contributing).map(|one| &one.model);
+        let counted = fresh.or(between.as_ref());
         let copy = std::mem::take(&mut self.ledger);
-        let station = Station { ledger: counted.and(copy.current()), ..station };
+        let station = Station { model: counted, ledger: counted.and(copy.current()), ..station };
         self.each_due(|block| block.contribute(&station, own));
         self.ledger = copy;
         // Peers would refuse the clocks along with it.
         if let Some((Err(cause), counted)) =
             counted.zip(own.slow.as_ref()).map(|(counted, slow)| (slow.validate(time), counted))
         {
-            tracing::warn!(station = %counted.model.station, %time, cause, "the station's biases start again");
+            tracing::warn!(station = %counted.station, %time, cause, "the station's biases start again");
             (self.lanes, self.codes, self.slants) = Default::default();
             own.slow = offer.map(Arc::new);
         }
+        let is_slow = filter.elapsed_s() > 1.5 * node.interval_s;
+        self.between = fresh.filter(|_| is_slow).cloned().or(between);
     }
 
     /// Takes in the tracks that fitted the network's clocks.

@@ -81,7 +81,7 @@ impl Filter {
         estimate_position: bool,
         tuning: &Tuning,
     ) -> Option<Fit> {
-        self.elapsed_s = self.time.map_or(0.0, |time| model.time.seconds_since(time).max(0.0));
+        self.elapsed_s = self.age_s(model.time);
         self.time = Some(model.time);
         self.end_arcs(model);
         self.add_noise(model, tuning);
@@ -255,6 +255,11 @@ impl Filter {
         self.time.is_some() && (model.position_m - self.origin_m).norm() > 5.0 * POSITION_SIGMA_M
     }
 
+    /// The time from the last epoch until `time`.
+    pub fn age_s(&self, time: GpsTime) -> f64 {
+        self.time.map_or(0.0, |last| time.seconds_since(last).max(0.0))
+    }
+
     /// The time between the last two epochs.
     pub fn elapsed_s(&self) -> f64 {
         self.elapsed_s
@@ -262,7 +267,7 @@ impl Filter {
 
     /// Lets a satellite's ambiguity walk by so much more, from the last epoch until `time`.
     pub fn loosen_ambiguity(&mut self, sat: Sat, time: GpsTime, walk_m_sqrt_h: f64) {
-        let hours = self.time.map_or(0.0, |last| time.seconds_since(last).max(0.0)) / 3600.0;
+        let hours = self.age_s(time) / 3600.0;
         let variance_m2 = walk_m_sqrt_h * walk_m_sqrt_h * hours;
         self.states.walk_each(|state| f64::from(state == State::Ambiguity(sat)) * variance_m2);
     }

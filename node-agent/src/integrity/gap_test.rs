@@ -5,9 +5,8 @@
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::model::Track;
-use gratdiff_wire::{Fault, FaultKind};
 
-use crate::filter::TRUSTED_PHASE_M;
+use crate::filter::{Filter, TRUSTED_PHASE_M};
 
 /// Half of that slip.
 const LIMIT_M: f64 = 0.053;
@@ -21,16 +20,21 @@ const REPEAT_S: f64 = 30.0;
 /// When the test is next due.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct GapTest {
+    /// The first epoch after the last outage.
+    returned: GpsTime,
     first: bool,
     repeat: Option<GpsTime>,
 }
 
 impl GapTest {
-    /// Takes the faults that ingest found at an epoch `elapsed_s` after the last.
-    pub fn note(&mut self, time: GpsTime, elapsed_s: f64, faults: &[Fault]) {
-        let is_outage = |fault: &Fault| fault.kind == FaultKind::DataGap && fault.sat.is_none();
-        if elapsed_s > OUTAGE_S && faults.iter().any(is_outage) {
-            (self.first, self.repeat) = (true, Some(time.plus_seconds(REPEAT_S)));
+    /// Arms the test if the filter's next epoch ends an outage, and keeps a slip out of its clocks.
+    ///
+    /// Ingest's word of the gap would not do: it comes with one model, which may be too late for its epoch.
+    pub fn arm(&mut self, time: GpsTime, filter: &mut Filter) {
+        let usual_s = filter.elapsed_s();
+        if usual_s > 0.0 && filter.age_s(time) > OUTAGE_S.max(1.5 * usual_s) {
+            *self = Self { returned: time, first: true, repeat: Some(time.plus_seconds(REPEAT_S)) };
+            filter.doubt_all();
         }
     }
 
@@ -38,10 +42,12 @@ impl GapTest {
     pub fn take_due(&mut self, time: GpsTime) -> bool {
         std::mem::take(&mut self.first) | self.repeat.take_if(|due| *due <= time).is_some()
     }
-}
 
-/// Whether a phase that misfits the network's clocks by so much has more likely slipped than not.
-pub(crate) fn has_slipped(track: &Track, misfit_m: f64) -> bool {
-    track.phase_sigma_m < TRUSTED_PHASE_M
-        && misfit_m.abs() > LIMIT_M.max(ORBIT_SHARE * track.orbit_sigma_m)
+    /// Whether a phase that misfits the network's clocks by so much has more likely slipped than
+    /// not. An ambiguity that began after the outage has no slip to find, and is still converging.
+    pub fn has_slipped(&self, track: &Track, misfit_m: f64, filter: &Filter) -> bool {
+        filter.arc(track.sat).is_some_and(|arc| arc.started < self.returned)
+            && track.phase_sigma_m < TRUSTED_PHASE_M
+            && misfit_m.abs() > LIMIT_M.max(ORBIT_SHARE * track.orbit_sigma_m)
+    }
 }

@@ -59,6 +59,36 @@ fn streams_ten_seconds_late_delay_nobody_are_named_and_count_again_once_in_time(
 }
 
 #[test]
+fn a_late_stream_among_stations_of_a_longer_interval_delays_none_of_their_epochs() {
+    for late in [1, 2] {
+        let mut live = network(6, 5.0, 0.0);
+        live.streams[2..].iter_mut().for_each(|stream| stream.interval_s = 30.0);
+        live.delay(0..6, 0.1..0.2);
+        live.run(420.0);
+        live.delay(0..late, 10.0..10.0);
+        live.run(90.0);
+        let mut sent = Vec::new();
+        for _ in 0..60 {
+            sent.extend(live.run(5.0));
+            assert_eq!(late_stations(&live), vec![10; late]);
+        }
+        sent.retain(|one| one.agreed.time == one.agreed.time.rounded_to(30.0));
+        assert_all_count(&sent, 10, 6 - late as u16, 0.2);
+    }
+}
+
+#[test]
+fn one_time_tag_in_the_future_does_not_end_the_wait_for_a_slow_stream() {
+    let mut live = network(6, 5.0, 0.0);
+    live.delay(0..5, 0.1..0.2);
+    live.delay(5..6, 2.0..2.0);
+    live.run(SETTLING_S);
+    live.streams[5].false_tag_s = 3600.0;
+    live.run(10.0);
+    assert_all_count(&live.run(50.0), 10, 6, 2.0);
+}
+
+#[test]
 fn a_stream_that_falls_behind_or_stops_does_not_drag_the_network_along() {
     let mut live = network(6, 1.0, 0.0);
     live.delay(0..6, 0.1..0.2);

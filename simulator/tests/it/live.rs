@@ -39,6 +39,8 @@ pub struct Stream {
     pub is_up: bool,
     /// Unflagged slips, in cycles on every band.
     pub slips: BTreeMap<Sat, f64>,
+    /// The error of its next time tag alone.
+    pub false_tag_s: f64,
 }
 
 /// An epoch as the broadcaster sent it.
@@ -148,7 +150,15 @@ impl Live {
                 Links { delay, loss, repeats: 0.0 },
                 seed,
             ),
-            streams: vec![Stream { interval_s, is_up: true, slips: BTreeMap::new() }; stations],
+            streams: vec![
+                Stream {
+                    interval_s,
+                    is_up: true,
+                    slips: BTreeMap::new(),
+                    false_tag_s: 0.0
+                };
+                stations
+            ],
             downloads: None,
             generator: SsrGenerator::new(SsrSettings::new(interval_s)),
             recent: VecDeque::new(),
@@ -192,10 +202,12 @@ impl Live {
         let stations = modellers.iter_mut().zip(simulation.stations()).zip(step.epochs);
         for ((modeller, station), mut epoch) in stations {
             let place = self.settings.roster.place(&station.name).unwrap();
-            let stream = &self.streams[place];
+            let stream = &mut self.streams[place];
             stream.slip(&mut epoch);
             if stream.is_up && step.time == step.time.rounded_to(stream.interval_s) {
-                models[place] = Some(modeller.model(&epoch, &station.info, &sky, products));
+                let mut model = modeller.model(&epoch, &station.info, &sky, products);
+                model.time = model.time.plus_seconds(std::mem::take(&mut stream.false_tag_s));
+                models[place] = Some(model);
             } else {
                 // The lock times tell of it later.
                 modeller.skip(&epoch);

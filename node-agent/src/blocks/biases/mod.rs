@@ -39,8 +39,8 @@ impl Block for CodeMeans {
     }
 
     fn contribute(&mut self, station: &Station, own: &mut Summary<f64>) {
-        if let Some((ledger, observed)) = station.ledger.zip(station.observed) {
-            slow_mut(own).codes = self.report(&observed.model, ledger);
+        if let Some((ledger, model)) = station.ledger.zip(station.model) {
+            slow_mut(own).codes = self.report(model, ledger);
         }
     }
 
@@ -61,7 +61,7 @@ impl Block for LaneMeans {
     }
 
     fn contribute(&mut self, station: &Station, own: &mut Summary<f64>) {
-        if let Some(ledger) = station.ledger {
+        if let Some(ledger) = station.observed.and(station.ledger) {
             slow_mut(own).lanes = self.report(station.time, station.node, ledger);
         }
     }

@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use gratdiff_gnss::GpsTime;
 
+use crate::blocks::timetable::LONGEST_INTERVAL_S;
+
 /// How many arrivals the wait is learned from, and how many of those show the stream's interval.
 const KEPT_ARRIVALS: usize = 64;
 const INTERVAL_ARRIVALS: usize = 8;
@@ -33,6 +35,9 @@ pub(super) struct Latency {
     missed: u32,
     /// How many models in a row have come beyond the limit.
     late: u32,
+    last_late: Option<Arrival>,
+    /// The last epoch of the streams that outran those, and the one that is expected next.
+    outrun: Option<[GpsTime; 2]>,
 }
 
 fn common_divisor(first: i64, second: i64) -> i64 {
@@ -48,9 +53,30 @@ impl Latency {
         self.missed = 0;
     }
 
-    /// Learns that a model was used, or came after its epoch had begun without it.
-    pub fn judge(&mut self, beyond_the_limit: bool) {
-        self.late = if beyond_the_limit { self.late.saturating_add(1) } else { 0 };
+    /// Learns that the last model came beyond the limit. `outrun` says that others had its epoch.
+    pub fn came_late(&mut self, outrun: bool) {
+        (self.late, self.last_late) = (self.late.saturating_add(1), self.arrivals.front().copied());
+        if let Some(last) = self.last_late.filter(|_| outrun) {
+            let step_s = self.outrun.map(|[before, _]| last.time.seconds_since(before));
+            let step_s = step_s.unwrap_or(LONGEST_INTERVAL_S).clamp(0.0, LONGEST_INTERVAL_S);
+            self.outrun = Some([last.time, last.time.plus_seconds(step_s)]);
+        }
+    }
+
+    /// Learns that a model was used, or missed its epoch by less than the limit.
+    ///
+    /// Between the epochs of the streams that it lags behind, a stream is in time however late it
+    /// is. So until their next epoch it must really have caught up.
+    pub fn came_in_time(&mut self, limit: Duration) {
+        let Some(last) = self.arrivals.front() else { return };
+        let still_lags = |(late, [_, next]): (Arrival, [GpsTime; 2])| {
+            let gained_s =
+                last.time.seconds_since(late.time) - last.at.saturating_sub(late.at).as_secs_f64();
+            last.time < next && late.lag.as_secs_f64() - gained_s > limit.as_secs_f64()
+        };
+        if !self.last_late.zip(self.outrun).is_some_and(still_lags) {
+            (self.late, self.last_late, self.outrun) = (0, None, None);
+        }
     }
 
     /// Learns that an epoch has waited in vain.
@@ -98,7 +124,8 @@ impl Latency {
 
     /// The longest recent lag, while the models keep coming too late.
     pub fn excess_lag(&self, now: Duration) -> Option<Duration> {
-        let last = self.arrivals.front().filter(|last| now < last.at + DOWN)?;
+        let is_up = self.arrivals.front().is_some_and(|last| now < last.at + DOWN);
+        let last = self.last_late.filter(|_| is_up)?;
         let lags = self.arrivals.iter().take(INTERVAL_ARRIVALS).map(|one| one.lag);
         (self.late >= HABIT).then(|| lags.fold(last.lag, Duration::max))
     }

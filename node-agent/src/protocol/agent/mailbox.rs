@@ -127,6 +127,11 @@ impl Mailbox {
         self.epochs.entry(time).or_default()
     }
 
+    /// Drops what the station alone had beyond its newest epoch, `time`: its time tag was wrong.
+    pub fn forget_lone_after(&mut self, time: GpsTime) {
+        self.epochs.retain(|&later, pending| later <= time || !pending.lone);
+    }
+
     /// Whether the station has already gone past `time`.
     pub fn has_own_after(&self, time: GpsTime) -> bool {
         self.epochs

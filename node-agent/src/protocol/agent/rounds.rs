@@ -73,7 +73,7 @@ impl Agent {
             Own::Awaited if self.awaits_model(time, since, now) => return false,
             Own::Awaited | Own::Nothing => None,
             Own::Model(model) => {
-                self.latency.judge(false);
+                self.latency.came_in_time(self.settings.longest_model_wait());
                 Some(*model)
             }
         };

@@ -35,6 +35,7 @@ impl Agent {
         if learns {
             self.notices.heard(None, time, now);
         }
+        self.mailbox.forget_lone_after(time);
         let began = self.began(time);
         let under_way = self.open.as_ref().is_some_and(|open| open.time == time);
         let pending = self.mailbox.slot(time).filter(|_| !under_way);
@@ -54,7 +55,12 @@ impl Agent {
         };
         self.latency.came(time, now, lag);
         if !in_time {
-            self.latency.judge(lag > self.settings.longest_model_wait());
+            let limit = self.settings.longest_model_wait();
+            if lag > limit {
+                self.latency.came_late(began.is_some())
+            } else {
+                self.latency.came_in_time(limit)
+            }
         }
         let mut actions = self.on_timer(now);
         if learns && in_time {

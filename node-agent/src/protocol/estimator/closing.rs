@@ -11,7 +11,6 @@ use crate::blocks::network::{Clock, Network};
 use crate::blocks::observed::Observed;
 use crate::filter::offset::OffsetEquations;
 use crate::filter::{code_row, phase_row, screening};
-use crate::integrity::gap_test::has_slipped;
 
 /// How far the network's clocks are off at a station that has no part in them.
 const OUTSIDER_SIGMA_M: f64 = 0.02;
@@ -42,7 +41,6 @@ impl Estimator {
         let Opened { time, node, observed, mut faults, .. } = opened;
         let counts = self.has_quorum(network.agents, node.agents);
         let local = observed.map(|mut observed| {
-            self.state.gap_test.note(time, self.state.filter.elapsed_s(), &faults);
             let residuals =
                 counts.then(|| self.take_in(&mut observed, network, &mut faults)).flatten();
             faults.extend(self.misplacements(&observed.model));
@@ -159,7 +157,7 @@ impl Estimator {
             return;
         }
         for (track, &misfit_m) in model.tracks.iter().zip(misfits_m) {
-            if has_slipped(track, misfit_m) {
+            if self.state.gap_test.has_slipped(track, misfit_m, &self.state.filter) {
                 self.state.filter.restart(track.sat);
                 faults.push(self.fault(FaultKind::CycleSlip, track.sat, misfit_m));
             }

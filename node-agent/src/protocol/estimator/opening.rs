@@ -26,7 +26,7 @@ impl Estimator {
         }
         let (filter, stale, observed) =
             (&self.state.filter, self.state.stale, opened.observed.as_ref());
-        let station = Station { time, node, filter, observed, stale, ledger: None };
+        let station = Station { time, node, filter, observed, stale, model: None, ledger: None };
         self.state.blocks.contribute(station, &mut opened.summary);
         if let Some(observed) = observed {
             self.add_test_statistics(observed, &mut opened.summary);
@@ -101,11 +101,13 @@ impl Estimator {
         if self.state.filter.is_elsewhere(model) {
             self.reset_filter();
         }
-        let AgentState { filter, blocks, station_test, move_test, stale, .. } = &mut self.state;
+        let AgentState { filter, blocks, station_test, move_test, gap_test, stale, .. } =
+            &mut self.state;
         let (predictions, datum_m) = blocks.clocks.warm_start.predict(model.time, &model.tracks);
         if *stale {
             filter.doubt_all();
         }
+        gap_test.arm(model.time, filter);
         if let Some(moved_m) = move_test.moved_m(model, &predictions) {
             station_test.jump(model, moved_m.norm(), filter);
         }

@@ -67,7 +67,7 @@ fault_kinds! {
     OrbitMismatch "orbit_mismatch" "the station uses another orbit file than the network",
     BadObservation "bad_observation" "a value or a time tag is impossible, and was dropped",
     NoReceiverClock "no_receiver_clock" "too few codes agree on the receiver's clock",
-    OrbitsExpired "orbits_expired" "the orbit files do not cover this time, so nothing is published",
+    OrbitsExpired "orbits_expired" "the orbit files do not cover this time, so only broadcast orbits can serve",
     PoorFit "poor_fit" "the station's phases fit badly as a whole, so they weigh less",
 }
 

@@ -73,3 +73,15 @@ fn satellites_that_only_slow_stations_see_do_not_blink() {
         }
     }
 }
+
+#[test]
+fn slow_stations_bring_their_code_biases_though_those_fall_due_between_their_epochs() {
+    let intervals_s: Vec<u8> = (0..12).map(|place| if place < 2 { 5 } else { 30 }).collect();
+    let mut live = network(Scenario { layout: Layout::Global, ..region(12, 5.0) }, &intervals_s);
+    let sent = live.run(600.0);
+    let last = &sent.iter().rfind(|one| one.agreed.slow.is_some()).unwrap().agreed;
+    let biases = &last.slow.as_ref().unwrap().biases;
+    let with_codes = biases.iter().filter(|set| !set.code.is_empty()).count();
+    let of_the_fast = sent.last().unwrap().agreed.clocks.len();
+    assert!(with_codes > of_the_fast + 5, "{with_codes} {of_the_fast}");
+}

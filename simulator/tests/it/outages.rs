@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use gratdiff_gnss::Sat;
-use gratdiff_wire::FaultKind;
+use gratdiff_simulator::{Layout, Scenario};
+use gratdiff_wire::{Fault, FaultKind};
 
 use crate::live::{Live, Sent, largest, region};
 
@@ -62,25 +63,49 @@ fn streams_that_return_one_by_one_are_served_from_the_second_on() {
 }
 
 #[test]
+fn phase_biases_go_on_for_satellites_whose_stations_return_last() {
+    let mut live = Live::new(Scenario { layout: Layout::Global, ..region(16, 30.0) });
+    let before = discontinuities(&live.run(2700.0));
+    live.connect(0..16, false);
+    live.run(180.0);
+    // The first are neighbours, and are alone at an epoch of the phase biases.
+    live.connect(0..4, true);
+    let early = live.run(30.0).pop().unwrap().agreed;
+    let unseen = before.keys().filter(|&&sat| early.clocks.iter().all(|one| one.sat != sat));
+    live.connect(4..16, true);
+    let after = discontinuities(&live.run(120.0));
+    let kept: Vec<_> = unseen.filter_map(|sat| Some(*after.get(sat)? == before[sat])).collect();
+    assert!(kept.len() >= 3 && kept.iter().all(|&is_kept| is_kept), "{before:?} {after:?}");
+}
+
+#[test]
 fn one_cycle_that_slips_unflagged_in_the_gap_is_found_and_harms_no_user() {
-    let (mut live, before) = settled(5.0, 900.0);
-    let last = before.last().unwrap();
-    let seen_by_all = last.agreed.clocks.iter().filter(|one| one.stations == STATIONS as u16);
-    let targets: Vec<Sat> = seen_by_all.map(|clock| clock.sat).take(STATIONS).collect();
-    live.connect(0..STATIONS, false);
-    live.run(300.0);
-    for (stream, &sat) in live.streams.iter_mut().zip(&targets) {
-        stream.slips.insert(sat, 1.0);
-    }
-    live.connect(0..STATIONS, true);
-    let after = live.run(120.0);
-    assert!(after.iter().all(Sent::serves) && largest(&after, |one| one.worst_sigmas) < 5.0);
-    let solutions =
-        after.iter().flat_map(|one| one.agreed.solutions.iter().chain(&one.agreed.late));
-    let faults: Vec<_> = solutions.flat_map(|solution| &solution.faults).collect();
-    let kinds = [FaultKind::CycleSlip, FaultKind::DataGap, FaultKind::PhaseOutlier];
-    for (agent, &sat) in live.network.agents().zip(&targets) {
-        let mut own = faults.iter().filter(|fault| fault.station.as_ref() == Some(agent.station()));
-        assert!(own.any(|fault| fault.sat == Some(sat) && kinds.contains(&fault.kind)), "{sat}");
+    for staggered in [false, true] {
+        let (mut live, before) = settled(5.0, 900.0);
+        let last = before.last().unwrap();
+        let seen_by_all = last.agreed.clocks.iter().filter(|one| one.stations == STATIONS as u16);
+        let targets: Vec<Sat> = seen_by_all.map(|clock| clock.sat).take(STATIONS).collect();
+        live.connect(0..STATIONS, false);
+        // The last stream is out for 300 s in either case.
+        live.run(if staggered { 240.0 } else { 300.0 });
+        let mut after = Vec::new();
+        // The slow streams return last, so their first models miss their epochs.
+        for (place, &sat) in targets.iter().enumerate() {
+            live.streams[place].slips.insert(sat, 1.0);
+            live.connect(place..place + 1, true);
+            after.extend(live.run(if staggered && place > 0 { 15.0 } else { 0.0 }));
+        }
+        after.extend(live.run(120.0));
+        let worst_sigmas = largest(&after, |one| one.worst_sigmas);
+        assert!(after.iter().all(Sent::serves) && worst_sigmas < 5.0, "{staggered} {worst_sigmas}");
+        let solutions =
+            after.iter().flat_map(|one| one.agreed.solutions.iter().chain(&one.agreed.late));
+        let faults: Vec<_> = solutions.flat_map(|solution| &solution.faults).collect();
+        let kinds = [FaultKind::CycleSlip, FaultKind::DataGap, FaultKind::PhaseOutlier];
+        for (agent, &sat) in live.network.agents().zip(&targets) {
+            let own = |fault: &&&Fault| fault.station.as_ref() == Some(agent.station());
+            let found = |fault: &&Fault| fault.sat == Some(sat) && kinds.contains(&fault.kind);
+            assert!(faults.iter().filter(own).any(found), "{staggered} {sat}");
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use gratdiff_gnss::formats::sp3::Sp3;
 use gratdiff_simulator::Scenario;
+use gratdiff_wire::FaultKind;
 
 use crate::live::{Live, Sent, largest, region};
 
@@ -62,6 +63,10 @@ fn nearly_every_epoch_with_data_is_published_and_no_correction_is_wrong() {
         }
         sigmas = sigmas.max(largest(&sent, |one| one.worst_sigmas));
         code_m = code_m.max(largest(&sent, |one| one.worst_code_m));
+        let solutions = sent.iter().flat_map(|one| &one.agreed.solutions);
+        for fault in solutions.flat_map(|solution| &solution.faults) {
+            assert!(fault.kind != FaultKind::StationPosition, "{now_s} s: {fault}");
+        }
         for one in sent.into_iter().filter(Sent::serves) {
             served += 1;
             on_broadcast_orbits += u32::from(one.agreed.orbit_id == 0);

@@ -101,8 +101,11 @@ fn update(bias: &mut LaneBias, evidence: Option<Evidence>, ready: bool) {
 /// Ends a satellite's continuity if its clock has lost its own.
 pub(super) fn follow_clock(entry: &mut Entry, clock: Option<&Clock>, time: GpsTime) {
     let supported = clock.is_some_and(|clock| clock.stations() > 0);
-    let limit_s = if supported { UNPUBLISHED_S } else { UNSUPPORTED_S };
-    let lapsed = |last: &mut GpsTime| time.seconds_since(*last) > limit_s;
+    // An outage is no time without support: the stations that hold the clock may not be back yet.
+    let lapsed = |last: &mut GpsTime| {
+        time.seconds_since(*last) > UNPUBLISHED_S
+            || (!supported && entry.seen.seconds_since(*last) > UNSUPPORTED_S)
+    };
     if entry.published.take_if(lapsed).is_some() {
         entry.breaks = entry.breaks.wrapping_add(1);
         for bias in entry.lanes.iter_mut().filter(|bias| !is_wide(bias.lane)) {

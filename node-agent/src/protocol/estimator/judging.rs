@@ -5,6 +5,7 @@ use gratdiff_wire::solution::{SatClock, Withheld};
 use gratdiff_wire::{Fault, FaultKind, StationModel};
 
 use super::{AgentState, Estimator};
+use crate::blocks::clocks::warm_start::WarmStart;
 use crate::blocks::network::{Clock, Network};
 use crate::filter::offset::OffsetEquations;
 use crate::filter::phase_row;
@@ -15,6 +16,8 @@ use crate::integrity::station_test::EpochFit;
 const STEADY_POSITION_M: f64 = 1.0;
 /// Among fewer phases than this, a few slips are a large share.
 const FEW_PHASES: usize = 6;
+/// How long the ambiguities and zenith delays take to converge after a cold start.
+const CONVERGING_S: f64 = 1800.0;
 
 impl Estimator {
     /// Weighs how the station fitted. `worst` is the largest suspicion in the network.
@@ -27,9 +30,11 @@ impl Estimator {
         worst: f32,
     ) {
         let free = self.state.blocks.shift.is_free();
-        // Between this station's epochs faster ones carry the clocks. Their errors then stay in
-        // its misfits, and would pass for an offset.
-        let last = self.state.blocks.clocks.warm_start.time;
+        // Between this station's epochs faster ones carry the clocks. Until those have converged,
+        // their errors stay in its misfits, and would pass for an offset.
+        let WarmStart { time: last, founded, .. } = self.state.blocks.clocks.warm_start;
+        let is_young = founded.is_none_or(|then| model.time.seconds_since(then) < CONVERGING_S);
+        let last = last.filter(|_| is_young);
         let step_s = last.map_or(f64::INFINITY, |last| model.time.seconds_since(last));
         let weight = (step_s / self.state.filter.elapsed_s().max(1e-3)).clamp(0.0, 1.0).sqrt();
         let equations =

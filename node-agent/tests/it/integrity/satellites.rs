@@ -193,11 +193,8 @@ fn an_orbit_file_that_runs_out_where_there_are_no_ephemerides() {
     let found = outcome.accuses_only(OrbitsExpired, "");
     eprintln!("expired at {found}, orbits {worst_m:.3} m");
     assert!((90.0..=106.0).contains(&found) && worst_m < 0.10);
-    let published = outcome.published(g21());
-    assert!(
-        !published.iter().any(|minutes| (found..150.0).contains(minutes))
-            && published.contains(&156.0)
-    );
+    let back = outcome.published(g21()).into_iter().find(|&minutes| minutes >= found);
+    assert!(back.is_some_and(|minutes| (150.0..=156.0).contains(&minutes)), "{back:?}");
     // A user gets the extrapolated orbit along with the clock that absorbed its radial error.
     for (&sat, clocks) in &mut outcome.clocks {
         for (time, clock_s) in clocks.iter_mut().filter(|one| day.minutes(one.0) < found) {

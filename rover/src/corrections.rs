@@ -14,6 +14,8 @@ use gratdiff_rtcm::ssr::{
     Body, Clock, CodeBias, Format, Header, Message, Orbit, PhaseBias, PhaseBiases, Ura, orbit_axes,
 };
 
+use crate::EARLY_TAG_S;
+
 /// Corrections expire after this, or after two of their update intervals if that is longer.
 const LIFE_S: f64 = 90.0;
 const HIGH_RATE_LIFE_S: f64 = 10.0;
@@ -33,7 +35,7 @@ struct Dated<T> {
 
 fn fresh<T>(dated: &Option<Dated<T>>, time: GpsTime, life_s: f64) -> Option<&Dated<T>> {
     dated.as_ref().filter(|Dated { header, .. }| {
-        (0.0..=life_s.max(2.0 * header.interval.seconds()))
+        (-EARLY_TAG_S..=life_s.max(2.0 * header.interval.seconds()))
             .contains(&time.seconds_since(header.time))
     })
 }
@@ -101,8 +103,9 @@ impl Corrections {
     /// How far a satellite's clock may have wandered since its correction.
     pub fn wander_m(&self, sat: Sat, time: GpsTime) -> f64 {
         let clock = self.0.get(&sat).and_then(|known| known.clock.as_ref());
-        clock
-            .map_or(0.0, |clock| (CLOCK_WANDER_M2_S * time.seconds_since(clock.header.time)).sqrt())
+        clock.map_or(0.0, |clock| {
+            (CLOCK_WANDER_M2_S * time.seconds_since(clock.header.time).abs()).sqrt()
+        })
     }
 
     /// What to add to a code.

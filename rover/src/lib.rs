@@ -37,6 +37,8 @@ pub use self::score::{Accuracy, Integerness, Run, Score, is_wrong_fix};
 
 /// Time tags are taken to mean the nearest multiple of this.
 const EPOCH_GRID_S: f64 = 0.02;
+/// A time tag up to this early still gets the corrections of the epoch that it stands for.
+const EARLY_TAG_S: f64 = 0.5;
 const MIN_SATELLITES: usize = 4;
 /// Old ephemerides are dropped once in this time.
 const TIDY_S: f64 = 3600.0;
@@ -167,7 +169,7 @@ impl Rover {
     }
 
     /// Takes the next bytes of the correction stream, RTCM SSR or IGS SSR, with any ephemerides in
-    /// it. `near` is the time to within hours. No correction is used before its epoch.
+    /// it. `near` is the time to within hours. A correction waits for the observations of its epoch.
     pub fn push_corrections(&mut self, bytes: &[u8], near: GpsTime) {
         for ephemeris in self.inbox.push(bytes, near) {
             self.add_ephemeris(ephemeris);
@@ -182,7 +184,7 @@ impl Rover {
         mut read: impl FnMut(&mut [u8]) -> Result<usize, E>,
     ) -> Result<(), E> {
         let mut buffer = [0; 4096];
-        while !self.inbox.is_well_ahead_of(time) {
+        while !self.inbox.is_well_ahead_of(time.plus_seconds(EARLY_TAG_S)) {
             let length = read(&mut buffer)?;
             if length == 0 {
                 self.inbox.cut();
@@ -296,7 +298,9 @@ impl Rover {
         if let Some(last) = last.filter(|_| begins(TIDY_S)) {
             self.products.drop_before(last);
         }
-        self.apply_due(time);
-        Ok(last.map_or(f64::INFINITY, |last| time.seconds_since(last)))
+        let elapsed_s = last.map_or(f64::INFINITY, |last| time.seconds_since(last));
+        // A fast receiver has an epoch of its own nearer to that correction.
+        self.apply_due(time.plus_seconds(EARLY_TAG_S.min(0.4 * elapsed_s)));
+        Ok(elapsed_s)
     }
 }

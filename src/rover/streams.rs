@@ -9,7 +9,6 @@ use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_ntrip::{Client, Event, Remote, StreamUrl};
-use gratdiff_rover::Rover;
 use gratdiff_rtcm::{Decoded, StreamDecoder};
 use tokio::time::{Instant, sleep_until};
 
@@ -114,7 +113,7 @@ async fn follow(trial: &mut Trial<'_>) -> anyhow::Result<()> {
         let corrected_until = trial.rover.latest_correction();
         while let Some((_, epoch, info)) = waiting.pop_front_if(|(deadline, epoch, _)| {
             streamed.is_none()
-                || corrected_until > Some(Rover::nominal_time(epoch))
+                || corrected_until > Some(epoch.time.rounded_to(1.0))
                 || *deadline <= Instant::now()
         }) {
             near = epoch.time;

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use gratdiff_broadcaster::{Agreed, SsrGenerator, SsrSettings};
+use gratdiff_gnss::observation::Epoch;
+use gratdiff_gnss::signal::frequency_hz;
 use gratdiff_gnss::sky::{Sky, SkySat};
-use gratdiff_gnss::{Sat, Vec3};
+use gratdiff_gnss::{LIGHT_M_S, Sat, Vec3};
 use gratdiff_monitor::rover::{Position, Rover, RoverSettings, Unsolved};
 use gratdiff_simulator::{Layout, SatTruth, Scenario, Simulation};
 use gratdiff_wire::solution::{CodeBias, PhaseBias, SatBiases, SatClock, SlowProducts};
@@ -28,6 +30,8 @@ struct Trial {
     step_m: Vec3,
     /// The stream falls silent at this epoch.
     silent_from: Option<usize>,
+    /// The error of the receiver's clock.
+    tag_s: f64,
 }
 
 impl<'a> Told<'a> {
@@ -56,6 +60,18 @@ impl<'a> Told<'a> {
     }
 }
 
+/// The same observations by a clock that is so much ahead.
+fn set_clock(epoch: &mut Epoch, ahead_s: f64) {
+    epoch.time = epoch.time.plus_seconds(ahead_s);
+    for observed in &mut epoch.satellites {
+        for one in &mut observed.signals {
+            let hz = frequency_hz(observed.sat.system, one.signal.band, observed.channel);
+            one.code_m = one.code_m.map(|code_m| code_m + ahead_s * LIGHT_M_S);
+            one.phase_cycles = one.phase_cycles.zip(hz).map(|(cycles, hz)| cycles + ahead_s * hz);
+        }
+    }
+}
+
 impl Trial {
     /// Each epoch's solution, with the true position.
     fn run(self, tamper: impl Fn(&mut Told)) -> Vec<(Result<Position, Unsolved>, Vec3)> {
@@ -72,7 +88,8 @@ impl Trial {
         let mut generator = SsrGenerator::new(SsrSettings::new(30.0));
         let solve = |epoch| {
             simulation.move_station(0, self.step_m).unwrap();
-            let step = simulation.next_epoch();
+            let mut step = simulation.next_epoch();
+            set_clock(&mut step.epochs[0], self.tag_s);
             let (time, products) = (step.time, simulation.products());
             let sky = Sky::at(time, products, simulation.systems());
             let (mut clocks, mut biases, mut satellites) = (Vec::new(), Vec::new(), Vec::new());
@@ -129,6 +146,11 @@ fn a_vehicle_fixes_with_either_format() {
         let vehicle = Trial { igs, step_m: Vec3::new(0.0, 150.0, 0.0), ..Trial::default() };
         assert_fixed_once_settled(&vehicle.run(|_| {}));
     }
+}
+
+#[test]
+fn an_early_time_tag_gets_the_corrections_of_its_own_epoch() {
+    assert_fixed_once_settled(&Trial { tag_s: -0.03, ..Trial::default() }.run(|_| {}));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use gratdiff_gnss::StationName;
+use gratdiff_ntrip::{Account, hash_password};
 use gratdiff_wire::subject::escape;
 use metrics::counter;
 use tracing::{error, info, warn};
@@ -23,6 +24,8 @@ pub struct Reloader {
     text_at_start: String,
     /// NATS takes its login once: each key, where its secret is, and what that was.
     bus_secrets: Vec<(&'static str, Secret, String)>,
+    /// The caster has had users, so only a restart may open it to all.
+    was_closed: bool,
     loaded: Stamp,
     seen: Stamp,
 }
@@ -50,7 +53,9 @@ fn bus_secrets(context: &Context) -> Vec<(&'static str, Secret, String)> {
 impl Reloader {
     pub fn new(context: &Context, path: PathBuf) -> anyhow::Result<Self> {
         let (text_at_start, bus_secrets) = (Document::read(&path)?.text, bus_secrets(context));
-        let mut reloader = Self { path, text_at_start, bus_secrets, loaded: None, seen: None };
+        let was_closed = !context.plan.config.caster.users.is_empty();
+        let mut reloader =
+            Self { path, text_at_start, bus_secrets, was_closed, loaded: None, seen: None };
         reloader.seen = reloader.stamp();
         reloader.loaded = reloader.seen;
         count("refused", 0);
@@ -89,16 +94,22 @@ impl Reloader {
         outcome.is_ok()
     }
 
-    fn read(&self, context: &Context) -> anyhow::Result<()> {
+    fn read(&mut self, context: &Context) -> anyhow::Result<()> {
         let file = Document::read(&self.path)?;
         let config = context.plan.config.reloaded(&file.parse()?);
         let (roster, users) = (config.roster()?, config.caster.users.len());
         let mut disconnected = 0;
         if let Some(caster) = context.caster.get() {
-            disconnected = caster.change(config.caster_settings()?)?;
-            if users == 0 && !context.config().caster.users.is_empty() {
-                warn!("the caster's last user is gone, so it is open to all");
+            let mut settings = config.caster_settings()?;
+            if users == 0 && self.was_closed {
+                warn!(
+                    "the caster has no user left, so it admits nobody; a restart opens it to all"
+                );
+                // No login can name this user, since a colon ends the name.
+                settings.accounts.push(Account::new(":", &hash_password(""))?);
             }
+            disconnected = caster.change(settings)?;
+            self.was_closed |= users > 0;
         }
         let (stations, monitors) = (config.stations.len(), config.monitors.len());
         *lock(&context.in_force) = Arc::new(config);
@@ -115,6 +126,8 @@ impl Reloader {
         let changed =
             secrets.filter(|(_, place, value)| place.reveal().is_ok_and(|now| now != *value));
         keys.extend(changed.map(|secret| secret.0.to_owned()));
+        let is_shut = self.was_closed && context.config().caster.users.is_empty();
+        keys.extend(context.caster.get().filter(|_| is_shut).map(|_| "caster.user".to_owned()));
         keys.sort();
         keys.dedup();
         if keys.is_empty() {

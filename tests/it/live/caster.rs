@@ -144,13 +144,18 @@ fn users_are_reloaded_limited_logged_and_disconnected() {
     assert!((entry.latitude_deg, entry.longitude_deg, &*entry.country) == (52.0, 5.0, "NLD"));
     assert!(entry.needs_login && entry.bit_rate > 0);
 
+    // Without its last user the caster stays shut.
+    reload(&mut service, folder, &open);
+    assert_eq!(ask(caster, "SSRA00GRD0", "").0, 401);
+    assert!(trouble(&mut service, "restart_needed").unwrap().ends_with(": caster.user."));
+
     assert!(service.stop().contains("a login to the caster failed"));
     let log = fs::read_to_string(folder.join("logs/access")).unwrap();
     let lines: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let told = |line: &Value| format!("{} {}", line["outcome"], line["user"]).replace('"', "");
     let expected = "connected null,revoked null,connected ann,user_limit ann,forbidden ann,\
                     no_login null,connected bob,revoked bob,unknown_user null,no_login null,\
-                    sourcetable null,shutdown ann";
+                    sourcetable null,revoked ann,no_login null";
     let [mut found, mut expected]: [Vec<_>; 2] =
         [lines.iter().map(told).collect(), expected.split(',').map(String::from).collect()];
     found.sort();

@@ -190,8 +190,8 @@ impl Reader {
                 }
             }
         };
-        // To say yes and hang up is a refusal too.
-        let hung_up = received_bytes == 0 && opened.elapsed() < SILENCE.1;
+        // To say yes and hang up is a refusal too, even after a line of text or a greeting.
+        let hung_up = received_bytes < SILENCE.0 && opened.elapsed() < SILENCE.1;
         Failure::new(error, if hung_up { Setback::Mountpoint } else { Setback::Ended })
     }
 }

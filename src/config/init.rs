@@ -145,7 +145,7 @@ impl Drafter<'_> {
         if !entries.is_empty() {
             return self.add_sourcetable(&entries);
         }
-        let (list, placements) = station_list::parse_placed(path, &text)?;
+        let (list, placements) = station_list::parse_placed(path, &text, self.args.frame.frame)?;
         if !list.unused_columns.is_empty() {
             info!(columns = ?list.unused_columns, "these columns are not used");
         }

@@ -12,7 +12,7 @@ pub(super) struct FrameArgs {
     /// The frame of the list's X, Y and Z, such as ETRF2000. A station without any then takes the
     /// position in its stream as exact
     #[arg(long)]
-    frame: Option<Frame>,
+    pub frame: Option<Frame>,
     /// The epoch of those coordinates, such as 2010.0
     #[arg(long, value_name = "YEAR")]
     epoch: Option<CoordinateEpoch>,

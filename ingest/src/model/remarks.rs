@@ -85,7 +85,12 @@ impl Metadata<'_> {
             let listed = listed_m.filter(differs).as_ref().map(eccentricity_text);
             return overruled("antenna height", &used, stated, listed, |_| true);
         }
-        match listed_m? {
+        let Some(listed_m) = listed_m else {
+            // Many markers are the antenna's own reference point, so 0 is no doubt.
+            let text = "it states no antenna height, or 0, and SINEX has none, so 0 is used";
+            return (said_m.z == 0.0).then(|| (text.into(), false));
+        };
+        match listed_m {
             listed_m if differs(&listed_m) => {
                 let listed = eccentricity_text(&listed_m);
                 let text = format!("it states an antenna height of {used} and SINEX has {listed}");

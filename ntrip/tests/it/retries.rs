@@ -24,6 +24,7 @@ async fn every_way_of_saying_no_costs_ten_seconds_or_what_the_caster_asks() {
         (&["SOURCETABLE 200 OK\r\n"], 10),
         (&["ERROR - Bad Password\r\n"], 10),
         (&["ICY 200 OK\r\n"], 10),
+        (&["ICY 200 OK\r\n", "\r\nno stream today\r\n"], 10),
         (&[""], 10),
     ] {
         let (listener, address) = listener().await;

@@ -45,6 +45,20 @@ fn products(config: &Config) -> Vec<Problem> {
             }
         }
     }
+    for (key, mirrors) in [
+        ("orbit-mirrors", &sources.orbit_mirrors),
+        ("antenna-mirrors", &sources.antenna_mirrors),
+        ("coordinate-mirrors", &sources.coordinate_mirrors),
+    ] {
+        let exposed = mirrors
+            .iter()
+            .enumerate()
+            .filter(|(_, mirror)| mirror.login.is_some() && mirror.url.is_plain());
+        let cause = "over http:// anyone on the way can read this login: use https://";
+        found.extend(
+            exposed.map(|(index, _)| Problem::new(&["products", key, &index.to_string()], cause)),
+        );
+    }
     let streams_ephemerides =
         sources.ephemerides_from_stations || sources.ephemeris_stream.is_some();
     let all_placed =

@@ -118,6 +118,19 @@ fn stations_meet_their_neighbours_first_in_whatever_order_they_are_listed() {
 }
 
 #[test]
+fn a_mirrors_login_without_tls_is_warned_of() {
+    for (mirror, is_exposed) in [
+        ("{ url = 'http://a/b', login = 'a' }", true),
+        ("{ url = 'https://a/b', login = 'a' }", false),
+        ("'http://a/b'", false),
+    ] {
+        let config = with(&format!("[products]\nantenna-mirrors = [{mirror}]\n[login.a]")).unwrap();
+        let mut found = super::host::shortcomings(&config).into_iter();
+        assert_eq!(found.any(|one| one.cause.contains("use https://")), is_exposed, "{mirror}");
+    }
+}
+
+#[test]
 fn no_refusal_quotes_a_password() {
     for tables in [
         "[login.a]\npassword = \"hunter2\"",

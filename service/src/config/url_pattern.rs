@@ -40,6 +40,11 @@ impl UrlPattern {
         Ok(pattern)
     }
 
+    /// Whether it goes without TLS.
+    pub(super) fn is_plain(&self) -> bool {
+        self.0.starts_with("http://")
+    }
+
     pub(super) fn names_the_day(&self) -> Result<(), &'static str> {
         let [sunday, monday] = [0.0, 86_400.0].map(|s| self.at(GpsTime::from_week(2400, s)));
         (sunday != monday)

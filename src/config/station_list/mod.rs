@@ -54,13 +54,14 @@ pub(super) struct Placement {
 
 /// The stations in `text`; `path` names it in errors.
 pub fn parse(path: &Path, text: &str) -> Result<StationList, FileError> {
-    parse_placed(path, text).map(|(list, _)| list)
+    parse_placed(path, text, None).map(|(list, _)| list)
 }
 
-/// As [`parse`], with each station's placement.
+/// As [`parse`], with each station's placement. `usual` is the frame of the rows that name none.
 pub(super) fn parse_placed(
     path: &Path,
     text: &str,
+    usual: Option<Frame>,
 ) -> Result<(StationList, Vec<Placement>), FileError> {
     let (mut list, mut placements) = (StationList::default(), Vec::new());
     let all = rows::split(text);
@@ -84,7 +85,7 @@ pub(super) fn parse_placed(
         let record = Record { cells, columns: &columns };
         shifted.extend(record.is_shifted().then_some(*line));
         list.stations.push(record.station(*line).map_err(at_line)?);
-        placements.push(record.placement().map_err(at_line)?);
+        placements.push(record.placement(usual).map_err(at_line)?);
     }
     if let Some(first) = shifted.first() {
         let (path, count) = (path.display(), shifted.len());
@@ -97,6 +98,18 @@ pub(super) fn parse_placed(
         return Err(FileError::new(path, "it lists no station"));
     }
     Ok((list, placements))
+}
+
+/// Whether a cell names no frame but a system, such as ETRS89, of which `frame` is a realisation.
+fn realises(frame: Frame, cell: &str) -> bool {
+    let system = cell.replace(|one: char| !one.is_alphanumeric(), "").to_uppercase();
+    let stem = match system.as_str() {
+        "ETRS89" | "ETRS" | "ETRF" => "ETRF",
+        "ITRS" | "ITRF" | "WGS84" => "ITRF",
+        "NAD83" => "NAD83",
+        _ => return false,
+    };
+    frame.to_string().starts_with(stem)
 }
 
 struct Record<'a> {
@@ -156,7 +169,7 @@ impl Record<'_> {
         Ok(Some(Vec3::new(east?, north?, up?)))
     }
 
-    fn placement(&self) -> Result<Placement, String> {
+    fn placement(&self, usual: Option<Frame>) -> Result<Placement, String> {
         let datum = self.cell(Column::Datum).filter(|cell| !cell.starts_with(char::is_numeric));
         let [latitude, longitude] =
             [0, 1].map(|axis| number(self.cell(Column::Angle(axis))?.trim_end_matches('°')));
@@ -165,6 +178,7 @@ impl Record<'_> {
         // A frame beside a latitude and a longitude is that of a rough position, and says nothing.
         let is_rough = near_deg.is_some() && self.cell(Column::Axis(0)).is_none();
         let frame = self.cell(Column::Frame).or(datum).filter(|_| !is_rough);
+        let frame = frame.filter(|system| !usual.is_some_and(|usual| realises(usual, system)));
         let in_metres = self.three(Column::Velocity, "VX, VY and VZ")?.map(Vec3::from);
         let in_millimetres = self.three(Column::VelocityInMillimetres, "VX, VY and VZ")?;
         Ok(Placement {

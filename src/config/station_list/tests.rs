@@ -64,7 +64,7 @@ fn a_title_is_no_station() {
 fn a_row_may_state_its_frame_epoch_velocity_and_radome() {
     let text = "Name;X;Y;Z;Datum;Epoch;VX (mm/yr);VY (mm/yr);VZ (mm/yr);Antenna;Radome;Antenna height\n\
         DELF;3924687,702;301132,766;5001910,775;ITRF 2014;2010,0;-14;17;10;TRM29659.00;UNAV;0,05";
-    let (list, placements) = parse_placed(Path::new("list"), text).unwrap();
+    let (list, placements) = parse_placed(Path::new("list"), text, None).unwrap();
     assert_eq!(list.stations[0].antenna.as_deref(), Some("TRM29659.00 UNAV"));
     let expected = Placement {
         frame: "ITRF2014".parse().ok(),
@@ -75,4 +75,7 @@ fn a_row_may_state_its_frame_epoch_velocity_and_radome() {
     };
     assert_eq!(placements, [expected]);
     assert!(read(&text.replace("ITRF 2014", "ETRS89")).unwrap_err().contains("line 2: \"ETRS89\""));
+    let national = text.replace("ITRF 2014", "ETRS89");
+    let with = |frame: &str| parse_placed(Path::new("list"), &national, frame.parse().ok());
+    assert!(with("ETRF2000").unwrap().1[0].frame.is_none() && with("ITRF2020").is_err());
 }

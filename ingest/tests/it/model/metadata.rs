@@ -90,6 +90,9 @@ fn a_stream_that_states_its_antenna_and_no_height_agrees_with_sinex() {
 fn a_stated_position_counts_once_its_frame_is_named() {
     let Some(mut myva) = short("MYVA") else { return };
     assert!(!myva.models()[0].position_known);
+    let mut bare = myva.clone();
+    bare.info.eccentricity_m = Vec3::zeros();
+    assert!(remarks(metadata(&bare)).ends_with("SINEX has none, so 0 is used"));
     let datum = Datum::from("ETRF2000".parse::<Frame>().unwrap());
     myva.settings = ModelSettings { datum: Some(datum), ..ModelSettings::default() };
     let (model, stated_m) = (&myva.models()[0], myva.info.approximate_position_m.unwrap());

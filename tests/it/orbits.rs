@@ -67,11 +67,20 @@ fn joined_orbit_files_and_those_without_clocks_give_the_clean_clocks() {
     let (summary, ours_m) = run();
     assert!(notable(&summary).is_empty(), "{:?}", notable(&summary));
     assert!(ours_m.keys().eq(clean_m.keys()));
-    // The first guesses set each constellation's level, and that of each GLONASS channel.
     let mut epochs = BTreeMap::<_, BTreeMap<_, f64>>::new();
     for (((time, sat), ours_m), clean_m) in ours_m.iter().zip(clean_m.values()) {
-        assert!((ours_m - clean_m).abs() < 3.0, "{sat} {time}");
         epochs.entry(time).or_default().insert(sat, ours_m - clean_m);
+    }
+    // A receiver has a code bias for each constellation and each GLONASS channel, so the first
+    // guesses set those levels. Users' receivers take them up in the same way.
+    for (time, all_m) in &epochs {
+        for (system, limit_m) in [('G', 0.15), ('E', 0.15), ('C', 0.15), ('R', 0.75)] {
+            let own = all_m.iter().filter(|(sat, _)| sat.to_string().starts_with(system));
+            let mut own_m: Vec<f64> = own.map(|one| *one.1).collect();
+            own_m.sort_by(f64::total_cmp);
+            let is_near = |one_m: &f64| (one_m - own_m[own_m.len() / 2]).abs() < limit_m;
+            assert!(own_m.iter().all(is_near), "{system} {time}: {own_m:.2?}");
+        }
     }
     for (before, (time, now)) in epochs.values().zip(epochs.iter().skip(1)) {
         let step_m = |(sat, off_m): (_, &f64)| Some(off_m - before.get(sat)?);

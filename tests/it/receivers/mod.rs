@@ -4,18 +4,35 @@ mod real;
 mod reasons;
 mod simulated;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use gratdiff::replay::pipeline::{Ingest, Observed, Service};
 use gratdiff_broadcaster::SsrSettings;
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::station::StationInfo;
-use gratdiff_gnss::{LIGHT_M_S, StationName, Vec3};
+use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, StationName, Vec3};
 use gratdiff_ingest::model::ModelSettings;
 use gratdiff_monitor::compare::{self, ClockSeries};
 use gratdiff_node_agent::{Central, Roster, Tuning};
 use gratdiff_rover::{Log, Position, Rover, RoverSettings, Score};
 use gratdiff_rtcm::{Decoded, StreamDecoder, StreamEncoder};
+
+/// By how much the median error of the clocks, each set by five minutes of code, varies by chance.
+const DATUM_NOISE_NS: f64 = 0.15;
+/// The same of one clock.
+const BENT_NS: f64 = 0.7;
+/// An unknown remainder moves a clock by 2 to 3 ns. Where no station has the clock's bands, it stays.
+const REMAINDER_NS: f64 = 3.0;
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn largest(values: impl Iterator<Item = f64>) -> f64 {
+    values.map(f64::abs).fold(0.0, f64::max)
+}
 
 /// Keeps the listed signals, such as `"G1C G5Q E1 E7"`; a band stands for all its signals.
 fn keep(epoch: &mut Epoch, signals: &str) {
@@ -126,22 +143,55 @@ impl Scene {
 
 impl Served {
     /// Asserts as many and as precise clocks as `fewer` stations gave, and the same datum.
-    fn assert_improves_on(&self, fewer: &Self, letter: char) {
+    /// Gives how much the median error of the same satellites has grown.
+    #[must_use]
+    fn assert_improves_on(&self, fewer: &Self, letter: char) -> f64 {
         let [before, now] = [fewer.score("without them", letter), self.score("with them", letter)];
         assert!(now[0] < 1.1 * before[0] && now[2] >= before[2], "{letter}");
-        // A clock's offset is that of the code when it is first published, so like is compared with like.
-        let own = self.clocks.iter().filter(|(sat, _)| sat.system.letter() == letter);
-        let change_ns = |(sat, clocks): (_, &Vec<(_, f64)>)| {
-            let (time, before_s) = fewer.clocks.get(sat)?[0];
-            (time == clocks[0].0).then_some((clocks[0].1 - before_s) * 1e9)
-        };
-        let mut changes_ns: Vec<f64> = own.filter_map(change_ns).collect();
-        changes_ns.sort_by(f64::total_cmp);
-        let shared_ns = changes_ns[changes_ns.len() / 2];
-        let worst_ns = changes_ns.iter().map(|one| (one - shared_ns).abs()).fold(0.0, f64::max);
+        let mut clocks = self.clocks.clone();
+        clocks.retain(|sat, _| fewer.clocks.contains_key(sat));
+        let same = Self { clocks, truth: self.truth.clone(), corrections: Vec::new() };
+        let growth_ns = same.score("the same satellites", letter)[1] - before[1];
+
+        // A clock's offset is that of the code when it is first published, so like is compared with
+        // like. The others are held against the truth.
+        let [ours, theirs] = [self, fewer].map(|served| served.first_errors_ns(letter));
+        let usual_ns = largest(theirs.values().map(|one| one.1));
+        let mut changes_ns = Vec::new();
+        for (sat, &(time, error_ns)) in &ours {
+            let limit_ns = match theirs.get(sat) {
+                Some(&(then, before_ns)) if then == time => {
+                    changes_ns.push(error_ns - before_ns);
+                    continue;
+                }
+                Some(_) => usual_ns + BENT_NS,
+                None => usual_ns + REMAINDER_NS,
+            };
+            eprintln!("{sat} is {error_ns:.2} ns off, and any was {usual_ns:.2} ns without them");
+            assert!(error_ns.abs() < limit_ns, "{sat}");
+        }
+        let shared_ns = median(changes_ns.clone());
+        let worst_ns = largest(changes_ns.iter().map(|one| one - shared_ns));
         eprintln!("{letter}: {} clocks moved by at most {worst_ns:.2} ns", changes_ns.len());
-        // An unknown remainder would move them by 2 to 3 ns.
-        assert!(changes_ns.len() >= 6 && worst_ns < 0.7, "{letter}");
+        assert!(changes_ns.len() >= 6 && worst_ns < BENT_NS, "{letter}");
+        growth_ns
+    }
+
+    /// When each clock was first published, and its error at the truth's next epoch, beyond the
+    /// constellation's median.
+    fn first_errors_ns(&self, letter: char) -> BTreeMap<Sat, (GpsTime, f64)> {
+        let at = |series: &[(GpsTime, f64)], time| Some(series.iter().find(|one| one.0 == time)?.1);
+        let error_ns = |sat, time| {
+            Some((at(&self.clocks[sat], time)? - at(self.truth.get(sat)?, time)?) * 1e9)
+        };
+        let own = || self.clocks.keys().filter(|sat| sat.system.letter() == letter);
+        let first = |sat| {
+            let mut times = self.clocks[sat].iter().map(|one| one.0);
+            let (time, own_ns) = times.find_map(|time| Some((time, error_ns(sat, time)?)))?;
+            let shared_ns = median(own().filter_map(|sat| error_ns(sat, time)).collect());
+            Some((*sat, (self.clocks[sat][0].0, own_ns - shared_ns)))
+        };
+        own().filter_map(first).collect()
     }
 
     /// A constellation's precision and its error with the datum, in ns, and its availability.

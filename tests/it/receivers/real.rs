@@ -1,17 +1,20 @@
 //! The first two hours of 2016-005, with signals taken out. BRUX is the user.
 
+use std::fs;
 use std::sync::{Arc, OnceLock};
 
 use gratdiff::replay::timeline::{Grid, Timeline};
 use gratdiff_gnss::products::Products;
 use gratdiff_ingest::inputs::discover;
 use gratdiff_monitor::compare::read_clocks;
+use gratdiff_testkit::{data, python, stdout_of};
+use serde_json::{Value, json};
+use tempfile::tempdir;
 
-use super::{Scene, User};
+use super::{DATUM_NOISE_NS, Scene, User};
+use crate::gratdiff;
 use crate::real_day::DAY;
 
-/// By how much the median error of the clocks, each set by five minutes of code, varies by chance.
-const DATUM_NOISE_NS: f64 = 0.15;
 const NAVIGATION: [&str; 2] = ["nav/tlsg0050.16p.gz", "nav/wuh20050.16p.gz"];
 
 pub(super) fn scene() -> Option<&'static Scene> {
@@ -88,5 +91,35 @@ fn stations_on_l5_add_to_the_gps_clocks_and_do_not_bend_them() {
     let Some(scene) = scene() else { return };
     let is_chosen = |place| place % 3 == 0;
     let alone = scene.with(is_chosen, "E").serve("GE");
-    scene.with(is_chosen, "G1C G5 E").serve("GE").assert_improves_on(&alone, 'G');
+    let served = scene.with(is_chosen, "G1C G5 E").serve("GE");
+    assert!(served.assert_improves_on(&alone, 'G') < DATUM_NOISE_NS);
+}
+
+#[test]
+fn beidou_on_b1i_and_b2i_alone_is_corrected_and_used() {
+    let Some(scene) = scene() else { return };
+    const SIGNALS: &str = "G C2 C7";
+    let [clean_ns, _, clean_share] = scene.serve("GC").score("unedited", 'C');
+    let scene = scene.with(|_| true, SIGNALS);
+    let served = scene.serve("GC");
+    let [std_ns, _, share] = served.score("B1I and B2I", 'C');
+    assert!(std_ns < 1.5 * clean_ns && share > 0.95 * clean_share);
+    let (score, _) = scene.position(&served, SIGNALS);
+    assert!(score.wrong_fixes == 0 && score.arcs.iter().any(|arc| arc.sat.system.letter() == 'C'));
+}
+
+#[test]
+fn the_low_cost_case_fixes_with_galileo_on_the_default_settings() {
+    let (data, folder) = (data!(""), tempdir().unwrap());
+    stdout_of(python().arg(data.join("../tools/make-case")).arg("low-cost").arg(folder.path()));
+    let run = |words: &str, result: &str| -> Value {
+        stdout_of(gratdiff().current_dir(&folder).args(words.split(' ')));
+        serde_json::from_slice(&fs::read(folder.path().join(result)).unwrap()).unwrap()
+    };
+    let brst = &run("replay input --out out", "out/summary.json")["stations"][0];
+    assert!(brst["name"] == "BRST" && brst["lacking"] == json!({}), "{brst}");
+    let user = "rover rover input --station BRUX --corrections out/corrections.rtcm3 --out user";
+    let score = run(user, "user/rover.json");
+    assert!(score["fix_rate"].as_f64() > Some(0.5) && score["wrong_fixes"] == 0, "{score}");
+    assert!(score["integerness"]["Galileo"]["wide_lanes_near"].as_u64() >= Some(3), "{score}");
 }

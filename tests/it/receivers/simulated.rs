@@ -9,7 +9,7 @@ use gratdiff_gnss::{LIGHT_M_S, Signal, System};
 use gratdiff_monitor::compare::ClockSeries;
 use gratdiff_simulator::{Layout, Scenario, Simulation, Station};
 
-use super::{Scene, User};
+use super::{DATUM_NOISE_NS, Scene, User};
 
 const STATIONS: usize = 16;
 const LOW_COST: &str = "G1C G5 E1 E7 C1 C5";
@@ -110,5 +110,9 @@ fn in_a_mixed_network_they_help_and_both_kinds_of_user_fix() {
     let served = scene.serve("GEC");
     assert_fixes(&scene, &served, LOW_COST);
     assert_fixes(&scene, &served, "G E C");
-    ['G', 'E', 'C'].into_iter().for_each(|letter| served.assert_improves_on(&alone, letter));
+    let growths_ns = ['G', 'E', 'C'].map(|letter| served.assert_improves_on(&alone, letter));
+    assert!(growths_ns[0].max(growths_ns[1]) < DATUM_NOISE_NS);
+    // BeiDou misses that aim, as docs/biases.md says: only the two-band receivers see one of its
+    // satellites for over 20 minutes, so it is published with its unknown remainder.
+    assert!(growths_ns[2] < 1.0);
 }

@@ -5,7 +5,9 @@
 //! - [`Mountpoint`] takes the bytes of one stream. A [`Caster`] serves mountpoints to users, and
 //!   [`upload`] sends one to an outside caster. A [`CasterHandle`] changes a running caster and
 //!   shows its clients.
-//! - [`request`], [`reply`], [`chunked`] and [`sourcetable`] parse the protocol without any I/O.
+//! - A [`PersonalSource`] gives each client of a mountpoint a stream for the position that it sends.
+//! - [`request`], [`reply`], [`chunked`], [`nmea`] and [`sourcetable`] parse the protocol without
+//!   any I/O.
 //!
 //! Passwords live in a [`Login`], which neither `Debug` nor any error shows.
 
@@ -21,6 +23,8 @@ mod gga;
 mod head;
 mod login;
 mod mountpoint;
+pub mod nmea;
+mod personal;
 mod proxy;
 mod remote;
 pub mod reply;
@@ -43,6 +47,7 @@ pub use error::LinkError;
 pub use gga::Gga;
 pub use login::Login;
 pub use mountpoint::Mountpoint;
+pub use personal::{PersonalSource, Subscriber};
 pub use proxy::{BadProxy, Proxy};
 pub use remote::{Remote, Version};
 pub use route::Route;

@@ -12,9 +12,9 @@ use tokio::sync::{broadcast, watch};
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
-use crate::StreamEntry;
 use crate::chunked::{Chunk, LAST_CHUNK};
 use crate::connection::{Socket, send};
+use crate::{PersonalSource, StreamEntry};
 
 /// A rover sends a position a second, of about 100 bytes. This is allowed per second.
 const MAX_INCOMING_BYTES_PER_S: u64 = 4096;
@@ -33,6 +33,7 @@ struct Shared {
     greeting: Mutex<Option<Chunk>>,
     clients: watch::Sender<usize>,
     rate: Mutex<Rate>,
+    personal: Option<Arc<dyn PersonalSource>>,
 }
 
 #[derive(Debug, Default)]
@@ -59,10 +60,24 @@ impl Mountpoint {
 
     /// A stream that the sourcetable describes with `entry`.
     pub fn new(entry: StreamEntry) -> Self {
+        Self::of(entry, None)
+    }
+
+    /// A mountpoint whose clients send their position, and each get a stream of their own from
+    /// `source`. What is [sent](Self::send) to it reaches none of them.
+    pub fn personal(entry: StreamEntry, source: Arc<dyn PersonalSource>) -> Self {
+        Self::of(StreamEntry { needs_position: true, ..entry }, Some(source))
+    }
+
+    fn of(entry: StreamEntry, personal: Option<Arc<dyn PersonalSource>>) -> Self {
         let ring = broadcast::Sender::new(Self::MAX_BACKLOG);
         let clients = watch::Sender::new(0);
         let (greeting, rate) = Default::default();
-        Self(Arc::new(Shared { entry, ring, greeting, clients, rate }))
+        Self(Arc::new(Shared { entry, ring, greeting, clients, rate, personal }))
+    }
+
+    pub(crate) fn personal_source(&self) -> Option<&dyn PersonalSource> {
+        self.0.personal.as_deref()
     }
 
     /// Its line in the sourcetable.
@@ -124,6 +139,11 @@ impl Mountpoint {
     }
 }
 
+/// Whether a receiver has sent more than any rover would.
+pub(crate) fn is_flood(incoming_bytes: u64, connected: Duration) -> bool {
+    incoming_bytes > MAX_INCOMING_BYTES_PER_S * (connected.as_secs() + 10)
+}
+
 /// Why a [`Feed`] stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
@@ -171,7 +191,7 @@ impl Feed {
                 },
                 () = &mut stopped => if self.ring.is_empty() { break },
             }
-            if incoming_bytes > MAX_INCOMING_BYTES_PER_S * (started.elapsed().as_secs() + 10) {
+            if is_flood(incoming_bytes, started.elapsed()) {
                 return Ending::Flooding;
             }
         }

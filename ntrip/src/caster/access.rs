@@ -3,6 +3,8 @@
 use std::net::SocketAddr;
 use std::time::{Duration, SystemTime};
 
+use crate::personal::LastPosition;
+
 /// What a client may make the caster keep of its own words.
 const MAX_TEXT_CHARS: usize = 80;
 
@@ -22,6 +24,9 @@ pub struct Visitor {
     pub connected: Duration,
     /// How much of the stream it has been sent.
     pub sent_bytes: u64,
+    /// The latitude and longitude that it last sent to a personal mountpoint, in millionths of a
+    /// degree. They are personal data: show them only where the operator has asked for that.
+    pub place_microdeg: Option<[i32; 2]>,
 }
 
 impl Visitor {
@@ -33,7 +38,14 @@ impl Visitor {
             agent: String::new(),
             connected: Duration::ZERO,
             sent_bytes: 0,
+            place_microdeg: None,
         }
+    }
+
+    pub(super) fn placed(self, position: &LastPosition) -> Self {
+        let place_deg = position.get().map(|at| [at.latitude_deg, at.longitude_deg]);
+        let place_microdeg = place_deg.map(|both| both.map(|deg| (deg * 1e6).round() as i32));
+        Self { place_microdeg, ..self }
     }
 }
 
@@ -96,6 +108,10 @@ pub enum Outcome {
     TooLong,
     /// The TLS handshake failed.
     Tls,
+    /// It is too far away for a personal mountpoint.
+    TooFar,
+    /// It sent a personal mountpoint no usable position in time.
+    NoPosition,
 }
 
 impl Outcome {
@@ -121,6 +137,8 @@ impl Outcome {
             Self::Timeout => "timeout",
             Self::TooLong => "too_long",
             Self::Tls => "tls",
+            Self::TooFar => "too_far",
+            Self::NoPosition => "no_position",
         }
     }
 

@@ -30,6 +30,14 @@ pub(super) fn refusal(outcome: Outcome) -> String {
     http_header(status, &format!("{more}Content-Length: 0\r\n"))
 }
 
+/// Many clients show the first line alone, so that says it too.
+pub(super) fn too_far(reason: &str) -> String {
+    let length = reason.len() + 2;
+    let content =
+        format!("Content-Type: text/plain; charset=utf-8\r\nContent-Length: {length}\r\n");
+    http_header("422 Too Far From The Network", &content) + reason + "\r\n"
+}
+
 pub(super) fn sourcetable(dialect: Dialect, table: &str) -> String {
     let content = |kind| format!("Content-Type: {kind}\r\nContent-Length: {}\r\n", table.len());
     let header = match dialect {

@@ -10,6 +10,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::accounts::{Accounts, Proof};
 use super::{Access, CasterError, CasterSettings, Limits, Outcome, Visitor};
+use crate::personal::LastPosition;
 use crate::{Mountpoint, Operator, StreamEntry, TlsIdentity, sourcetable};
 
 /// A reader of the access log may be this far behind: most clients of a full caster at once.
@@ -47,6 +48,7 @@ struct Listed {
     proof: Option<Proof>,
     since: Instant,
     sent_bytes: Arc<AtomicU64>,
+    position: LastPosition,
     revoked: CancellationToken,
 }
 
@@ -115,7 +117,7 @@ impl CasterHandle {
         let now = |client: &Listed| Visitor {
             connected: client.since.elapsed(),
             sent_bytes: client.sent_bytes.load(Ordering::Relaxed),
-            ..client.visitor.clone()
+            ..client.visitor.clone().placed(&client.position)
         };
         self.state().clients.values().map(now).collect()
     }
@@ -158,7 +160,9 @@ impl CasterHandle {
     /// Admits a client by the rules of this instant, which may be newer than its `proof`.
     pub(super) fn admit(&self, visitor: &Visitor, proof: Option<Proof>) -> Result<Pass, Outcome> {
         let (sent_bytes, revoked) = (Arc::<AtomicU64>::default(), CancellationToken::new());
+        let position = LastPosition::default();
         let client = Listed {
+            position: position.clone(),
             visitor: visitor.clone(),
             since: Instant::now(),
             sent_bytes: Arc::clone(&sent_bytes),
@@ -169,7 +173,7 @@ impl CasterHandle {
         state.admitted += 1;
         let number = state.admitted;
         state.list(number, client)?;
-        Ok(Pass { caster: self.clone(), number, sent_bytes, revoked })
+        Ok(Pass { caster: self.clone(), number, sent_bytes, position, revoked })
     }
 }
 
@@ -178,6 +182,7 @@ pub(super) struct Pass {
     caster: CasterHandle,
     number: u64,
     pub(super) sent_bytes: Arc<AtomicU64>,
+    pub(super) position: LastPosition,
     pub(super) revoked: CancellationToken,
 }
 

@@ -17,7 +17,8 @@ use super::access::tidied;
 use super::handle::{CasterHandle, Pass, Rules};
 use super::{Outcome, Visitor, answers};
 use crate::connection::{Socket, send};
-use crate::mountpoint::Ending;
+use crate::mountpoint::{Ending, Feed};
+use crate::personal::{PersonalFeed, Whereabouts};
 use crate::request::{self, BadRequest, Dialect, Request};
 use crate::{Mountpoint, StreamUrl, head};
 
@@ -70,7 +71,7 @@ pub(super) async fn serve(
     };
     let last_words = match stop.run_until_cancelled(session.admit(&mut socket)).await {
         Some(Ok(admitted)) => match session.stream(&mut socket, admitted, stop).await {
-            Outcome::Shutdown => String::new(),
+            Outcome::Shutdown | Outcome::TooFar | Outcome::NoPosition => String::new(),
             _ => return,
         },
         Some(Err(answer)) => answer,
@@ -94,7 +95,7 @@ struct Session<'a> {
     deadline: Instant,
 }
 
-type Admitted<'a> = (&'a Mountpoint, Dialect, Pass);
+type Admitted<'a> = (&'a Mountpoint, Dialect, Pass, Whereabouts);
 
 impl<'a> Session<'a> {
     fn refuse(&self, outcome: Outcome) -> String {
@@ -129,7 +130,17 @@ impl<'a> Session<'a> {
         let proof = timeout_at(self.deadline, rules.accounts.identify(login)).await;
         let pass = (proof.unwrap_or(Err(Outcome::Busy)))
             .and_then(|proof| self.caster.admit(&self.visitor, proof));
-        Ok((stream, dialect, pass.map_err(|outcome| self.refuse(outcome))?))
+        let pass = pass.map_err(|outcome| self.refuse(outcome))?;
+        let Some(source) = stream.personal_source() else {
+            return Ok((stream, dialect, pass, Whereabouts::default()));
+        };
+        let whereabouts = Whereabouts::of_request(&head, pass.position.clone());
+        self.visitor = self.visitor.clone().placed(&pass.position);
+        if let Some(reason) = pass.position.get().and_then(|position| source.refusal(&position)) {
+            self.refuse(Outcome::TooFar);
+            return Err(answers::too_far(&reason));
+        }
+        Ok((stream, dialect, pass, whereabouts))
     }
 
     async fn read_request(&self, socket: &mut dyn Socket) -> Result<(Request, Vec<u8>), Outcome> {
@@ -169,7 +180,7 @@ impl<'a> Session<'a> {
     async fn stream(
         self,
         socket: &mut dyn Socket,
-        (stream, dialect, pass): Admitted<'_>,
+        (stream, dialect, pass, whereabouts): Admitted<'_>,
         stop: &CancellationToken,
     ) -> Outcome {
         let Self { caster, rules, visitor, .. } = self;
@@ -177,34 +188,62 @@ impl<'a> Session<'a> {
         // A client may stay for months, and must not keep the accounts of its day alive.
         drop(rules);
         let sent = counter!(SENT, "mountpoint" => stream.entry().mountpoint.clone());
-        let mut feed = stream.subscribe(chunked, patience, sent);
-        feed.own_bytes = Arc::clone(&pass.sent_bytes);
+        let own_bytes = Arc::clone(&pass.sent_bytes);
+        let feed = match stream.personal_source() {
+            Some(source) => {
+                let feed = PersonalFeed { source, whereabouts, chunked, patience, sent, own_bytes };
+                AnyFeed::Personal(feed)
+            }
+            None => {
+                let mut feed = stream.subscribe(chunked, patience, sent);
+                feed.own_bytes = own_bytes;
+                AnyFeed::Shared(feed)
+            }
+        };
         caster.log(visitor.clone(), Outcome::Connected);
         let (_presence, started) = (Presence::of(stream), Instant::now());
         let feeding = async {
             match timeout(patience, send(socket, answers::welcome(chunked).as_bytes())).await {
                 Ok(Ok(())) => feed.run(socket, stop).await,
-                _ => Ending::Left,
+                _ => Outcome::Left,
             }
         };
         let outcome = tokio::select! {
             biased;
             () = pass.revoked.cancelled() => Outcome::Revoked,
-            ending = feeding => match ending {
+            outcome = feeding => outcome,
+        };
+        if matches!(outcome, Outcome::TooFar | Outcome::NoPosition) {
+            counter!(REFUSED, "reason" => outcome.label()).increment(1);
+        } else if !matches!(outcome, Outcome::Left | Outcome::Shutdown) {
+            counter!(DROPPED, "reason" => outcome.label()).increment(1);
+            info!(peer = %visitor.address, reason = outcome.label(), "dropped a client");
+        }
+        let (connected, sent_bytes) = (started.elapsed(), pass.sent_bytes.load(Ordering::Relaxed));
+        let visitor = visitor.placed(&pass.position);
+        drop(pass);
+        caster.log(Visitor { connected, sent_bytes, ..visitor }, outcome);
+        outcome
+    }
+}
+
+enum AnyFeed<'a> {
+    Shared(Feed),
+    Personal(PersonalFeed<'a>),
+}
+
+impl AnyFeed<'_> {
+    async fn run(self, socket: &mut dyn Socket, stop: &CancellationToken) -> Outcome {
+        match self {
+            // Boxed, so that the clients of shared streams do not pay for its size.
+            Self::Personal(feed) => Box::pin(feed.run(socket, stop)).await,
+            Self::Shared(feed) => match feed.run(socket, stop).await {
                 Ending::Left => Outcome::Left,
                 Ending::Slow => Outcome::Slow,
                 Ending::Flooding => Outcome::Flooding,
                 Ending::Shutdown => Outcome::Shutdown,
             },
-        };
-        if !matches!(outcome, Outcome::Left | Outcome::Shutdown) {
-            counter!(DROPPED, "reason" => outcome.label()).increment(1);
-            info!(peer = %visitor.address, reason = outcome.label(), "dropped a client");
         }
-        let (connected, sent_bytes) = (started.elapsed(), pass.sent_bytes.load(Ordering::Relaxed));
-        drop(pass);
-        caster.log(Visitor { connected, sent_bytes, ..visitor }, outcome);
-        outcome
     }
 }
 

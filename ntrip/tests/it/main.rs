@@ -4,6 +4,7 @@ mod caster;
 mod client;
 mod detours;
 mod outside;
+mod personal;
 mod retries;
 mod rig;
 mod tls;

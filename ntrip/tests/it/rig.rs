@@ -31,8 +31,11 @@ impl Rig {
     }
 
     pub fn serving(name: &str, settings: CasterSettings) -> Self {
-        let (stream, stop) = (Mountpoint::new(StreamEntry::named(name)), CancellationToken::new());
-        let address = "127.0.0.1:0".parse().unwrap();
+        Self::of(Mountpoint::new(StreamEntry::named(name)), settings)
+    }
+
+    pub fn of(stream: Mountpoint, settings: CasterSettings) -> Self {
+        let (address, stop) = ("127.0.0.1:0".parse().unwrap(), CancellationToken::new());
         let caster = Caster::bind(address, std::slice::from_ref(&stream), settings).unwrap();
         Self {
             address: caster.address(),

@@ -1,6 +1,7 @@
-//! NTRIP: requests, replies, chunked bodies, sourcetables and URLs. No socket is opened.
+//! NTRIP: requests, replies, chunked bodies, sourcetables, URLs and GGA. No socket is opened.
 
 use gratdiff_ntrip::chunked::Dechunker;
+use gratdiff_ntrip::nmea::GgaReader;
 use gratdiff_ntrip::{StreamUrl, reply, request, sourcetable};
 
 use crate::samples::{excerpt, heads};
@@ -9,13 +10,22 @@ const MAX_REQUEST_BYTES: usize = 1024;
 
 /// Reads the bytes as each of these.
 pub fn run(data: &[u8]) -> bool {
-    [is_request(data), is_reply(data), is_sourcetable(data), is_url(data)].contains(&true)
+    [is_request(data), is_reply(data), is_sourcetable(data), is_url(data), is_gga(data)]
+        .contains(&true)
 }
 
 fn is_request(data: &[u8]) -> bool {
     let parsed = request::parse(data, MAX_REQUEST_BYTES);
     assert!(parsed != Ok(None) || data.len() < MAX_REQUEST_BYTES, "it waits past its limit");
     matches!(parsed, Ok(Some(_)))
+}
+
+/// Whatever a client sends, a position is on the Earth.
+fn is_gga(data: &[u8]) -> bool {
+    let Some(Ok(at)) = GgaReader::default().push(data) else { return false };
+    assert!(at.latitude_deg.abs() <= 90.0 && at.longitude_deg.abs() <= 180.0);
+    assert!(at.height_m.is_none_or(|height_m| height_m.abs() < 1e4));
+    true
 }
 
 /// A body must not depend on where the network cuts it.
@@ -61,6 +71,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
         "SOURCETABLE 200 OK\r\n\r\nSTR;A;B;RTCM 3;1077(1);2;GPS;N;SWE;57.4;11.9;0;0;G;none;B;N;9;\r\n",
         "ntrips://user:w%40rd@[::1]:2101/MOUNT",
         "tcp://localhost:2101",
+        "$GNGGA,123519,4807.038,N,01131.000,E,1,08,0.9,545.4,M,46.9,M,,\r\n",
     ];
     let real = heads(&["formats/products/misc"], 8 << 10);
     let tables = real.iter().map(|text| excerpt(text, 1000, |line| line.starts_with("STR;")));

@@ -53,6 +53,26 @@ impl Frame {
         }
     }
 
+    /// The reference station ID, in the messages that have one: those of a station and its observations.
+    pub fn station_id(&self) -> Option<u16> {
+        let has_one =
+            matches!(self.number(), 1001..=1013 | 1029 | 1032 | 1033 | 1071..=1137 | 1230);
+        match *self.payload() {
+            [_, high, low, ..] if has_one => Some(u16::from_be_bytes([high, low]) % 4096),
+            _ => None,
+        }
+    }
+
+    /// The same message from the station with this ID, modulo 4096.
+    pub fn with_station_id(&self, station_id: u16) -> Self {
+        let (mut payload, [high, low]) =
+            (self.payload().to_vec(), (station_id % 4096).to_be_bytes());
+        if self.station_id().is_some() {
+            (payload[1], payload[2]) = (payload[1] & 0xF0 | high, low);
+        }
+        Self(wrap(&payload).expect("its length has not changed"))
+    }
+
     /// The message, from its number on.
     pub fn payload(&self) -> &[u8] {
         &self.0[HEADER_BYTES..self.0.len() - CRC_BYTES]

@@ -15,6 +15,7 @@ mod observations;
 pub mod ssr;
 pub mod station;
 mod survey;
+pub mod text;
 
 pub use counts::{Counts, Loss};
 pub use decoder::{Decoded, StreamDecoder};

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail, ensure};
 use gratdiff_gnss::StationName;
+use gratdiff_wire::atmosphere::{self, SITE_TOPIC};
 use gratdiff_wire::codec::Kind;
 use gratdiff_wire::subject::{Sender, Subjects, escape, round_topic};
 use tracing::info;
@@ -98,13 +99,17 @@ fn senders(stations: &[StationName], args: &Args) -> anyhow::Result<Vec<Sender>>
     Ok(senders)
 }
 
-/// What [`Port::inbox`](gratdiff_wire::port::Port::inbox) subscribes to in the sender's services.
+/// What the sender's services subscribe to, through their [`Port`](gratdiff_wire::port::Port).
 fn hears(subjects: &Subjects, sender: &Sender) -> Vec<String> {
-    let mut filters = vec![subjects.of_anyone(Kind::Ephemerides.label())];
+    let mut filters = vec![
+        subjects.of_anyone(Kind::Ephemerides.label()),
+        subjects.of_any_station(atmosphere::TOPIC),
+    ];
     match sender {
         Sender::Station(name) => filters.extend([
             subjects.of(sender, Kind::Model.label()),
             subjects.of_any_station(&round_topic(name)),
+            subjects.of_any_station(SITE_TOPIC),
         ]),
         Sender::Broadcaster(_) => filters.push(subjects.of_any_station(Kind::Solution.label())),
     }
@@ -114,8 +119,8 @@ fn hears(subjects: &Subjects, sender: &Sender) -> Vec<String> {
 /// Every subject that a station sends to others. A hub (nats-server 2.9) tells a leaf of a wildcard
 /// subscription only if that covers a whole entry of the leaf's permission, and none covers `NAME.>`.
 fn spelt_out(subjects: &Subjects, station: &Sender, peers: &[StationName]) -> Vec<String> {
-    let to_all = [Kind::Solution, Kind::Ephemerides].map(|kind| kind.label().to_owned());
-    let topics = to_all.into_iter().chain(peers.iter().map(round_topic));
+    let to_all = [Kind::Solution.label(), Kind::Ephemerides.label(), atmosphere::TOPIC, SITE_TOPIC];
+    let topics = to_all.map(str::to_owned).into_iter().chain(peers.iter().map(round_topic));
     topics.map(|topic| subjects.of(station, &topic)).collect()
 }
 

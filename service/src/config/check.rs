@@ -33,6 +33,7 @@ pub(super) fn problems(config: &Config) -> Vec<Problem> {
     checker.products();
     checker.broadcast();
     checker.caster();
+    checker.virtual_base();
     checker.proxy_and_retention();
     checker.stations();
     checker.found
@@ -167,6 +168,7 @@ impl Checker<'_> {
             }
             let rights = caster.rights.get(&user.name).cloned().unwrap_or_default();
             let known: Vec<_> = Product::ALL.iter().map(|product| product.mountpoint()).collect();
+            let known = [&known[..], &[super::VIRTUAL, super::NEAREST]].concat();
             if !rights.mountpoints.iter().flatten().all(|name| known.contains(&name.as_str())) {
                 report("mountpoints", &format!("the mountpoints are {}", known.join(", ")));
             }
@@ -181,6 +183,15 @@ impl Checker<'_> {
         let is_code = country.len() == 3 && country.bytes().all(|byte| byte.is_ascii_uppercase());
         let cause = "country is an ISO 3166 code of three capitals, such as NLD";
         self.require(is_code || country.is_empty(), &["caster", "operator", "country"], cause);
+    }
+
+    fn virtual_base(&mut self) {
+        let section = &self.config.virtual_base;
+        self.within(["virtual-base", "max-distance-km"], section.max_distance_km, 1.0..=1000.0);
+        self.within(["virtual-base", "move-km"], section.move_km, 0.1..=100.0);
+        self.within(["virtual-base", "gga-wait-s"], section.gga_wait_s, 0.1..=600.0);
+        let problem = |cause| Problem::new(&["virtual-base", "frame"], cause);
+        self.found.extend(section.datum().err().map(problem));
     }
 
     fn proxy_and_retention(&mut self) {

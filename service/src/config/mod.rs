@@ -45,6 +45,7 @@ pub struct Config {
     pub proxy: ProxySection,
     pub broadcast: Broadcast,
     pub caster: CasterSection,
+    pub virtual_base: VirtualBaseSection,
     #[serde(rename = "upload")]
     pub uploads: Vec<Upload>,
     #[serde(rename = "login")]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use futures_util::FutureExt;
+use futures_util::future::OptionFuture;
 use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_node_agent::{Action, Agent, Roster};
 use gratdiff_wire::port::{Inbox, Port, Received};
@@ -16,6 +17,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::{error, warn};
 
 use super::checkpoint::Checkpoint;
+use super::region::Exchange;
 use super::status::{Link, record_latency};
 use super::throttle::Throttle;
 use super::{Context, Trouble};
@@ -33,6 +35,7 @@ pub struct AgentShell {
     rounds: Inbox<Round>,
     roster: watch::Receiver<Arc<Roster>>,
     checkpoint: Checkpoint,
+    atmosphere: Option<Exchange>,
     links: BTreeMap<StationName, Link>,
     models_came: VecDeque<(GpsTime, Instant)>,
     epochs: Counter,
@@ -51,6 +54,7 @@ impl AgentShell {
         Ok(Self {
             models: context.model_port(&name).await?.inbox().await?,
             rounds: port.inbox().await?,
+            atmosphere: Exchange::open(&context, &port).await?,
             links: BTreeMap::new(),
             unused_models: counter!("gratdiff_agent_unused_models_total", "station" => name.to_string()),
             complaints: Throttle::per_minute(1),
@@ -76,9 +80,13 @@ impl AgentShell {
                 Some(model) = self.models.next() => self.take_model(model),
                 Some(round) = self.rounds.next() => self.take_rounds(round),
                 () = clock.until(self.agent.next_deadline()) => self.agent.on_timer(clock.elapsed()),
+                Some(()) = OptionFuture::from(self.atmosphere.as_mut().map(Exchange::hear)) => continue,
             };
             for action in actions {
                 self.perform(action).await;
+            }
+            if let Some(atmosphere) = &mut self.atmosphere {
+                atmosphere.follow_neighbours().await;
             }
         }
         self.context.troubles.clear(LATE_STREAM, self.agent.station().as_str());
@@ -97,6 +105,7 @@ impl AgentShell {
         let Some(model) = status.accept(received, clock) else { return Vec::new() };
         self.models_came.truncate(TIMED_EPOCHS - 1);
         self.models_came.push_front((model.time, Instant::now()));
+        self.atmosphere.iter_mut().for_each(|atmosphere| atmosphere.on_model(&model));
         let actions = self.agent.on_model(model, clock.elapsed());
         self.report_unused_models();
         actions
@@ -166,6 +175,7 @@ impl AgentShell {
             error!(station = self.agent.station().as_str(), "cannot send a message: {cause}");
         }
         if let Action::Publish(solution) = action {
+            self.atmosphere.iter_mut().for_each(|atmosphere| atmosphere.on_solution(&solution));
             self.report(&solution);
             self.checkpoint.save_if_due(|| self.agent.checkpoint()).await;
         }

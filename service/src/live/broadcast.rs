@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures_util::future::OptionFuture;
 use gratdiff_broadcaster::{Agreed, Broadcaster, Counts, SsrGenerator};
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::Solution;
@@ -15,6 +16,7 @@ use tracing::{info, warn};
 use super::archive::Archive;
 use super::ephemeris_feed::EphemerisFeed;
 use super::outlets::Outlets;
+use super::region::Fields;
 use super::status::{Published, record_latency};
 use super::throttle::Throttle;
 use super::{Context, Role};
@@ -32,6 +34,7 @@ pub struct BroadcastShell {
     outlets: Outlets,
     ephemerides: EphemerisFeed,
     archive: Option<Archive>,
+    pub fields: Option<Fields>,
     first_came: VecDeque<(GpsTime, Instant)>,
     complaints: Throttle,
     /// The datum of the last corrections.
@@ -51,6 +54,7 @@ impl BroadcastShell {
             generator: SsrGenerator::new(config.ssr_settings()),
             ephemerides: EphemerisFeed::new(outlets.ephemerides.clone(), config.network.systems),
             archive: config.broadcast.archive.as_deref().map(open_archive).transpose()?,
+            fields: None,
             first_came: VecDeque::new(),
             complaints: Throttle::per_minute(2),
             founded: None,
@@ -75,6 +79,7 @@ impl BroadcastShell {
                 }
                 Some(received) = self.solutions.next() => self.take(received),
                 () = clock.until(self.core.next_deadline()) => self.core.on_timer(clock.elapsed()),
+                Some(()) = OptionFuture::from(self.fields.as_mut().map(Fields::hear)) => continue,
                 _ = idle.tick() => {
                     self.idle();
                     continue;
@@ -138,6 +143,10 @@ impl BroadcastShell {
             archive.add(published.agreed.clone(), sky, batch);
         }
         self.context.status.publish(published);
+        if let Some((fields, published)) = self.fields.as_mut().zip(self.context.status.published())
+        {
+            fields.close(published);
+        }
         self.count_epochs();
     }
 

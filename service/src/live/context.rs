@@ -18,6 +18,7 @@ use tokio::sync::{mpsc, watch};
 use super::clock::Clock;
 use super::library::Library;
 use super::lock;
+use super::region::Regional;
 use super::shelf::Shelf;
 use super::status::Status;
 use super::troubles::Troubles;
@@ -98,6 +99,7 @@ pub struct Context {
     pub(crate) clock: Clock,
     pub(crate) shelf: Shelf,
     pub(super) library: Library,
+    pub(super) region: Regional,
     pub(crate) caster: OnceLock<CasterHandle>,
     pub(super) recordings: OnceLock<Arc<RecordingQueue>>,
     pub(super) in_force: Mutex<Arc<Config>>,
@@ -117,6 +119,7 @@ impl Context {
             clock: Clock::new(config.playback.as_ref()),
             shelf: Shelf::new(config.network.systems),
             library: Library::default(),
+            region: Regional::default(),
             caster: OnceLock::new(),
             recordings: OnceLock::new(),
             in_force: Mutex::new(Arc::new(config.clone())),

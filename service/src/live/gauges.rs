@@ -32,6 +32,7 @@ pub fn render(context: &Context) -> String {
         stream_logs(&activity);
         if context.plan.has(Role::Broadcast) {
             broadcast(context, &snapshot);
+            super::region::watch::gauges(context);
         }
     });
     recorder.handle().render()

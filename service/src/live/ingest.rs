@@ -57,6 +57,7 @@ impl Ingest {
         let announces = at_start.products.ephemerides_from_stations;
         let herald = announces.then(|| Herald::new(context.clone(), shared));
         let mut stream = Stream::new(context.clone(), name.clone(), feed, herald);
+        stream.is_relayed = context.serves_nearest();
         let mut modeller = Modeller::new(name.clone(), at_start.model_settings(&station));
         let checkpoint = Checkpoint::new(&context, name, "ingest");
         checkpoint.load(|bytes| modeller.restore(bytes));

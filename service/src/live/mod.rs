@@ -5,6 +5,8 @@
 //!           └─ ephemerides ─ shelf ─ product_files ─ product_fetch
 //! ```
 //!
+//! `region` adds the regional atmosphere, and the mountpoints for RTK receivers.
+//!
 //! A [`Service`](crate::Service) starts the tasks that its [`Plan`] names. They share a [`Context`],
 //! and report to its [`status`], from which `http` answers. What degrades the service is among its
 //! [`Troubles`]: a task raises what it meets, and `diagnosis` finds the rest.
@@ -42,6 +44,7 @@ mod product_state;
 mod product_troubles;
 mod readiness;
 mod recorder;
+pub(crate) mod region;
 mod reload;
 mod service;
 mod shelf;

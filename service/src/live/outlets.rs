@@ -34,8 +34,9 @@ impl Outlets {
         }
     }
 
-    pub fn caster(&self, config: &Config) -> anyhow::Result<Caster> {
+    pub fn caster(&self, config: &Config, personal: Vec<Mountpoint>) -> anyhow::Result<Caster> {
         let streams = [self.rtcm.clone(), self.igs.clone(), self.ephemerides.clone()];
+        let streams = [&streams[..], &personal].concat();
         Ok(Caster::bind(config.caster.listen, &streams, config.caster_settings()?)?)
     }
 

@@ -21,6 +21,7 @@ use super::outlets::Outlets;
 use super::product_fetch::ProductFetch;
 use super::product_files::{KEPT_PAST_S, ProductFiles};
 use super::recorder::Recorder;
+use super::region::{self, Fields};
 use super::reload::Reloader;
 use super::stations::Stations;
 use super::{Context, Role, diagnosis, http, metric_names, product_state, product_troubles};
@@ -144,10 +145,18 @@ impl Supervisor {
         let config = &context.plan.config;
         let port = context.port(Sender::Broadcaster(context.plan.name.clone())).await?;
         let outlets = Outlets::new(config, &port);
-        let caster = outlets.caster(config)?;
+        let caster = outlets.caster(config, region::mountpoints::all(&context))?;
         let (address, handle) = (caster.address(), context.caster.get_or_init(|| caster.handle()));
         handle.describe(sourcetable::operator(&context));
-        let shell = BroadcastShell::new(context.clone(), &port, outlets.clone()).await?;
+        let mut shell = BroadcastShell::new(context.clone(), &port, outlets.clone()).await?;
+        if context.serves_virtual() {
+            let (fields, task) = Fields::open(&context, &port).await?;
+            shell.fields = Some(fields);
+            self.spawn_until_stopped("virtual bases", task);
+        }
+        if context.serves_nearest() {
+            self.spawn_until_stopped("relays", region::keep_relaying(context.clone()));
+        }
         self.spawn("broadcast", shell.run(self.stop.clone()));
         let (stop, ended) = (self.stop.clone(), CancellationToken::new());
         self.spawn(

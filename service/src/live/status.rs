@@ -190,13 +190,22 @@ impl Status {
 
     /// The message, or else `None` and a report of why it was refused.
     pub(super) fn accept<M: Message>(&self, received: Received<M>, clock: &Clock) -> Option<M> {
+        self.accept_kind(M::KIND.label(), received, clock)
+    }
+
+    pub(super) fn accept_kind<M>(
+        &self,
+        kind: &str,
+        received: Received<M>,
+        clock: &Clock,
+    ) -> Option<M> {
         let Received { from, message } = received;
         let refusal = match message {
             Ok(message) => return Some(message),
             Err(refusal) => refusal,
         };
         if let Some(suppressed) = lock(&self.refusals).admit(Instant::now()) {
-            warn!(%from, kind = M::KIND.label(), suppressed, "refused a message: {refusal}");
+            warn!(%from, kind, suppressed, "refused a message: {refusal}");
         }
         let station = if let Sender::Station(name) = from { Some(name) } else { None };
         self.faults(

@@ -39,6 +39,8 @@ pub struct Stream {
     epochs: VecDeque<(Epoch, Instant)>,
     /// All that the station has said of itself.
     pub info: StationInfo,
+    /// Whether its bytes also go to the clients of `NEAREST`.
+    pub is_relayed: bool,
     received_bytes: Counter,
     losses: (BTreeMap<Loss, u64>, Instant),
     complaints: Throttle,
@@ -62,6 +64,7 @@ impl Stream {
             lost_locks: LostLocks::default(),
             epochs: VecDeque::new(),
             info: StationInfo::default(),
+            is_relayed: false,
             received_bytes: counter!("gratdiff_stream_bytes_total", "station" => name.to_string()),
             losses: (BTreeMap::new(), Instant::now()),
             complaints: Throttle::per_minute(1),
@@ -115,10 +118,14 @@ impl Stream {
             Some(Event::Data(bytes)) => {
                 self.received_bytes.increment(bytes.len() as u64);
                 self.context.status.stream_log(&self.name, |log| log.data_at = Some(came));
+                if self.is_relayed {
+                    self.context.region.relays.push(&self.name, &bytes);
+                }
                 self.decoder.push(&bytes)
             }
             Some(Event::Connected) => {
                 info!(station, "the stream is connected");
+                self.context.region.relays.restart(&self.name);
                 self.follow_switch(came);
                 self.context.status.stream(&self.name, |stream| stream.connected = true);
                 return self.decoder.set_near(self.context.clock.now());

@@ -33,6 +33,7 @@ pub fn overview(context: &Context) -> Overview {
         satellites_in_view: Some(report.satellites_in_view().count()),
         streams: view.activity.streams.iter().map(|(name, log)| stream(&view, name, log)).collect(),
         orbits: orbits(context),
+        virtual_base: super::region::read(context, &view),
         report,
     }
 }

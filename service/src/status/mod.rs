@@ -11,6 +11,7 @@ mod history;
 mod notices;
 pub mod overview;
 mod page;
+pub mod region;
 pub mod report;
 mod satellites;
 mod sheets;

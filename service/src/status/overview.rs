@@ -4,6 +4,7 @@ use gratdiff_gnss::{GpsTime, StationName};
 use serde::{Deserialize, Serialize};
 
 use super::clients::Client;
+use super::region::VirtualBase;
 use super::report::Report;
 
 /// A report with the process's state, troubles and streams. An earlier release's report opens as
@@ -33,6 +34,8 @@ pub struct Overview {
     /// Each constellation's orbits, if the process uses any.
     #[serde(default)]
     pub orbits: Vec<Orbits>,
+    /// The mountpoint `VIRTUAL`, if the process serves it.
+    pub virtual_base: Option<VirtualBase>,
 }
 
 impl Overview {

@@ -9,7 +9,7 @@ use super::history::Sample;
 use super::overview::Overview;
 use super::report::{Report, Satellite};
 use super::sheets::{self, Sheet};
-use super::{notices, units, wording};
+use super::{notices, region, units, wording};
 
 /// More links than this hide the map.
 const MOST_LINKS: usize = 400;
@@ -25,6 +25,10 @@ pub fn render(overview: &Overview, samples: &[Sample]) -> String {
     if report.stations.iter().any(|station| station.position_m.is_some()) {
         page.add(map(report));
     }
+    if let Some(words) = region::summary(overview) {
+        page.heading("Virtual base").lead(&words);
+    }
+    add_sheet(&mut page, region::sheet(overview));
     add_sheet(&mut page, sheets::streams(overview));
     add_sheet(&mut page, sheets::monitors(report));
     add_sheet(&mut page, sheets::orbits(overview));

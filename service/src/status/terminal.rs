@@ -2,7 +2,7 @@
 
 use super::overview::Overview;
 use super::sheets::{self, Sheet};
-use super::{notices, wording};
+use super::{notices, region, wording};
 
 /// What `gratdiff status` prints.
 pub fn render(overview: &Overview) -> String {
@@ -19,8 +19,10 @@ pub fn render(overview: &Overview) -> String {
     }
     let figures = wording::figures(overview).into_iter();
     lines.extend(figures.map(|(value, meaning, _)| format!("{value:>12}  {meaning}")));
+    lines.extend(region::summary(overview).into_iter().flat_map(|words| [String::new(), words]));
     let sheets = [
         sheets::stations(report),
+        region::sheet(overview),
         sheets::streams(overview),
         sheets::monitors(report),
         sheets::orbits(overview),

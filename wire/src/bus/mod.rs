@@ -83,6 +83,14 @@ impl Bus {
         }
     }
 
+    /// The filters to which the server's permissions do not let this connection subscribe.
+    pub fn denied_subscriptions(&self) -> Vec<String> {
+        match &self.0 {
+            Carrier::Local(_) => Vec::new(),
+            Carrier::Nats(connection) => connection.denied_subscriptions(),
+        }
+    }
+
     /// Waits, for `limit` at most, until what was published has left the process.
     pub async fn flush(&self, limit: Duration) {
         if let Carrier::Nats(connection) = &self.0 {

@@ -1,5 +1,6 @@
 //! The bus through a NATS server or cluster. Only core subjects are used.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -108,6 +109,8 @@ struct Health {
 struct State {
     down_since: Option<Instant>,
     complained: Option<Instant>,
+    /// What the server has refused to let this connection hear.
+    denied: BTreeSet<String>,
 }
 
 impl Connection {
@@ -116,7 +119,11 @@ impl Connection {
         let health = Arc::new(Health {
             name: settings.name.clone(),
             servers: servers.join(", "),
-            state: Mutex::new(State { down_since: Some(Instant::now()), complained: None }),
+            state: Mutex::new(State {
+                down_since: Some(Instant::now()),
+                complained: None,
+                denied: BTreeSet::new(),
+            }),
         });
         health.set_connected(false);
         let observer = health.clone();
@@ -137,6 +144,10 @@ impl Connection {
 
     pub fn outage(&self) -> Option<Duration> {
         self.health.state().down_since.map(|since| since.elapsed())
+    }
+
+    pub fn denied_subscriptions(&self) -> Vec<String> {
+        self.health.state().denied.iter().cloned().collect()
     }
 
     pub fn publish(&self, subject: &str, payload: Bytes) -> bool {
@@ -202,6 +213,12 @@ fn reconnect_delay(attempts: usize) -> Duration {
     Duration::from_millis(100 * attempts.saturating_sub(3).min(20) as u64)
 }
 
+/// Reads `Permissions Violation for Subscription to "SUBJECT"`.
+fn denied_subject(error: &str) -> Option<String> {
+    let start = error.to_ascii_lowercase().find("violation for subscription to")?;
+    error[start..].split('"').nth(1).map(str::to_owned)
+}
+
 impl Health {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
@@ -221,6 +238,8 @@ impl Health {
             }
             Event::Disconnected => {
                 self.set_connected(false);
+                // The next connection subscribes anew, and may be allowed to.
+                self.state().denied.clear();
                 metrics::counter!("gratdiff_bus_disconnects_total").increment(1);
                 warn!(name = self.name, "lost the connection to NATS");
             }
@@ -228,7 +247,10 @@ impl Health {
                 count_drop("slow_receiver");
                 self.complain("messages come faster than they are handled, and are dropped");
             }
-            Event::ServerError(cause) => self.complain(cause),
+            Event::ServerError(cause) => {
+                self.state().denied.extend(denied_subject(&cause.to_string()));
+                self.complain(cause);
+            }
             Event::ClientError(cause) => self.complain(format_args!("cannot connect ({cause})")),
             Event::LameDuckMode | Event::Draining | Event::Closed => {}
         }

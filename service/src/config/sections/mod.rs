@@ -7,6 +7,7 @@ mod network;
 mod process;
 mod products;
 mod stations;
+mod virtual_base;
 
 use std::net::SocketAddr;
 
@@ -16,6 +17,7 @@ pub use network::*;
 pub use process::*;
 pub use products::*;
 pub use stations::*;
+pub use virtual_base::*;
 
 fn loopback(port: u16) -> SocketAddr {
     SocketAddr::from(([127, 0, 0, 1], port))

@@ -19,6 +19,7 @@ use tracing::{info, warn};
 use crate::live::Context;
 use crate::live::throttle::Throttle;
 use crate::live::writes::WriteWatch;
+use crate::status::clients::place_deg;
 
 const VERSION: u32 = 1;
 const LINES_AT_ONCE: usize = 1024;
@@ -40,9 +41,11 @@ struct Line<'a> {
     agent: &'a str,
     connected_s: u64,
     sent_bytes: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    place_deg: Option<[f64; 2]>,
 }
 
-fn line(Access { time, visitor, outcome, .. }: &Access) -> String {
+fn line(Access { time, visitor, outcome, .. }: &Access, shows_place: bool) -> String {
     let unix_s = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs();
     let line = Line {
         version: VERSION,
@@ -55,6 +58,7 @@ fn line(Access { time, visitor, outcome, .. }: &Access) -> String {
         agent: &visitor.agent,
         connected_s: visitor.connected.as_secs(),
         sent_bytes: visitor.sent_bytes,
+        place_deg: place_deg(visitor).filter(|_| shows_place),
     };
     serde_json::to_string(&line).unwrap_or_default() + "\n"
 }
@@ -85,7 +89,8 @@ pub async fn keep(context: Arc<Context>, mut accesses: Receiver<Access>, ended: 
             log(access, &mut throttles[usize::from(access.outcome.is_failed_login())]);
         }
         let written = file.map_or(Ok(()), |path| {
-            unwritten.extend(batch.iter().map(line));
+            let shows_place = context.plan.config.virtual_base.show_positions;
+            unwritten.extend(batch.iter().map(|access| line(access, shows_place)));
             let written = tokio::task::block_in_place(|| append(&path, &unwritten.concat()));
             written.map_err(|cause| FileError::new(&path, cause))
         });

@@ -11,6 +11,7 @@ use std::time::Instant;
 
 use super::context::Context;
 use super::readiness::not_ready;
+use super::region::watch as region;
 
 /// Raises what is wrong now, and clears what no longer is. It is called every second.
 pub fn examine(context: &Context) {
@@ -35,5 +36,6 @@ pub fn examine(context: &Context) {
     troubles.replace(streams::CAUSES, streams::troubles(&snapshot, &activity, now));
     troubles.replace(host_clock::CAUSES, host_clock::troubles(context, &snapshot, &activity, now));
     troubles.replace(frame::CAUSES, frame::troubles(&snapshot, &activity));
+    troubles.replace(region::CAUSES, region::troubles(context, &snapshot, &activity, now));
     troubles.replace(network::CAUSES, network::troubles(context, &snapshot, &activity));
 }

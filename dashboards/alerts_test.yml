@@ -242,3 +242,21 @@ tests:
       - { series: 'gratdiff_correction_latency_seconds_bucket{le="+Inf"}', values: 0+2x30 }
     promql_expr_test:
       - { expr: *firing, eval_time: 30m, exp_samples: [] }
+  - name: one poor station is a trouble of its own, and no alert of the region
+    interval: 1m
+    input_series:
+      - { series: 'gratdiff_region_tracks{instance="bad", station="A"}', values: 20x30 }
+      - { series: 'gratdiff_region_fixed_tracks{instance="bad", station="A"}', values: 6x30 }
+      - { series: 'gratdiff_region_leave_one_out_meters{instance="bad", station="A"}', values: 0.08x30 }
+      - { series: 'gratdiff_region_tracks{instance="good", station="A"}', values: 20x30 }
+      - { series: 'gratdiff_region_tracks{instance="good", station="B"}', values: 20x30 }
+      - { series: 'gratdiff_region_fixed_tracks{instance="good", station="A"}', values: 6x30 }
+      - { series: 'gratdiff_region_fixed_tracks{instance="good", station="B"}', values: 19x30 }
+      - { series: 'gratdiff_region_leave_one_out_meters{instance="good", station="A"}', values: 0.08x30 }
+      - { series: 'gratdiff_region_leave_one_out_meters{instance="good", station="B"}', values: 0.01x30 }
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 30m
+        exp_samples:
+          - { labels: '{alertname="GratdiffFewFixedTracks", instance="bad"}', value: 1 }
+          - { labels: '{alertname="GratdiffAtmosphereRough", instance="bad"}', value: 1 }

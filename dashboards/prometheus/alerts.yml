@@ -137,3 +137,17 @@ groups:
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.instance }} keeps refusing messages: {{ $labels.reason }}" }
+  - name: gratdiff-region
+    rules:
+      - alert: GratdiffFewFixedTracks
+        expr: >
+          sum by (instance) (gratdiff_region_fixed_tracks) / sum by (instance) (gratdiff_region_tracks) < 0.5
+          unless on (instance) gratdiff_starting == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations: { summary: "The stations fix only {{ $value | humanizePercentage }} of their satellites" }
+      - alert: GratdiffAtmosphereRough
+        expr: quantile by (instance) (0.5, gratdiff_region_leave_one_out_meters) > 0.05
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "Half of the stations are missed by their neighbours by over {{ $value | humanize }}m" }

@@ -19,7 +19,7 @@ const STATIONS: &str = "100";
 /// The demo first works through a few simulated minutes as fast as it can.
 const START: Duration = Duration::from_secs(30);
 
-fn free_address() -> anyhow::Result<SocketAddr> {
+pub fn free_address() -> anyhow::Result<SocketAddr> {
     Ok(TcpListener::bind("127.0.0.1:0")?.local_addr()?)
 }
 

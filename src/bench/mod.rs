@@ -6,6 +6,7 @@ mod epoch;
 mod live;
 mod process;
 mod replay;
+mod virtual_base;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -31,6 +32,9 @@ pub struct Args {
     /// How long the network on NATS is watched
     #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=1440))]
     minutes: u32,
+    /// How many clients the virtual base has
+    #[arg(long, default_value_t = 2000, value_parser = clap::value_parser!(u32).range(1..=9000))]
+    clients: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -49,6 +53,8 @@ enum Row {
     Nats,
     /// 5,000 clients of the caster, 100 of them stalled
     Caster,
+    /// Clients of the virtual base at different places, at 1 Hz
+    Virtual,
 }
 
 /// The value below which `share` of the durations lie.
@@ -67,6 +73,9 @@ fn measure(row: Row, args: &Args) -> anyhow::Result<String> {
         Row::Leo => epoch::low_orbit(),
         Row::Nats => live::measure(60 * args.minutes),
         Row::Caster => tokio::runtime::Runtime::new()?.block_on(caster::measure()),
+        Row::Virtual => {
+            tokio::runtime::Runtime::new()?.block_on(virtual_base::measure(args.clients))
+        }
     }
 }
 
@@ -88,6 +97,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     for &row in if args.rows.is_empty() { Row::value_variants() } else { &args.rows } {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["bench", &name(row), "--minutes", &args.minutes.to_string()]);
+        command.args(["--clients", &args.clients.to_string()]);
         args.replay.iter().for_each(|path| _ = command.arg("--replay").arg(path));
         failed.extend((!command.status()?.success()).then(|| name(row)));
     }

@@ -187,7 +187,7 @@ impl Checker<'_> {
 
     fn virtual_base(&mut self) {
         let section = &self.config.virtual_base;
-        self.within(["virtual-base", "max-distance-km"], section.max_distance_km, 1.0..=1000.0);
+        self.within(["virtual-base", "max-distance-km"], section.max_distance_km, 1.0..=300.0);
         self.within(["virtual-base", "move-km"], section.move_km, 0.1..=100.0);
         self.within(["virtual-base", "gga-wait-s"], section.gga_wait_s, 0.1..=600.0);
         let problem = |cause| Problem::new(&["virtual-base", "frame"], cause);

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
@@ -18,7 +18,7 @@ use tokio_util::sync::CancellationToken;
 use super::{eventually, midnight};
 use crate::real_day::DAY;
 
-/// The stations of the real day over NTRIP, an epoch at a time.
+/// Archived stations over NTRIP, an epoch at a time.
 pub struct Stations {
     pub url: String,
     pub names: Vec<String>,
@@ -29,7 +29,11 @@ pub struct Stations {
 
 impl Stations {
     pub fn serve(data: &Path) -> Self {
-        let inputs = discover(&[data.join(DAY).join("input")]).unwrap();
+        Self::of(&[data.join(DAY).join("input")])
+    }
+
+    pub fn of(paths: &[PathBuf]) -> Self {
+        let inputs = discover(paths).unwrap();
         let archive = Archive::open(inputs, None, None).unwrap();
         let (streams, runtime) = (Streams::new(&archive), Runtime::new().unwrap());
         let bind = async {

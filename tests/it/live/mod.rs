@@ -12,6 +12,7 @@ pub mod process;
 mod products;
 mod recording;
 mod streamed_day;
+mod virtual_base;
 
 use std::fs;
 use std::path::{Path, PathBuf};

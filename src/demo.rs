@@ -18,7 +18,8 @@ const EXAMPLES: &str = "Examples:
   gratdiff demo
   gratdiff demo --stations 60 --hours 8 --seed 7 --out big
   gratdiff demo --regional
-  gratdiff demo --live --stations 20";
+  gratdiff demo --live --stations 20
+  gratdiff demo --live --regional";
 
 /// Simulate a network, run the whole pipeline on it, and score the clocks against the truth
 #[derive(Debug, clap::Args)]
@@ -57,7 +58,9 @@ fn add_clocks(series: &mut ClockSeries, time: GpsTime, clocks_m: impl Iterator<I
 /// Runs the command.
 pub fn run(args: &Args) -> anyhow::Result<()> {
     if args.live.is_wanted() {
-        return crate::live::demo::run(&args.live, args.stations.into(), args.seed);
+        let run =
+            if args.regional { crate::live::demo::run_regional } else { crate::live::demo::run };
+        return run(&args.live, args.stations.into(), args.seed);
     }
     let stations = args.stations.into();
     let (layout, air) = match args.regional {

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context as _;
 use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_gnss::products::{Ephemerides, Products};
 use gratdiff_ntrip::{Caster, CasterSettings};
-use gratdiff_simulator::{Scenario, Simulation};
+use gratdiff_simulator::{Air, Layout, Scenario, Simulation};
 use tokio::task::block_in_place;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
@@ -21,6 +22,8 @@ use crate::serve::Streams;
 
 /// The simulation starts this far in the past, so that its ambiguities have settled by now.
 const HEAD_START_S: f64 = 305.0;
+/// A region's stations then need some minutes more to fix theirs against each other.
+const REGIONAL_HEAD_START_S: f64 = 605.0;
 /// Of that past, the network is given one epoch in this many.
 const HEAD_START_STRIDE: u64 = 20;
 const CATCH_UP_WAIT: Duration = Duration::from_secs(3);
@@ -69,10 +72,34 @@ impl Options {
 
 /// Runs a network of `stations`, and one more as its monitor, until it is stopped.
 pub fn run(options: &Options, stations: usize, seed: u64) -> anyhow::Result<()> {
-    let start = host_time().plus_seconds(-HEAD_START_S).rounded_to(1.0);
+    serve(options, simulate(Layout::Global, stations, seed, HEAD_START_S)?, false)
+}
+
+/// The same in a region whose stations are 70 km apart, for the virtual base.
+pub fn run_regional(options: &Options, stations: usize, seed: u64) -> anyhow::Result<()> {
+    let layout = Layout::region_of(stations + 1);
+    let simulation = simulate(layout, stations, seed, REGIONAL_HEAD_START_S)?;
+    serve(options, simulation.with_air(Air::Quiet), true)
+}
+
+fn simulate(layout: Layout, stations: usize, seed: u64, past_s: f64) -> anyhow::Result<Simulation> {
+    let (start, stations) = (host_time().plus_seconds(-past_s).rounded_to(1.0), stations + 1);
     let scenario =
-        Scenario { stations: stations + 1, seed, start, interval_s: 1.0, ..Scenario::default() };
-    let simulation = Simulation::new(scenario).context("cannot simulate this")?;
+        Scenario { stations, layout, seed, start, interval_s: 1.0, ..Scenario::default() };
+    Simulation::new(scenario).context("cannot simulate this")
+}
+
+/// The monitor is no part of the network, so its stream can play a rover.
+fn suggest_rover(monitor: &Station) {
+    if let (Source::Stream(url), Some(at_m)) = (&monitor.source, monitor.rough_position_m()) {
+        let Geodetic { latitude_rad, longitude_rad, height_m } = Geodetic::of(&at_m);
+        let (latitude, longitude) = (latitude_rad.to_degrees(), longitude_rad.to_degrees());
+        let place = format!("{latitude:.5} {longitude:.5} {height_m:.0}");
+        info!(rover = %url, place, "to try RTK, take this rover's stream, and VIRTUAL at its place");
+    }
+}
+
+fn serve(options: &Options, simulation: Simulation, is_regional: bool) -> anyhow::Result<()> {
     let streams = Streams::new(&simulation);
     block_on(async {
         let any_port = SocketAddr::from(([127, 0, 0, 1], 0));
@@ -81,6 +108,7 @@ pub fn run(options: &Options, stations: usize, seed: u64) -> anyhow::Result<()> 
             Context::new(Plan::everything(options.config(&simulation, receivers.address())?))?;
         let service = Service::new(context.clone())?;
         info!(address = %receivers.address(), "serving the stations; all data are simulated");
+        context.plan.config.monitors.iter().filter(|_| is_regional).for_each(suggest_rover);
         tokio::spawn(receivers.run(CancellationToken::new()));
         let world = World { context, simulation, streams };
         world.hand_over_orbits();

@@ -28,6 +28,9 @@ pub fn render(overview: &Overview, samples: &[Sample]) -> String {
     if let Some(words) = region::summary(overview) {
         page.heading("Virtual base").lead(&words);
     }
+    if let Some(map) = region::map(overview) {
+        page.add(map);
+    }
     add_sheet(&mut page, region::sheet(overview));
     add_sheet(&mut page, sheets::streams(overview));
     add_sheet(&mut page, sheets::monitors(report));

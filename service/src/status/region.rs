@@ -1,7 +1,11 @@
 //! The virtual base and the stations behind it.
 
+use std::sync::Arc;
+
+use gratdiff_broadcaster::region::Field;
 use gratdiff_gnss::StationName;
-use gratdiff_plot::Tone;
+use gratdiff_monitor::region::ErrorMap;
+use gratdiff_plot::{Map, Tone};
 use serde::{Deserialize, Serialize};
 
 use super::gather::View;
@@ -25,6 +29,8 @@ pub struct VirtualBase {
     pub frame: Option<String>,
     /// The stations whose atmospheres were in the latest epoch.
     pub stations: Vec<RegionStation>,
+    #[serde(skip)]
+    field: Option<Arc<Field>>,
 }
 
 /// How a station does in the region.
@@ -59,6 +65,7 @@ pub(super) fn read(context: &Context, view: &View) -> Option<VirtualBase> {
         max_distance_km: config.virtual_base.max_distance_km,
         frame: config.virtual_base.frame.map(|frame| frame.to_string()),
         stations: stations.collect(),
+        field: field.clone(),
     })
 }
 
@@ -87,6 +94,14 @@ pub(super) fn summary(overview: &Overview) -> Option<String> {
         words += " For 1 Hz, the stations must send that, and interval-s under [network] be 1.";
     }
     Some(words)
+}
+
+/// The expected error, unless the stations are too far apart to make a region.
+pub(super) fn map(overview: &Overview) -> Option<Map> {
+    let base = overview.virtual_base.as_ref()?;
+    let field =
+        base.field.as_ref().filter(|_| base.stations.iter().any(|one| one.has_neighbour))?;
+    Some(ErrorMap::of(field).figure())
 }
 
 /// The stations that have a neighbour, those in trouble first.

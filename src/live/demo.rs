@@ -23,7 +23,7 @@ use crate::serve::Streams;
 /// The simulation starts this far in the past, so that its ambiguities have settled by now.
 const HEAD_START_S: f64 = 305.0;
 /// A region's stations then need some minutes more to fix theirs against each other.
-const REGIONAL_HEAD_START_S: f64 = 605.0;
+const REGIONAL_HEAD_START_S: f64 = 565.0;
 /// Of that past, the network is given one epoch in this many.
 const HEAD_START_STRIDE: u64 = 20;
 const CATCH_UP_WAIT: Duration = Duration::from_secs(3);

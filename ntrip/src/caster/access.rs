@@ -24,12 +24,16 @@ pub struct Visitor {
     pub connected: Duration,
     /// How much of the stream it has been sent.
     pub sent_bytes: u64,
-    /// The latitude and longitude that it last sent to a personal mountpoint, in millionths of a
-    /// degree. They are personal data: show them only where the operator has asked for that.
-    pub place_microdeg: Option<[i32; 2]>,
+    pub(super) place_microdeg: Option<[i32; 2]>,
 }
 
 impl Visitor {
+    /// The latitude and longitude that it last sent to a personal mountpoint. They are personal
+    /// data: show them only where the operator has asked for that.
+    pub fn place_deg(&self) -> Option<[f64; 2]> {
+        self.place_microdeg.map(|place| place.map(|microdeg| f64::from(microdeg) / 1e6))
+    }
+
     pub(super) fn at(address: SocketAddr) -> Self {
         Self {
             address: SocketAddr::new(address.ip().to_canonical(), address.port()),

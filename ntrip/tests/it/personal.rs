@@ -77,7 +77,7 @@ async fn each_client_gets_its_own_stream_wherever_it_puts_its_position() {
         }
     })
     .await;
-    assert_eq!(rig.caster.clients()[2].place_microdeg, Some([-1_000_000, 5_000_000]));
+    assert_eq!(rig.caster.clients()[2].place_deg(), Some([-1.0, 5.0]));
     mover.refuse("Come back.".into());
     let mut rest = String::new();
     soon(in_stream.read_to_string(&mut rest)).await.unwrap();

@@ -28,17 +28,13 @@ pub struct Client {
     pub place_deg: Option<[f64; 2]>,
 }
 
-pub(crate) fn place_deg(visitor: &Visitor) -> Option<[f64; 2]> {
-    visitor.place_microdeg.map(|place| place.map(|microdeg| f64::from(microdeg) / 1e6))
-}
-
 /// The status asks for no login, so by default only one on loopback says who the clients are.
 pub(super) fn list(context: &Context) -> Vec<Client> {
     let is_local = context.plan.http.ip().to_canonical().is_loopback();
     let named = context.config().caster.name_clients.unwrap_or(is_local);
     let placed = named && context.plan.config.virtual_base.show_positions;
     let client = |visitor: Visitor| Client {
-        place_deg: place_deg(&visitor).filter(|_| placed),
+        place_deg: visitor.place_deg().filter(|_| placed),
         mountpoint: visitor.mountpoint,
         user: visitor.user.filter(|_| named),
         address: named.then_some(visitor.address),

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use gratdiff_broadcaster::region::Field;
-use gratdiff_gnss::StationName;
 use gratdiff_monitor::region::ErrorMap;
 use gratdiff_plot::{Map, Tone};
 use serde::{Deserialize, Serialize};
@@ -13,7 +12,7 @@ use super::overview::Overview;
 use super::sheets::Sheet;
 use super::units::length;
 use crate::live::Context;
-use crate::live::region::watch::{LEAST_FIXED_SHARE, MOST_ERROR_M};
+pub use crate::live::region::RegionStation;
 
 /// What the mountpoint `VIRTUAL` serves.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,39 +32,16 @@ pub struct VirtualBase {
     field: Option<Arc<Field>>,
 }
 
-/// How a station does in the region.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct RegionStation {
-    /// Its name.
-    pub name: StationName,
-    /// Whether another station is near enough to fix against.
-    pub has_neighbour: bool,
-    /// Its satellites whose ambiguities can be fixed.
-    pub tracks: usize,
-    /// How many of them are.
-    pub fixed_tracks: usize,
-    /// By how much the other stations miss its phases.
-    pub leave_one_out_m: Option<f64>,
-}
-
 pub(super) fn read(context: &Context, view: &View) -> Option<VirtualBase> {
     let (config, field) = (&context.plan.config, context.field());
-    let stations = field.iter().flat_map(|field| field.stations()).map(|one| RegionStation {
-        name: one.name,
-        has_neighbour: one.has_neighbour,
-        tracks: one.tracks,
-        fixed_tracks: one.fixed_tracks,
-        leave_one_out_m: one.leave_one_out_m,
-    });
     let intervals_s = view.activity.streams.values().filter_map(|log| log.epochs.interval_s());
     context.serves_virtual().then(|| VirtualBase {
         interval_s: view.activity.interval_s(config.network.interval_s),
         stations_interval_s: gratdiff_algebra::median::median(intervals_s),
         max_distance_km: config.virtual_base.max_distance_km,
         frame: config.virtual_base.frame.map(|frame| frame.to_string()),
-        stations: stations.collect(),
-        field: field.clone(),
+        stations: RegionStation::all(context),
+        field,
     })
 }
 
@@ -108,8 +84,7 @@ pub(super) fn map(overview: &Overview) -> Option<Map> {
 pub(super) fn sheet(overview: &Overview) -> Sheet {
     let stations = overview.virtual_base.iter().flat_map(|base| &base.stations);
     let rows = stations.filter(|one| one.has_neighbour).map(|one| {
-        let is_poor = (one.fixed_tracks as f64) < LEAST_FIXED_SHARE * one.tracks as f64
-            || one.leave_one_out_m.is_some_and(|error_m| error_m > MOST_ERROR_M);
+        let is_poor = one.is_unfixed() || one.is_rough();
         let cells = vec![
             one.name.to_string(),
             format!("{} of {}", one.fixed_tracks, one.tracks),

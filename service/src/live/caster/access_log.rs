@@ -19,7 +19,6 @@ use tracing::{info, warn};
 use crate::live::Context;
 use crate::live::throttle::Throttle;
 use crate::live::writes::WriteWatch;
-use crate::status::clients::place_deg;
 
 const VERSION: u32 = 1;
 const LINES_AT_ONCE: usize = 1024;
@@ -58,7 +57,7 @@ fn line(Access { time, visitor, outcome, .. }: &Access, shows_place: bool) -> St
         agent: &visitor.agent,
         connected_s: visitor.connected.as_secs(),
         sent_bytes: visitor.sent_bytes,
-        place_deg: place_deg(visitor).filter(|_| shows_place),
+        place_deg: visitor.place_deg().filter(|_| shows_place),
     };
     serde_json::to_string(&line).unwrap_or_default() + "\n"
 }

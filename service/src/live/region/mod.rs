@@ -13,6 +13,7 @@ mod exchange;
 mod fields;
 pub mod mountpoints;
 mod nearest;
+mod quality;
 pub mod watch;
 
 use std::collections::BTreeMap;
@@ -28,6 +29,7 @@ use self::client::Client;
 pub use self::exchange::Exchange;
 pub use self::fields::Fields;
 pub use self::nearest::{Relays, keep_relaying};
+pub use self::quality::RegionStation;
 use super::{Context, Role, is_fresh, lock};
 
 /// What the tasks of the region share.

@@ -178,3 +178,6 @@ pub async fn keep_relaying(context: Arc<Context>) {
         context.region.relays.review(&context, Instant::now());
     }
 }
+
+#[cfg(test)]
+mod tests;

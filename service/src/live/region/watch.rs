@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use gratdiff_broadcaster::region::StationQuality;
 use metrics::gauge;
 
+use super::RegionStation;
 use crate::live::activity::Activity;
 use crate::live::status::Snapshot;
 use crate::live::{Context, Trouble, is_fresh, lock};
@@ -20,9 +20,6 @@ pub const CAUSES: &[&str] = &[DENIED, MISSING, UNFIXED, ROUGH, SKIPPING];
 const MINUTE: Duration = Duration::from_secs(60);
 /// A network that is sparser than this was not built for RTK, and has no trouble if it cannot give it.
 const DENSE_M: f64 = 150e3;
-pub const LEAST_FIXED_SHARE: f64 = 0.5;
-/// A quarter of a cycle, at which rovers stop fixing.
-pub const MOST_ERROR_M: f64 = 0.05;
 
 /// Since when each condition has held that becomes a trouble only if it lasts.
 #[derive(Default)]
@@ -37,7 +34,7 @@ pub fn troubles(
     let mut found: Vec<_> = denied(context).map(|trouble| (trouble, Duration::ZERO)).collect();
     if context.serves_virtual() {
         found.extend(missing(context, snapshot, activity).map(|trouble| (trouble, MINUTE)));
-        found.extend(quality(&context.field().map(|field| field.stations()).unwrap_or_default()));
+        found.extend(quality(&RegionStation::all(context)));
         let skipped = lock(&context.region.skipped_at).filter(|&at| now - at < MINUTE);
         found.extend(skipped.map(|_| (skipping(), Duration::ZERO)));
     }
@@ -97,14 +94,14 @@ fn missing(
     })
 }
 
-fn quality(stations: &[StationQuality]) -> Vec<(Trouble, Duration)> {
-    let is_dense = |one: &&StationQuality| {
+fn quality(stations: &[RegionStation]) -> Vec<(Trouble, Duration)> {
+    let is_dense = |one: &&RegionStation| {
         let mut others = stations.iter().filter(|other| other.name != one.name);
         others.any(|other| (other.position_m - one.position_m).norm() <= DENSE_M)
     };
     let mut found = Vec::new();
     for one in stations.iter().filter(is_dense) {
-        if (one.fixed_tracks as f64) < LEAST_FIXED_SHARE * one.tracks as f64 {
+        if one.is_unfixed() {
             let what = "Under half of its satellites are fixed against its neighbours, so rovers \
                         near it fix slowly.";
             let remedy = "Check its coordinates, its antenna and its view of the sky. If all \
@@ -112,7 +109,7 @@ fn quality(stations: &[StationQuality]) -> Vec<(Trouble, Duration)> {
                           hear each other's atmospheres: see their status.";
             found.push((Trouble::new(UNFIXED, one.name.as_str(), what, remedy), 15 * MINUTE));
         }
-        if one.leave_one_out_m.is_some_and(|error_m| error_m > MOST_ERROR_M) {
+        if one.is_rough() {
             let what = "Its neighbours miss its phases by over 5 cm, so rovers near it fix less \
                         often, and may fix wrongly.";
             let remedy = "If it alone has this, check its coordinates and antenna. Otherwise the \
@@ -134,7 +131,7 @@ fn skipping() -> Trouble {
 
 /// A station without a neighbour can fix nothing, and has no series.
 pub fn gauges(context: &Context) {
-    let stations = context.field().map(|field| field.stations()).unwrap_or_default();
+    let stations = RegionStation::all(context);
     if context.serves_virtual() {
         gauge!("gratdiff_virtual_stations").set(stations.len() as f64);
     }
@@ -152,6 +149,23 @@ pub fn gauges(context: &Context) {
 mod tests {
     use super::*;
     use crate::live::fixtures::{context, name, solution};
+
+    #[test]
+    fn poor_figures_are_troubles_only_where_stations_are_close() {
+        let station = |(text, y_m, fixed_tracks, error_m)| RegionStation {
+            name: name(text),
+            position_m: gratdiff_gnss::Vec3::new(6.4e6, y_m, 0.0),
+            has_neighbour: true,
+            tracks: 20,
+            fixed_tracks,
+            leave_one_out_m: Some(error_m),
+        };
+        let rows =
+            [("A", 0.0, 10, 0.05), ("B", 7e4, 9, 0.01), ("C", 14e4, 20, 0.06), ("D", 4e5, 0, 1.0)];
+        let found = quality(&rows.map(station));
+        let found: Vec<_> = found.iter().map(|one| (one.0.cause, &*one.0.subject)).collect();
+        assert_eq!(found, [(UNFIXED, "B"), (ROUGH, "C")]);
+    }
 
     #[test]
     fn a_station_whose_atmosphere_stays_away_for_a_minute_is_a_trouble() {

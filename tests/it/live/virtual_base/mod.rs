@@ -1,7 +1,7 @@
 //! `VIRTUAL` and `NEAREST` on a simulated region of real processes. One run serves all checks.
 
 mod network;
-mod permissions;
+mod operator;
 
 use std::collections::BTreeMap;
 use std::fs;

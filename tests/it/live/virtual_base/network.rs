@@ -20,7 +20,7 @@ use crate::live::{eventually, only, scratch};
 
 /// Its middle station is the rover, and no part of the network.
 const SIMULATE: &str = "simulate --out . --stations 8 --region 52,5,60 --systems GRE \
-                        --hours 0.5 --interval 30 --slips 0 --from 2025-01-06";
+                        --hours 0.8 --interval 30 --slips 0 --from 2025-01-06";
 pub const ROVER: &str = "S000";
 /// The network has no SP3 file. A process that waits for the CPU is not late.
 const CONFIG: &str = r#"

@@ -26,21 +26,28 @@ pub fn encode(station_id: u16, time: GpsTime, text: &str) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
-    use rtcm_rs::Message;
+    use gratdiff_testkit::{python, stdout_of};
 
     use super::*;
 
+    const READ: &str = "import sys, pyrtcm\n\
+        for text in sys.argv[1:]:\n \
+        m = pyrtcm.RTCMReader.parse(bytes.fromhex(text))\n \
+        print(m.identity, m.DF003, m.DF051, m.DF052, m.DF138, m.DF139, m.DF140[:1] == 'H')";
+
     #[test]
-    fn rtcm_rs_reads_it_and_long_text_is_cut_between_letters() {
+    fn pyrtcm_reads_it_and_long_text_is_cut_between_letters() {
         let time = "2021-01-01T00:01:18".parse().unwrap();
-        for (text, kept) in [("Höfn".into(), 4), ("a".repeat(300), 127), ("語".repeat(99), 85)] {
-            let text: String = text;
-            let Message::Msg1029(read) = crate::library::parse(&encode(7, time, &text)) else {
-                panic!("{text}")
-            };
-            let said = (read.modified_julian_day_number, read.seconds_of_day_s);
-            assert_eq!((read.reference_station_id, said), (7, (59_215, 60)));
-            assert_eq!(*read.text_str, text.chars().take(kept).collect::<String>());
-        }
+        let hex = ["Höfn".into(), "H".repeat(300), "語".repeat(99)].map(|text: String| {
+            let sent = frame::frames(&encode(4000, time, &text)).next().unwrap();
+            sent.with_station_id(7)
+                .bytes()
+                .iter()
+                .map(|byte| format!("{byte:02x}"))
+                .collect::<String>()
+        });
+        let lengths = ["4 5 True", "127 127 True", "85 255 False"];
+        let expected = lengths.map(|lengths| format!("1029 7 59215 60 {lengths}\n")).concat();
+        assert_eq!(stdout_of(python().args(["-c", READ]).args(hex)), expected);
     }
 }

@@ -38,7 +38,8 @@ fn positions_are_shown_when_the_operator_asks_and_the_status_tells_how_to_get_1_
     let folder = &scratch("live-positions");
     let keys = "caster.access-log = 'access.jsonl'\nvirtual-base.show-positions = true\n";
     fs::write(folder.join("gratdiff.toml"), format!("{CONFIG}{keys}")).unwrap();
-    let mut process = Process::service(folder, "run", &[&["run", "--roles", "agent,broadcast"]]);
+    let (_server, url) = Process::nats(folder, "nats", &[]);
+    let mut process = Process::service(folder, "broadcast", &[&["broadcast", "--nats", &url]]);
     let caster = process.address("corrections");
     let _client = Client::connect(&caster, "VIRTUAL", "$GPGGA,,5230,N,00515,W,1\n");
     let status: Value = serde_json::from_str(&process.get("/status.json").1).unwrap();

@@ -1,7 +1,9 @@
 //! Random numbers that follow from a key, and random functions of time.
 
+use std::convert::Infallible;
+
 use gratdiff_gnss::{GpsTime, Sat};
-use rand::{Rng, RngCore};
+use rand::{Rng, RngExt, TryRng};
 use rand_distr::StandardNormal;
 
 /// A random walk returns to its centre over 2^17 s, about a day and a half.
@@ -12,20 +14,22 @@ const OCTAVES: u32 = 17;
 #[derive(Clone, Copy, Debug)]
 pub struct Random(u64);
 
-impl RngCore for Random {
-    fn next_u64(&mut self) -> u64 {
+impl TryRng for Random {
+    type Error = Infallible;
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
+        Ok(mixed ^ mixed >> 31)
     }
 
-    fn next_u32(&mut self) -> u32 {
-        (self.next_u64() >> 32) as u32
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok((self.next_u64() >> 32) as u32)
     }
 
-    fn fill_bytes(&mut self, bytes: &mut [u8]) {
-        rand::rand_core::impls::fill_bytes_via_next(self, bytes);
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        rand::rand_core::utils::fill_bytes_via_next_word(bytes, || self.try_next_u64())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use gratdiff_gnss::observation::SignalObservation;
 use gratdiff_gnss::{Sat, Signal};
-use rand::Rng;
+use rand::RngExt;
 
 use crate::random::Random;
 use crate::{Scenario, SignalBias};

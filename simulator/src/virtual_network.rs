@@ -8,7 +8,7 @@ use std::time::Duration;
 use gratdiff_broadcaster::{Agreed, Broadcaster, BroadcasterSettings};
 use gratdiff_node_agent::{Action, Agent, AgentSettings};
 use gratdiff_wire::{Round, Solution, StationModel};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// How every link behaves. Each message draws its own fate, so losses are one-sided.

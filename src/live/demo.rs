@@ -138,7 +138,7 @@ impl World {
             sleep(POLL).await;
         }
         let mut ephemerides = Vec::new();
-        for count in 0_u64.. {
+        for count in 0..u64::MAX {
             let mut step = block_in_place(|| self.simulation.next_epoch());
             if !step.orbit_files.is_empty() {
                 self.hand_over_orbits();

@@ -73,8 +73,8 @@ pub fn encode<T: Serialize>(kind: Kind, message: &T) -> Result<Bytes, Refusal> {
 }
 
 pub(crate) fn encode_numbered<T: Serialize>(kind: u8, message: &T) -> Result<Bytes, Refusal> {
-    let header = vec![MAGIC[0], MAGIC[1], VERSION, kind];
-    let bytes = postcard::to_extend(message, header).map_err(malformed)?;
+    let mut bytes = vec![MAGIC[0], MAGIC[1], VERSION, kind];
+    postcard::to_extend(message, &mut bytes).map_err(malformed)?;
     if bytes.len() > MAX_MESSAGE_BYTES {
         return Err(Refusal::TooLarge(bytes.len()));
     }

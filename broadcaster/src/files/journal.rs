@@ -101,7 +101,7 @@ impl Journal {
     }
 
     pub fn append(&mut self, entry: &Entry) -> io::Result<()> {
-        let bytes = postcard::to_stdvec(entry).map_err(io::Error::other)?;
+        let bytes = postcard::to_vec(entry).map_err(io::Error::other)?;
         let length = u32::try_from(bytes.len()).ok().filter(|&length| length <= MAX_RECORD_BYTES);
         let length = length.ok_or_else(|| io::Error::other("an epoch is too large to keep"))?;
         self.last = Some(entry.time);

@@ -34,8 +34,9 @@ pub(super) fn split(path: &Path) -> (&Path, Option<&Path>) {
 
 /// Index and name of each member, without folders and the resource forks that macOS adds.
 fn files<R: Read + Seek>(archive: &ZipArchive<R>) -> Vec<(usize, PathBuf)> {
-    (0..archive.len())
-        .filter_map(|index| Some((index, archive.name_for_index(index)?)))
+    std::iter::zip(archive.file_names(), archive.file_names_raw())
+        .map(|(name, raw)| name.unwrap_or_else(|_| String::from_utf8_lossy(raw)))
+        .enumerate()
         .filter(|(_, name)| !name.ends_with('/') && !name.starts_with("__MACOSX/"))
         // Relative, so that joining it to the archive's path never leads to another file.
         .map(|(index, name)| (index, PathBuf::from(name.trim_start_matches('/'))))

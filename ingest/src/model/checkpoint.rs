@@ -27,8 +27,8 @@ pub enum CheckpointError {
 impl Modeller {
     /// Everything that the next epoch depends on, apart from the settings.
     pub fn checkpoint(&self) -> Vec<u8> {
-        let head = [MAGIC.as_slice(), &[VERSION]].concat();
-        let mut bytes = postcard::to_extend(&(&self.name, &self.memory), head)
+        let mut bytes = [MAGIC.as_slice(), &[VERSION]].concat();
+        postcard::to_extend(&(&self.name, &self.memory), &mut bytes)
             .expect("plain data always serialises into a vector");
         bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
         bytes

@@ -53,7 +53,7 @@ impl Metadata<'_> {
     fn of_antenna(&self) -> Option<(String, bool)> {
         let used = antenna_text(self.antenna());
         let said = (self.said.antenna.as_str(), self.said.radome.as_str());
-        let stated = Some(antenna_text(said)).filter(|_| !said.0.is_empty());
+        let stated = (!said.0.is_empty()).then(|| antenna_text(said));
         let listed = self.site.and_then(|site| site.antenna(self.time)).map(antenna_text);
         if self.settings.antenna.is_some() {
             return overruled("antenna", &used, stated, listed, |other| *other != used);

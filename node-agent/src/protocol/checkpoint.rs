@@ -32,11 +32,9 @@ pub enum CheckpointError {
 }
 
 pub(crate) fn encode(station: &StationName, state: &AgentState) -> Vec<u8> {
-    let head = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-    // Writing plain data to a vector cannot fail; if it did, the checksum would be of no checkpoint.
-    let mut bytes =
-        postcard::to_extend(&(station, state, SHIFT_VERSION, &state.blocks.shift), head)
-            .unwrap_or_default();
+    let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+    postcard::to_extend(&(station, state, SHIFT_VERSION, &state.blocks.shift), &mut bytes)
+        .expect("plain data always serialises into a vector");
     bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
     bytes
 }

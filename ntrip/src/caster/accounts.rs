@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use argon2::password_hash::{Output, PasswordHashString, SaltString};
+use argon2::password_hash::phc::{Output, PasswordHash};
 use argon2::{Algorithm, Argon2, Params, PasswordHasher, PasswordVerifier};
 use tokio::sync::Semaphore;
 
@@ -28,8 +28,7 @@ fn random_salt() -> [u8; 16] {
 
 /// The Argon2id hash of a password with a fresh salt, in the form that [`Account::new`] takes.
 pub fn hash_password(password: &str) -> String {
-    let salt = SaltString::encode_b64(&random_salt()).expect("16 bytes make a salt");
-    let hash = Argon2::default().hash_password(password.as_bytes(), &salt);
+    let hash = Argon2::default().hash_password_with_salt(password.as_bytes(), &random_salt());
     hash.expect("the default parameters are valid").to_string()
 }
 
@@ -37,7 +36,7 @@ pub fn hash_password(password: &str) -> String {
 #[derive(Clone)]
 pub struct Account {
     user: String,
-    hash: PasswordHashString,
+    hash: PasswordHash,
     /// A quick digest of the password, once it has been seen to be right. Without it, thousands of
     /// rovers that share a login would take minutes to return after an outage.
     verified: Arc<OnceLock<Output>>,
@@ -48,11 +47,11 @@ pub struct Account {
 impl Account {
     /// A user whose password has this hash.
     pub fn new(user: impl Into<String>, password_hash: &str) -> Result<Self, BadHash> {
-        let hash = PasswordHashString::new(password_hash.trim()).map_err(|_| BadHash)?;
+        let hash = PasswordHash::new(password_hash.trim()).map_err(|_| BadHash)?;
         let affordable = |params: Params| params.m_cost() <= MAX_HASH_MEMORY_KIB;
-        let usable = Algorithm::try_from(hash.algorithm()).is_ok()
-            && Params::try_from(&hash.password_hash()).is_ok_and(affordable)
-            && hash.hash().is_some();
+        let usable = Algorithm::try_from(hash.algorithm.as_str()).is_ok()
+            && Params::try_from(&hash).is_ok_and(affordable)
+            && hash.hash.is_some();
         let (user, verified) = (user.into(), Arc::default());
         let account = Self { user, hash, verified, mountpoints: None, max_connections: usize::MAX };
         usable.then_some(account).ok_or(BadHash)
@@ -81,7 +80,7 @@ impl fmt::Debug for Account {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Proof {
     pub(super) user: String,
-    hash: PasswordHashString,
+    hash: PasswordHash,
 }
 
 pub(super) struct Accounts {
@@ -176,7 +175,7 @@ impl Accounts {
         let hash = account.unwrap_or(anyone).hash.clone();
         let check = tokio::task::spawn_blocking(move || {
             let _held_even_if_the_client_left = permit;
-            Argon2::default().verify_password(password.as_bytes(), &hash.password_hash()).is_ok()
+            Argon2::default().verify_password(password.as_bytes(), &hash).is_ok()
         });
         let (Ok(true), Some(account)) = (check.await, account) else { return false };
         let _ = account.verified.set(digest);

@@ -11,7 +11,7 @@ mod product;
 mod weights;
 
 use nalgebra::DMatrix;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub use fastest::{Spectrum, fastest_mixing};

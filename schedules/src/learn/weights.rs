@@ -1,7 +1,7 @@
 //! One layer in training: masked weights, their exponentiated-gradient step, and the
 //! Sinkhorn-Knopp scaling that keeps them doubly stochastic.
 
-use rand::Rng;
+use rand::{Rng, RngExt};
 
 use super::laplacian::Laplacian;
 use crate::Graph;

@@ -62,8 +62,9 @@ fn to_bytes(context: &Context) -> Vec<u8> {
         ephemerides: all.satellites().flat_map(of_satellite).filter_map(record).collect(),
         orbits: context.shelf.latest_epoch(now).map(|time| (time, products.orbits.arrivals())),
     };
-    postcard::to_extend(&stored, [MAGIC.as_slice(), &[VERSION]].concat())
-        .expect("plain data always serialises into a vector")
+    let mut bytes = [MAGIC.as_slice(), &[VERSION]].concat();
+    postcard::to_extend(&stored, &mut bytes).expect("plain data always serialises into a vector");
+    bytes
 }
 
 fn from_bytes(bytes: &[u8]) -> anyhow::Result<Stored> {

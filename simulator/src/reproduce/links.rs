@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use gratdiff_schedules::{Graph, Layer, Schedule, metropolis};
-use rand::{Rng, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// The share of rounds in which links fail.

@@ -9,7 +9,7 @@ use gratdiff_gnss::Vec3;
 use gratdiff_gnss::geodesy::{Geodetic, azimuth_elevation_rad};
 use gratdiff_node_agent::diffusion::{Term, Unknown};
 use nalgebra::{DMatrix, DVector};
-use rand::Rng;
+use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
 /// The noise of a code observation.

@@ -57,7 +57,7 @@ fn serve(runtime: &Runtime) -> String {
         }
         let ([good, msm3, stalls], mut encoder) = (streams, StreamEncoder::new(0));
         let first = host_time().rounded_to(1.0);
-        for second in 1_u32.. {
+        for second in 1..u32::MAX {
             let due = first.plus_seconds(second.into());
             tokio::time::sleep(Duration::from_secs_f64(due.seconds_since(host_time()).max(0.0)))
                 .await;

@@ -49,7 +49,7 @@ mod tests {
             let block = |bit: u32| [if pattern >> bit & 1 == 1 { 1.5 } else { 0.0 }; 100];
             let term: Term =
                 Term { couplings: (0..6).flat_map(block).collect(), ..Term::default() };
-            let bytes = postcard::to_stdvec(&term).unwrap();
+            let bytes = postcard::to_vec(&term).unwrap();
             assert_eq!(postcard::from_bytes(&bytes), Ok(term));
             assert!(bytes.len() < 400 * u32::count_ones(pattern) as usize + 30);
         }
@@ -59,6 +59,6 @@ mod tests {
     fn a_few_bytes_cannot_claim_gigabytes() {
         let empty: [u8; 0] = [];
         let claim = ([&empty[..]; 4], &[[0, u32::MAX]][..], &empty[..]);
-        assert!(postcard::from_bytes::<Term>(&postcard::to_stdvec(&claim).unwrap()).is_err());
+        assert!(postcard::from_bytes::<Term>(&postcard::to_vec(&claim).unwrap()).is_err());
     }
 }

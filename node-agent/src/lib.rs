@@ -31,5 +31,6 @@ pub use protocol::agent::{Action, Agent, AgentSettings, Rule};
 pub use protocol::central::Central;
 pub use protocol::checkpoint::CheckpointError;
 pub use protocol::lockstep::{Lockstep, Models};
+pub use protocol::quorum::DeadStations;
 pub use protocol::roster::{Roster, RosterError};
 pub use tuning::Tuning;

@@ -95,6 +95,11 @@ impl VirtualNetwork {
         self.nodes.iter().filter_map(|node| node.agent.as_ref())
     }
 
+    /// The agent at a place, if it lives.
+    pub fn agent_mut(&mut self, place: usize) -> Option<&mut Agent> {
+        self.nodes[place].agent.as_mut()
+    }
+
     /// Cuts these places off from the rest and the broadcaster. An empty list heals the network.
     pub fn partition(&mut self, cut_off: &[usize]) {
         for (place, node) in self.nodes.iter_mut().enumerate() {

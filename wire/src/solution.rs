@@ -20,7 +20,7 @@ pub struct Solution {
     pub founded: GpsTime,
     /// How many agents were heard, directly or through others, this one included.
     pub agents_heard: u32,
-    /// How many agents the network is configured to have.
+    /// How many agents the network is configured to have, less those that have long been dead.
     pub agents_configured: u32,
     /// Every satellite that the network saw, sorted.
     pub clocks: Vec<SatClock>,

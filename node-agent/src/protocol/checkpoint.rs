@@ -4,8 +4,9 @@
 //! in postcard, and a CRC-32 of all that. A change to anything in [`AgentState`] needs a new version
 //! and a migration from this one.
 //!
-//! After the state comes the block of the network's shift, behind a version byte of its own. Releases
-//! without that block pass over it, and it starts afresh where it is missing or of another version.
+//! After the state come the block of the network's shift and then the quorum's absent stations, each
+//! behind a version byte of its own. Releases without them pass over them, and each starts afresh where
+//! it is missing or of another version.
 
 use crc::{CRC_32_ISCSI, Crc};
 use gratdiff_gnss::StationName;
@@ -15,6 +16,7 @@ use crate::protocol::estimator::AgentState;
 const MAGIC: &[u8; 8] = b"GRATDAGT";
 const VERSION: u16 = 1;
 const SHIFT_VERSION: u8 = 1;
+const QUORUM_VERSION: u8 = 1;
 const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
 
 /// Why a checkpoint cannot be used.
@@ -33,7 +35,8 @@ pub enum CheckpointError {
 
 pub(crate) fn encode(station: &StationName, state: &AgentState) -> Vec<u8> {
     let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-    postcard::to_extend(&(station, state, SHIFT_VERSION, &state.blocks.shift), &mut bytes)
+    let added = (SHIFT_VERSION, &state.blocks.shift, QUORUM_VERSION, &state.quorum);
+    postcard::to_extend(&(station, state, added), &mut bytes)
         .expect("plain data always serialises into a vector");
     bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
     bytes
@@ -53,7 +56,12 @@ pub(crate) fn decode(station: &StationName, bytes: &[u8]) -> Result<AgentState, 
     let ((owner, mut state), rest): ((StationName, AgentState), _) =
         postcard::take_from_bytes(body).map_err(|_| CheckpointError::Damaged)?;
     if let [SHIFT_VERSION, rest @ ..] = rest {
-        state.blocks.shift = postcard::from_bytes(rest).map_err(|_| CheckpointError::Damaged)?;
+        let (shift, rest) =
+            postcard::take_from_bytes(rest).map_err(|_| CheckpointError::Damaged)?;
+        state.blocks.shift = shift;
+        if let [QUORUM_VERSION, rest @ ..] = rest {
+            state.quorum = postcard::from_bytes(rest).map_err(|_| CheckpointError::Damaged)?;
+        }
     }
     if owner != *station {
         return Err(CheckpointError::Station(owner));

@@ -5,4 +5,5 @@ pub(crate) mod central;
 pub(crate) mod checkpoint;
 pub(crate) mod estimator;
 pub(crate) mod lockstep;
+pub(crate) mod quorum;
 pub(crate) mod roster;

@@ -71,7 +71,14 @@ impl Roster {
             position_m.unwrap_or_default().map(|along_m| (along_m / 1e3).round() as i32).into()
         };
         let order = regions::order(&stations.iter().map(place).collect::<Vec<_>>());
-        let stations: Vec<_> = order.into_iter().map(|index| stations[index].0.clone()).collect();
+        Self::in_order(order.into_iter().map(|index| stations[index].0.clone()).collect())
+    }
+
+    /// The same, from the [`stations`](Self::stations) of such a roster.
+    pub fn in_order(stations: Vec<StationName>) -> Result<Self, RosterError> {
+        if stations.is_empty() || stations.len() > MAX_AGENTS {
+            return Err(RosterError::Size(stations.len()));
+        }
         let schedule = overlay::exact(stations.iter().map(ToString::to_string).collect());
         let mut roster = Self::assemble(stations, schedule)?;
         let mut values = probe(roster.len());
@@ -160,7 +167,8 @@ impl Roster {
         self.stations.len()
     }
 
-    pub(crate) fn has_prescribed_links(&self) -> bool {
+    /// Whether its schedule was given to it.
+    pub fn has_prescribed_links(&self) -> bool {
         self.equals.is_empty()
     }
 

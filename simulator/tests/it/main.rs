@@ -7,6 +7,7 @@ mod ground;
 mod late_streams;
 mod live;
 mod lockstep;
+mod membership;
 mod mixed_intervals;
 mod outages;
 mod refusals;

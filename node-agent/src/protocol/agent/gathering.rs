@@ -26,6 +26,10 @@ pub(super) struct Peers {
 }
 
 impl Peers {
+    pub fn with_silent(silent: impl Iterator<Item = usize>) -> Self {
+        Self { silent: silent.collect(), ..Self::default() }
+    }
+
     pub fn heard(&mut self, peer: usize, time: GpsTime) {
         self.revive(peer);
         self.latest.insert(peer, time);

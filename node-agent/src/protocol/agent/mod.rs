@@ -7,6 +7,7 @@ mod exchange;
 mod gathering;
 mod latency;
 mod mailbox;
+mod membership;
 mod notices;
 mod rounds;
 mod settings;
@@ -25,10 +26,10 @@ pub use settings::{AgentSettings, Rule};
 use self::gathering::Peers;
 use self::latency::Latency;
 use self::mailbox::{Mailbox, Own, Punctuality};
+use self::membership::NextRoster;
 use self::notices::{NOTICE, Notices};
 use self::rounds::Open;
 use self::waiting::Starting;
-use crate::Roster;
 use crate::integrity::audit::Auditor;
 use crate::protocol::checkpoint::{self, CheckpointError};
 use crate::protocol::estimator::Estimator;
@@ -56,7 +57,7 @@ pub enum Action {
 #[derive(Debug)]
 pub struct Agent {
     settings: AgentSettings,
-    next_roster: Option<Arc<Roster>>,
+    next_roster: Option<NextRoster>,
     estimator: Estimator,
     auditor: Auditor,
     mailbox: Mailbox,
@@ -133,6 +134,7 @@ impl Agent {
     ) -> Vec<Action> {
         let mut actions: Vec<Action> =
             rounds.into_iter().filter_map(|round| self.receive(round, now)).collect();
+        self.shun(&mut actions);
         actions.extend(self.on_timer(now));
         actions
     }
@@ -196,6 +198,7 @@ impl Agent {
         while (self.open.is_some() || self.start_epoch(now, &mut actions))
             && self.advance(now, &mut actions)
         {}
+        self.shun(&mut actions);
         actions
     }
 
@@ -207,11 +210,6 @@ impl Agent {
 
     pub(crate) fn is_in_an_epoch(&self) -> bool {
         self.open.is_some()
-    }
-
-    /// Changes the network's stations from the next epoch on. Agents may do so at different epochs.
-    pub fn set_roster(&mut self, roster: Arc<Roster>) {
-        self.next_roster = Some(roster);
     }
 
     /// The peers whose messages did not come in time since the last call, once for each message.

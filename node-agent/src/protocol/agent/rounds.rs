@@ -9,7 +9,7 @@ use gratdiff_wire::round::Body;
 use gratdiff_wire::{Fault, FaultKind, Round};
 
 use super::exchange::Exchange;
-use super::gathering::{Gathering, Input, Peers, View};
+use super::gathering::{Gathering, Input, View};
 use super::mailbox::Own;
 use super::{Action, Agent, KEPT_EPOCHS, MAX_NOTES, Rule};
 use crate::blocks::interface::Node;
@@ -31,6 +31,8 @@ pub(super) struct Open {
     gathering: Gathering,
     /// Peers that were silent when the scalar rule began. The agent keeps their share of its tracker.
     left_out: BTreeSet<usize>,
+    /// The agents in the last mixture, one bit for each place.
+    heard: Vec<u8>,
 }
 
 impl Open {
@@ -52,15 +54,7 @@ impl Open {
 impl Agent {
     /// Opens the next epoch, if there is one and it need not wait.
     pub(super) fn start_epoch(&mut self, now: Duration, actions: &mut Vec<Action>) -> bool {
-        if let Some(roster) = self
-            .next_roster
-            .take()
-            .filter(|roster| roster.schedule() != self.settings.roster.schedule())
-        {
-            (self.settings.roster, self.peers) = (roster, Peers::default());
-            self.mailbox.forget_peers();
-            self.notices.forget_peers();
-        }
+        self.take_up_roster();
         let starting = self.starting.take();
         let Some(place) = self.settings.roster.place(&self.settings.station) else { return false };
         let prescribed = self.settings.roster.has_prescribed_links();
@@ -100,6 +94,7 @@ impl Agent {
             exchange,
             gathering: self.gathering(0, models_due, now),
             left_out: BTreeSet::new(),
+            heard: Vec::new(),
         };
         self.send_latest(&open, actions);
         self.open = Some(open);
@@ -216,6 +211,7 @@ impl Agent {
                 exchange.push(Body::Summary(summary));
                 return true;
             }
+            open.heard.clone_from(&summary.agents);
             exchange.solve(&summary, &self.settings.tuning);
             if self.settings.rule == Rule::Curvature
                 || !exchange.begin_scalar(&summary, roster.is_exact())
@@ -250,10 +246,9 @@ impl Agent {
             Default::default()
         };
         opened.faults.extend(self.auditor.faults());
-        self.mailbox.close(
-            open.time,
-            self.estimator.has_quorum(network.agents, self.settings.roster.len()),
-        );
+        let heard = if network.agents > 0 { &open.heard[..] } else { &[] };
+        let attendance = *opened.attendance.insert(self.attendance(open.time, heard));
+        self.mailbox.close(open.time, attendance.suffices(&self.settings.tuning));
         self.kept.truncate(KEPT_EPOCHS - 1);
         self.kept.push_front(sent.into_iter().take(self.settings.roster.rounds()).collect());
         actions.push(Action::Publish(Arc::new(self.estimator.close(

@@ -31,6 +31,9 @@ impl Agent {
 
     /// Files what the station has for an epoch.
     pub(super) fn on_own(&mut self, time: GpsTime, own: Own, now: Duration) -> Vec<Action> {
+        if !self.is_member_at(time) {
+            return Vec::new();
+        }
         let learns = self.settings.max_latency.is_some();
         if learns {
             self.notices.heard(None, time, now);

@@ -11,6 +11,7 @@ use crate::blocks::network::{Clock, Network};
 use crate::blocks::observed::Observed;
 use crate::filter::offset::OffsetEquations;
 use crate::filter::{code_row, phase_row, screening};
+use crate::protocol::quorum::Attendance;
 
 /// How far the network's clocks are off at a station that has no part in them.
 const OUTSIDER_SIGMA_M: f64 = 0.02;
@@ -23,11 +24,6 @@ fn informed(covariance: DMatrix<f64>, curvature: DMatrix<f64>) -> Option<DMatrix
 }
 
 impl Estimator {
-    /// Whether more than the quorum of the network stands behind a solution.
-    pub fn has_quorum(&self, heard: u32, configured: usize) -> bool {
-        f64::from(heard) > self.tuning.quorum * configured as f64 || heard as usize >= configured
-    }
-
     /// Ends an epoch.
     ///
     /// Without a quorum the station learns nothing from it. A minority would drift to clocks of its
@@ -38,8 +34,10 @@ impl Estimator {
         network: &Network,
         convergence: Convergence,
     ) -> Solution {
-        let Opened { time, node, observed, mut faults, .. } = opened;
-        let counts = self.has_quorum(network.agents, node.agents);
+        let Opened { time, node, observed, mut faults, attendance, .. } = opened;
+        let heard = network.agents.min(node.agents as u32);
+        let attendance = attendance.unwrap_or(Attendance { heard, weighing: node.agents });
+        let counts = attendance.suffices(&self.tuning);
         let local = observed.map(|mut observed| {
             let residuals =
                 counts.then(|| self.take_in(&mut observed, network, &mut faults)).flatten();
@@ -58,8 +56,8 @@ impl Estimator {
             time,
             orbit_id: network.orbit_id.unwrap_or(0),
             founded: self.state.blocks.clocks.warm_start.founded.unwrap_or(time),
-            agents_heard: network.agents.min(node.agents as u32),
-            agents_configured: node.agents as u32,
+            agents_heard: attendance.heard,
+            agents_configured: attendance.weighing as u32,
             clocks,
             slow,
             convergence,

@@ -21,6 +21,7 @@ use crate::integrity::gap_test::GapTest;
 use crate::integrity::move_test::MoveTest;
 use crate::integrity::residual_test::ResidualTest;
 use crate::integrity::station_test::StationTest;
+use crate::protocol::quorum::{Attendance, Quorum};
 
 /// All that a station carries from epoch to epoch, and so what a checkpoint holds.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -37,6 +38,9 @@ pub(crate) struct AgentState {
     /// It missed the network's last solution.
     #[serde(skip)]
     stale: bool,
+    /// A checkpoint holds it after all that version 1 did.
+    #[serde(skip)]
+    pub quorum: Quorum,
 }
 
 impl AgentState {
@@ -68,6 +72,8 @@ pub(crate) struct Opened {
     /// What the station contributes.
     pub summary: Summary<f64>,
     pub faults: Vec<Fault>,
+    /// Who was in it, where some stations may have stopped weighing.
+    pub attendance: Option<Attendance>,
 }
 
 impl Estimator {
@@ -77,8 +83,9 @@ impl Estimator {
 
     /// Forgets the local state, and keeps what is known of the satellites.
     pub fn reset_filter(&mut self) {
-        let AgentState { mut blocks, exclusions, stale, .. } = std::mem::take(&mut self.state);
+        let AgentState { mut blocks, exclusions, stale, quorum, .. } =
+            std::mem::take(&mut self.state);
         blocks.reset();
-        self.state = AgentState { blocks, exclusions, stale, ..AgentState::default() };
+        self.state = AgentState { blocks, exclusions, stale, quorum, ..AgentState::default() };
     }
 }

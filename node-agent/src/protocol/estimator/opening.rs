@@ -18,7 +18,8 @@ impl Estimator {
         let mut agents = vec![0; node.place / 8 + 1];
         agents[node.place / 8] = 1 << (node.place % 8);
         let summary = Summary { weight: 1.0, agents, ..Summary::default() };
-        let mut opened = Opened { time, node, observed: None, summary, faults: Vec::new() };
+        let mut opened =
+            Opened { time, node, observed: None, summary, faults: Vec::new(), attendance: None };
         if let Some(mut model) = model {
             opened.faults = std::mem::take(&mut model.faults);
             self.state.blocks.refer_codes(&mut model, &mut self.state.filter);

@@ -5,6 +5,7 @@
 
 mod bits;
 mod clock;
+pub mod compact;
 mod counts;
 mod decoder;
 mod encoder;

@@ -189,7 +189,7 @@ impl Ura {
 
 /// One of the sixteen update intervals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct UpdateInterval(pub(super) u8);
+pub struct UpdateInterval(pub(crate) u8);
 
 impl UpdateInterval {
     const SECONDS: [u16; 16] =

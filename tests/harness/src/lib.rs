@@ -18,6 +18,7 @@ pub mod products;
 pub mod rtcm;
 
 mod campaign;
+mod compact;
 mod network;
 #[cfg(test)]
 mod released;

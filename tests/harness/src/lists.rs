@@ -1,4 +1,4 @@
-//! Schedule files, edge lists and station lists.
+//! Schedule files, edge lists, station lists and grid files.
 
 use gratdiff_node_agent::Roster;
 use gratdiff_schedules::lists::{read_edges, read_stations};
@@ -6,7 +6,7 @@ use gratdiff_schedules::{Schedule, metropolis, overlay};
 
 use crate::samples::{excerpt, heads, on_disk};
 
-/// Reads the file as each of the three.
+/// Reads the file as each of the four.
 pub fn run(data: &[u8]) -> bool {
     let file = on_disk(data);
     let schedule = Schedule::load(file.path()).map(|schedule| {
@@ -20,7 +20,7 @@ pub fn run(data: &[u8]) -> bool {
         }
     });
     let stations = read_stations(file.path());
-    schedule.is_ok() || edges.is_ok() || stations.is_ok()
+    crate::compact::run_grid(data) || schedule.is_ok() || edges.is_ok() || stations.is_ok()
 }
 
 /// Two schedules, lists as people save them, and the beginnings of real ones.
@@ -30,6 +30,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
         &overlay::exact(names(2)).to_json(),
         &overlay::exact(names(4)).to_json(),
         "from,to,layer\nONSA,WTZR,1\nWTZR,\"BR\"\"UX\",2\nBRUX,ONSA,\n",
+        crate::compact::GRID,
         "# links\nONSA WTZR\nWTZR BRUX\n",
         "\u{feff}sep=;\r\nStation;Lat (deg);Lon;Height\r\nONSA;57,4°;11,9;45\r\n",
         "name\tx\ty\tz\nONSA\t3370658.5\t711877.1\t5349786.9\n",

@@ -29,7 +29,7 @@ pub fn run(data: &[u8]) -> bool {
             accepted = true;
         }
     }
-    accepted
+    crate::compact::run_stream(&stream, near) || accepted
 }
 
 /// Sends an ephemeris on, and computes its satellite's place.
@@ -65,6 +65,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let mut simulated = encoder.station(&SCENE.info);
     simulated.extend(SCENE.coming.iter().flat_map(|moment| encoder.epoch(&moment.epoch)));
     let (mut seeds, mut numbers) = (vec![simulated], std::collections::BTreeSet::new());
+    seeds.push(crate::compact::stream(SCENE.coming[0].sky.time));
     for capture in heads(&["formats/rtcm/obs", "formats/rtcm/eph", "formats/rtcm/ssr"], 32 << 10) {
         let new = frames(&capture).filter(|frame| numbers.insert(frame.number()));
         seeds.extend(new.map(|frame| frame.bytes().to_vec()));

@@ -42,7 +42,7 @@ pub struct Args {
     /// Take the satellites from a RINEX navigation file, not the 105 built-in ones; may be repeated
     #[arg(long, value_name = "FILE")]
     navigation: Vec<PathBuf>,
-    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou)
+    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou), J (QZSS)
     #[arg(long, default_value_t = Systems::GREC)]
     systems: Systems,
     /// The first epoch, in GPS time [default: 2025-01-06, or the day of the navigation file]

@@ -16,6 +16,7 @@ mod sat_map;
 pub mod satellite;
 pub mod signal;
 pub mod sky;
+pub mod spacecraft;
 pub mod station;
 pub mod time;
 pub mod vtec;

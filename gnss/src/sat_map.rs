@@ -17,10 +17,11 @@ pub struct SatMap<T> {
     crowded: bool,
 }
 
-/// Differs for all satellites of GPS, GLONASS, Galileo and BeiDou.
+/// Differs for all satellites of GPS, GLONASS, Galileo, BeiDou and QZSS, which follows GPS's 48th.
 #[inline]
 fn hint(sat: Sat) -> usize {
-    usize::from(((sat.system as u8) << 6) ^ sat.prn as u8)
+    let system = sat.system as u8;
+    usize::from((system << 6) ^ ((system >> 2) * 48) ^ sat.prn as u8)
 }
 
 impl<T> SatMap<T> {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// A constellation. Corrections are made for the first four; the others can be read.
+/// A constellation. Corrections are made for the first five; the others can be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum System {
@@ -59,6 +59,8 @@ pub struct Systems(u8);
 impl Systems {
     /// GPS, GLONASS, Galileo and BeiDou.
     pub const GREC: Self = Self(0b1111);
+    /// Those and QZSS: all for which corrections can be made.
+    pub const GRECJ: Self = Self(0b1_1111);
 
     /// Whether the set holds `system`.
     pub fn contains(self, system: System) -> bool {
@@ -87,11 +89,14 @@ impl FromStr for Systems {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let refusal =
-            || format!("{text:?} is not a set of G (GPS), R (GLONASS), E (Galileo) and C (BeiDou)");
+        let refusal = || {
+            format!(
+                "{text:?} is not a set of G (GPS), R (GLONASS), E (Galileo), C (BeiDou) and J (QZSS)"
+            )
+        };
         let mut set = 0;
         for letter in text.chars().filter(|letter| !matches!(letter, ',' | ' ')) {
-            let served = |system: &System| Self::GREC.contains(*system) || *system == System::Leo;
+            let served = |system: &System| Self::GRECJ.contains(*system) || *system == System::Leo;
             set |= 1 << System::from_letter(letter).filter(served).ok_or_else(refusal)? as u8;
         }
         if set == 0 { Err(refusal()) } else { Ok(Self(set)) }
@@ -129,7 +134,8 @@ impl Sat {
         Self { system, prn }
     }
 
-    /// Whether BeiDou's interface documents reserve this PRN for geostationary satellites.
+    /// Whether BeiDou's interface documents reserve this PRN for geostationary satellites. Numbers
+    /// change hands, so [`OrbitKind`](crate::orbit::OrbitKind) is what tells whether it is one.
     pub fn is_beidou_geostationary(self) -> bool {
         self.system == System::Beidou && !(6..59).contains(&self.prn)
     }
@@ -199,6 +205,7 @@ mod tests {
     #[test]
     fn a_set_holds_only_served_systems() {
         assert_eq!("e,g".parse::<Systems>().unwrap().to_string(), "GE");
-        assert!("GJ".parse::<Systems>().is_err() && "".parse::<Systems>().is_err());
+        assert_eq!("jcerg".parse(), Ok(Systems::GRECJ));
+        assert!("GS".parse::<Systems>().is_err() && "".parse::<Systems>().is_err());
     }
 }

@@ -103,7 +103,8 @@ pub fn clock_signals(system: System, time: GpsTime) -> Option<[Signal; 2]> {
         System::Galileo | System::Leo => pair(1, b'C', 5, b'Q'),
         System::Beidou if time.mjd() < MJD_2019 => pair(2, b'I', 7, b'I'),
         System::Beidou => pair(2, b'I', 6, b'I'),
-        System::Qzss | System::Sbas | System::Navic => None,
+        System::Qzss => pair(1, b'C', 2, b'L'),
+        System::Sbas | System::Navic => None,
     }
 }
 
@@ -113,7 +114,7 @@ pub fn clock_signals(system: System, time: GpsTime) -> Option<[Signal; 2]> {
 /// together would be ten to forty times as noisy as one.
 pub fn band_pairs(system: System, time: GpsTime) -> impl Iterator<Item = [u8; 2]> {
     let (upper, lower): (&[u8], &[u8]) = match system {
-        System::Gps => (&[1], &[2, 5]),
+        System::Gps | System::Qzss => (&[1], &[2, 5]),
         System::Glonass => (&[1], &[2, 3]),
         System::Galileo => (&[1], &[5, 7, 8, 6]),
         System::Beidou => (&[2, 1], &[6, 5, 7, 8]),
@@ -122,6 +123,13 @@ pub fn band_pairs(system: System, time: GpsTime) -> impl Iterator<Item = [u8; 2]
     let own = clock_signals(system, time).map(|pair| pair.map(|signal| signal.band));
     let all = upper.iter().flat_map(move |&first| lower.iter().map(move |&second| [first, second]));
     own.into_iter().chain(all.filter(move |&pair| Some(pair) != own))
+}
+
+/// Whether a signal leaves the satellite's main antenna. QZSS's augmentation signals L1S, L1Sb and
+/// L5S have antennas of their own, for which ANTEX has no offsets.
+pub fn is_from_main_antenna(system: System, signal: Signal) -> bool {
+    system != System::Qzss
+        || !matches!((signal.band, signal.attribute), (1, b'Z' | b'B') | (5, b'D' | b'P' | b'Z'))
 }
 
 /// What a band is called, such as `L5` or `E5b`.
@@ -145,12 +153,14 @@ pub fn band_name(system: System, band: u8) -> String {
 /// the satellite's clock: the inter-frequency clock bias.
 ///
 /// It follows the Sun on the spacecraft, by up to a decimetre in three hours on L5 of GPS IIF and
-/// by a few centimetres on BeiDou-2. Galileo and BeiDou-3 have next to none.
+/// by a few centimetres on BeiDou-2 and QZSS. Galileo and BeiDou-3 have next to none; but a number
+/// does not tell BeiDou's generation, so both get the walk on the bands that BeiDou-2 has.
 pub fn inter_frequency_walk_m_sqrt_h(sat: Sat, band: u8, time: GpsTime) -> f64 {
     match sat.system {
         _ if clock_signals(sat.system, time).is_some_and(|[_, second]| second.band == band) => 0.0,
         System::Gps | System::Glonass => 0.03,
-        System::Beidou if sat.prn <= 18 => 0.01,
+        System::Beidou if matches!(band, 6 | 7) => 0.01,
+        System::Qzss => 0.01,
         _ => 0.0,
     }
 }
@@ -175,7 +185,7 @@ mod tests {
     #[test]
     fn every_pair_of_bands_is_listed_once_and_is_hardly_noisier_than_the_clocks() {
         for time in [1878, 2400].map(|week| GpsTime::from_week(week, 0.0)) {
-            for system in crate::Systems::GREC.iter() {
+            for system in crate::Systems::GRECJ.iter() {
                 let pairs: Vec<_> = band_pairs(system, time).collect();
                 assert_eq!(pairs[0], clock_signals(system, time).unwrap().map(|one| one.band));
                 for (place, pair) in pairs.iter().enumerate() {

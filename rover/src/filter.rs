@@ -20,7 +20,7 @@ use super::wide_lane::WideLane;
 const CLOCK: usize = 3;
 const ZENITH: usize = 4;
 const CODE_OFFSETS: usize = 5;
-const SYSTEMS: usize = 4;
+const SYSTEMS: usize = 5;
 /// More than any receiver uses.
 const BAND_PAIRS: usize = 8;
 const AMBIGUITIES: usize = CODE_OFFSETS + BAND_PAIRS;

@@ -136,7 +136,7 @@ impl StreamDecoder {
                     self.clock.hear_leap_seconds(stated_s);
                 }
             }
-            1019 | 1020 | 1042 | 1045 | 1046 => {
+            1019 | 1020 | 1042 | 1044 | 1045 | 1046 => {
                 let ephemeris = ephemeris::read(&parsed()?, self.clock).ok_or(Malformed)?;
                 self.learn_from(&ephemeris);
                 let transmitted = self.assembler.latest();

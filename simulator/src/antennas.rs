@@ -41,6 +41,7 @@ pub fn satellite(sat: Sat, is_synchronous: bool) -> Result<Antenna, ScenarioErro
         System::Galileo => ("GALILEO-2", [0.12, 0.75], &[1, 5, 7]),
         System::Beidou if is_synchronous => ("BEIDOU-3I", [-0.05, 2.0], &[2, 6, 7, 5]),
         System::Beidou => ("BEIDOU-3M-CAST", [-0.2, 1.45], &[2, 6, 7, 5]),
+        System::Qzss => ("QZSS-2I", [0.0, 2.4], &[1, 2, 5]),
         _ => ("LEO", [0.0, 0.3], &[1, 5]),
     };
     let mut antenna = Antenna::default();

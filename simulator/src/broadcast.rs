@@ -29,6 +29,7 @@ fn habits(system: System) -> Option<Habits> {
         System::Glonass => (1800.0, -900.0, 1.6, 1.5),
         System::Galileo => (600.0, 660.0, 0.3, 0.15),
         System::Beidou => (3600.0, 0.0, 0.5, 0.4),
+        System::Qzss => (3600.0, -3600.0, 1.0, 0.3),
         _ => return None,
     };
     Some(Habits { period_s, sent_s, orbit_m, clock_m })

@@ -18,7 +18,7 @@ const LEO_HEIGHT_M: f64 = 1_100e3;
 /// The navigation satellites.
 #[derive(Clone, Debug)]
 pub enum Constellation {
-    /// 30 of GPS, 24 of GLONASS, 24 of Galileo and 27 of BeiDou, in their nominal planes.
+    /// 30 of GPS, 24 of GLONASS, 24 of Galileo, 27 of BeiDou and 3 of QZSS, in their nominal planes.
     Nominal,
     /// The healthy satellites of these ephemerides, each starting from the one nearest the
     /// scenario's start. Geostationary ones, which the network never uses, are left out.
@@ -64,6 +64,21 @@ fn nominal_shells() -> [Shell; 5] {
         shell(System::Beidou, 19, 24, 3, 1.0 / 24.0, [27_906.0, 55.0, 0.001]),
         shell(System::Beidou, 43, 3, 3, -1.0 / 3.0, [42_164.0, 55.0, 0.003]),
     ]
+}
+
+/// QZSS's three satellites share one figure of eight, and linger over Japan at its top.
+fn quasi_zenith_slot(index: u16, start: GpsTime) -> Slot {
+    let sat = Sat::new(System::Qzss, 2 + index);
+    let (perigee_rad, mean_anomaly_rad) = (0.75 * TAU, TAU * f64::from(index) / 3.0);
+    let ellipse = Ellipse {
+        semi_major_m: 42_164e3,
+        eccentricity: 0.075,
+        inclination_rad: 41f64.to_radians(),
+        node_rad: 139f64.to_radians() - perigee_rad - mean_anomaly_rad,
+        perigee_rad,
+        mean_anomaly_rad,
+    };
+    Slot { sat, orbit: Orbit::new(sat, start, &ellipse), channel: None }
 }
 
 /// A third of the satellites fly near the poles, which the inclined rest do not reach.
@@ -121,7 +136,8 @@ fn broadcast_slot(ephemerides: &Ephemerides, sat: Sat, start: GpsTime) -> Option
     let (time, state) = (nearest.reference_time, nearest.state(nearest.reference_time));
     let channel = ephemerides.glonass_channel(sat, time);
     let ellipse = Ellipse::osculating(state.position_m, state.velocity_m_s);
-    let usable = ellipse.eccentricity < 0.3
+    let usable = !nearest.is_geostationary()
+        && ellipse.eccentricity < 0.3
         && ellipse.mean_anomaly_rad.is_finite()
         && ellipse.perigee_rad.is_finite();
     (usable && channel.is_some() == (sat.system == System::Glonass)).then(|| Slot {
@@ -136,10 +152,11 @@ pub(crate) fn slots(scenario: &Scenario) -> Vec<Slot> {
     let start = scenario.start;
     let mut slots: Vec<Slot> = match &scenario.constellation {
         Constellation::Nominal => {
-            nominal_shells().into_iter().flat_map(|shell| shell.slots(start)).collect()
+            let shells = nominal_shells().into_iter().flat_map(|shell| shell.slots(start));
+            shells.chain((0..3).map(|index| quasi_zenith_slot(index, start))).collect()
         }
         Constellation::Broadcast(ephemerides) => (ephemerides.satellites())
-            .filter(|sat| !sat.is_beidou_geostationary() && sat.system != System::Leo)
+            .filter(|sat| sat.system != System::Leo)
             .filter_map(|sat| broadcast_slot(ephemerides, sat, start))
             .collect(),
     };

@@ -38,7 +38,7 @@ fn allan_deviation(system: System) -> f64 {
     match system {
         System::Gps => 6e-12,
         System::Galileo => 1e-12,
-        System::Beidou => 2e-12,
+        System::Beidou | System::Qzss => 2e-12,
         _ => 1.2e-11,
     }
 }
@@ -52,6 +52,7 @@ fn other_signals(sat: Sat, block: &str, pair: [Signal; 2]) -> Vec<Signal> {
         System::Galileo => vec![signal(7, b'Q')],
         System::Beidou if pair[1].band == 6 => vec![signal(5, b'P')],
         System::Beidou => vec![signal(6, b'I')],
+        System::Qzss => vec![signal(5, b'Q')],
         _ => Vec::new(),
     }
 }

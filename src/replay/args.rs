@@ -38,7 +38,7 @@ pub struct Args {
     /// The folder for the products
     #[arg(long, default_value = "out", value_name = "DIR")]
     pub out: PathBuf,
-    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou)
+    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou), J (QZSS)
     #[arg(long, default_value_t = Systems::GREC)]
     pub systems: Systems,
     /// Leave a station out; repeat it, or give a list with commas

@@ -53,7 +53,7 @@ pub struct Args {
     /// The marker's true position in metres, for scoring only [default: from SINEX]
     #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]
     pub position: Option<Vec3>,
-    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou)
+    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou), J (QZSS)
     #[arg(long, default_value_t = Systems::GREC)]
     pub systems: Systems,
     /// The elevation mask

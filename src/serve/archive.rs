@@ -86,7 +86,7 @@ impl Archive {
         if logged.is_empty() {
             warn!("no navigation file: the streams carry only the ephemerides of RTCM captures");
         }
-        let served = logged.iter().filter(|one| Systems::GREC.contains(one.sat.system));
+        let served = logged.iter().filter(|one| Systems::GRECJ.contains(one.sat.system));
         let mut waiting: Vec<_> = served.cloned().collect();
         waiting.sort_by_key(Ephemeris::available_from);
         Ok(Self { stations, logged, waiting: waiting.into() })

@@ -40,9 +40,10 @@ fn entry(name: &StationName, info: &StationInfo) -> StreamEntry {
     StreamEntry {
         identifier: name.to_string(),
         format: "RTCM 3.3".into(),
-        format_details: "1006,1008,1013,1019,1020,1033,1042,1045,1046,1077,1087,1097,1127".into(),
+        format_details:
+            "1006,1008,1013,1019,1020,1033,1042,1044,1045,1046,1077,1087,1097,1117,1127".into(),
         carrier: 2,
-        systems: "GPS+GLO+GAL+BDS".into(),
+        systems: "GPS+GLO+GAL+BDS+QZS".into(),
         latitude_deg: site.map_or(0.0, |site| site.latitude_rad.to_degrees()),
         longitude_deg: site.map_or(0.0, |site| site.longitude_rad.to_degrees()),
         generator: "gratdiff serve".into(),

@@ -40,7 +40,7 @@ pub struct Args {
     /// The SINEX file to write
     #[arg(long, default_value = "survey.snx", value_name = "FILE")]
     out: PathBuf,
-    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou)
+    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou), J (QZSS)
     #[arg(long, default_value_t = Systems::GREC)]
     systems: Systems,
     /// The first epoch (ISO 8601, GPS time)

@@ -10,7 +10,8 @@
 //! The satellite clock (B's column) is whole, in metres, and without the periodic relativistic term,
 //! as in an SP3 file. Q is diagonal.
 
-use gratdiff_gnss::{GpsTime, Sat, Signal, StationName, Vec3};
+use gratdiff_gnss::spacecraft::BeidouGeneration;
+use gratdiff_gnss::{GpsTime, Sat, Signal, StationName, System, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::Fault;
@@ -71,8 +72,17 @@ pub struct Track {
     /// Where in `signals` the two phases that make `phase_m` are.
     pub phase_pair: [u8; 2],
     /// Every tracked signal on its own, for the biases and the ionosphere. Where neither of the
-    /// clock's codes is tracked, one of them may be listed for its first guess alone.
+    /// clock's codes is tracked, one of them may be listed for its first guess alone. Where
+    /// no tracked signal shows a BeiDou satellite's generation, one that does is listed without values.
     pub signals: Vec<SignalResidual>,
+}
+
+impl Track {
+    /// The satellite's generation, if it is BeiDou's and the signals or the ANTEX file tell it.
+    pub fn beidou_generation(&self) -> Option<BeidouGeneration> {
+        let listed = (self.sat.system == System::Beidou).then_some(&self.signals)?;
+        BeidouGeneration::of_signals(listed.iter().map(|one| one.signal))
+    }
 }
 
 /// One signal, observed minus modelled. Clocks, ionosphere and all biases are still in it.

@@ -53,7 +53,7 @@ fn number(
 ) -> Option<u8> {
     signal_id(format, system, signal).or_else(|| {
         let attribute = match (system, signal.band, signal.attribute) {
-            (System::Gps, 1 | 2, b'X') => b'L',
+            (System::Gps, 1 | 2, b'X') | (System::Qzss, 1 | 2 | 6, b'X') => b'L',
             (System::Galileo, 1 | 6, b'X') => b'C',
             (System::Beidou, 1 | 5, b'X') => b'P',
             (System::Beidou, _, b'X') => b'I',

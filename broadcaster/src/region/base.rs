@@ -121,7 +121,6 @@ impl VirtualBase {
     fn observe(&self, sky: &SkySat, site: &Site, view: &mut View) -> Option<SatObservation> {
         let (sat, path) = (sky.sat, *view.paths.get(sky.sat)?);
         let antennas_m = site.antennas_m(sky, &path);
-        let block = sky.antenna.as_ref().map_or("", |antenna| &antenna.block);
         let mut observed = SatObservation { sat, channel: None, signals: Vec::new() };
         for (&(_, quantity), table) in view
             .cluster
@@ -139,9 +138,7 @@ impl VirtualBase {
             observed.channel = (sat.system == System::Glonass).then_some(phase.channel);
             observed.signals.push(SignalObservation {
                 signal,
-                code_m: Some(
-                    modelled_m + code_m + variation_m(sat, block, signal.band, path.elevation_rad),
-                ),
+                code_m: Some(modelled_m + code_m),
                 phase_cycles: Some(
                     (modelled_m + phase.delay_m) / phase.wavelength_m + path.wind_up_cycles,
                 ),
@@ -152,6 +149,11 @@ impl VirtualBase {
                 // It keeps a rover from fixing cycles that are not whole.
                 half_cycle: sat.system == System::Glonass,
             });
+        }
+        let block = sky.spacecraft(observed.signals.iter().map(|one| one.signal)).block;
+        for one in &mut observed.signals {
+            let variation_m = variation_m(sat, block, one.signal.band, path.elevation_rad);
+            one.code_m = one.code_m.map(|code_m| code_m + variation_m);
         }
         (!observed.signals.is_empty()).then_some(observed)
     }

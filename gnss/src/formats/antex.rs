@@ -3,7 +3,7 @@
 use super::columns::{bounded, date, label, number, numbers, text};
 use super::parsed::{Parsed, Problems, first_line};
 use crate::file::{FileError, TextFile};
-use crate::products::{Antenna, Calibration, Grid};
+use crate::products::{Antenna, AntexRelease, Calibration, Grid};
 use crate::{GpsTime, Sat, System, Vec3};
 
 /// No offset or variation is larger.
@@ -77,6 +77,7 @@ impl Draft {
                 antenna.grid =
                     Grid { first_deg, step_deg, columns: columns as usize, ..antenna.grid };
             }
+            "SINEX CODE" => antenna.release = AntexRelease::named(content),
             "VALID FROM" => antenna.valid_from = Some(validity(content)?),
             "VALID UNTIL" => antenna.valid_until = Some(validity(content)?),
             "START OF FREQUENCY" => {

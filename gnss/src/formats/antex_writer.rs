@@ -46,6 +46,9 @@ fn write_antenna(out: &mut impl Write, antenna: &Antenna) -> io::Result<()> {
             )?;
         }
     }
+    if let Some(release) = antenna.release {
+        labelled(out, &release.to_string(), "SINEX CODE")?;
+    }
     for calibration in antenna.calibrations() {
         write_frequency(out, antenna, calibration)?;
     }

@@ -58,7 +58,7 @@ impl<W: Write> BiasWriter<W> {
         keyword("DETERMINATION_METHOD", "COMBINED_ANALYSIS")?;
         keyword("BIAS_MODE", "ABSOLUTE")?;
         keyword("TIME_SYSTEM", "G")?;
-        for system in Systems::GREC.iter() {
+        for system in Systems::GRECJ.iter() {
             if let Some([first, second]) = clock_signals(system, from) {
                 let pair = format!("{}  C{first}  C{second}", system.letter());
                 keyword("SATELLITE_CLOCK_REFERENCE_OBSERVABLES", &pair)?;

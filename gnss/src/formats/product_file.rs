@@ -25,10 +25,16 @@ fn adding<T: Send + 'static>(parsed: Parsed<T>, add: fn(&mut Products, T)) -> Pa
 }
 
 /// Of joined files, one that cannot be used does not stop the others.
-fn adding_orbits(parts: Vec<sp3::Sp3>) -> Addition {
+fn adding_orbits(parts: Vec<sp3::Part>) -> Addition {
     Box::new(move |products| {
-        let mut refused: Vec<String> =
-            parts.iter().filter_map(|part| products.orbits.insert(part).err()).collect();
+        let mut refused = Vec::new();
+        for (sp3, antex) in &parts {
+            match products.orbits.insert(sp3) {
+                Ok(_) => (sp3.epochs.iter().flat_map(|(_, records)| records))
+                    .for_each(|record| products.antennas.note_orbits(record.sat.system, *antex)),
+                Err(cause) => refused.push(cause),
+            }
+        }
         let none_used = refused.len() == parts.len();
         refused.pop_if(|_| none_used).map_or(Ok(refused), Err)
     })
@@ -42,7 +48,7 @@ impl ProductFile {
             FileKind::Navigation => adding(rinex_nav::read(file)?, |to, read| {
                 to.ephemerides.add_logged(read.ephemerides);
             }),
-            FileKind::Sp3 => sp3::read_joined(file)?.map(adding_orbits),
+            FileKind::Sp3 => sp3::read_parts(file)?.map(adding_orbits),
             FileKind::Antex => adding(antex::read(file)?, |to, read| to.antennas.extend(read)),
             FileKind::Sinex => {
                 adding(sinex::read_sites(file)?, |to, read| to.coordinates.add_sites(read))

@@ -63,6 +63,8 @@ fn kepler_values(ephemeris: &Ephemeris, k: &Kepler) -> (GpsTime, Vec<f64>) {
         (System::Galileo, NavMessage::Primary) => [517.0, k.group_delay_s[1], 0.0],
         (System::Galileo, NavMessage::GalileoFnav) => [258.0, k.group_delay_s[1], 0.0],
         (System::Beidou, _) => [0.0, k.group_delay_s[1], k.iodc.into()],
+        // Its last field is a flag, and 0 stands for two hours.
+        (System::Qzss, _) => [2.0, k.iodc.into(), 0.0],
         _ => [1.0, k.iodc.into(), 4.0],
     };
     let lines: [&[f64]; 8] = [

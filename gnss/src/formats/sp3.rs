@@ -4,16 +4,21 @@ use super::columns::{bounded, date, text, time_system};
 use super::parsed::{Parsed, Problems, first_line};
 use crate::file::{FileError, TextFile};
 pub use crate::orbit::table::{Sp3, Sp3Record};
+use crate::products::AntexRelease;
 use crate::{GpsTime, Sat, Vec3};
 
 /// The most files that are read from one.
 const MAX_JOINED: usize = 1000;
 const NO_END_MARK: &str = "the EOF line is missing, but no epoch is";
 
+/// One file's orbits, and the antenna file that its header says they were made with.
+pub(super) type Part = (Sp3, Option<AntexRelease>);
+
 /// Reads from one header to the next.
 #[derive(Default)]
 struct Reader {
     sp3: Sp3,
+    antex: Option<AntexRelease>,
     /// The epochs that the header announces.
     promised: usize,
     listed: Vec<Option<Sat>>,
@@ -47,6 +52,10 @@ pub fn read(file: &mut TextFile) -> Result<Parsed<Sp3>, FileError> {
 
 /// Reads an SP3 file, or each of several that were joined into one.
 pub fn read_joined(file: &mut TextFile) -> Result<Parsed<Vec<Sp3>>, FileError> {
+    Ok(read_parts(file)?.map(|parts| parts.into_iter().map(|(sp3, _)| sp3).collect()))
+}
+
+pub(super) fn read_parts(file: &mut TextFile) -> Result<Parsed<Vec<Part>>, FileError> {
     first_line(file)?;
     if !file.line().starts_with('#') {
         return Err(file.error("this is not an SP3 file"));
@@ -71,6 +80,9 @@ pub fn read_joined(file: &mut TextFile) -> Result<Parsed<Vec<Sp3>>, FileError> {
                 reader.to_gps = Some(time_system(text(line, 9..12)).map_err(|e| file.error(e))?);
             }
             [b'+', ..] if !reader.ended => reader.list(line),
+            [b'/', b'*', ..] if let Some((_, name)) = line.split_once("PCV:") => {
+                reader.antex = AntexRelease::named(name.trim_start());
+            }
             [b'*', ..] => problems.check(file, reader.epoch(line)),
             [b'P', ..] => problems.check(file, reader.record(line, file.line_is_complete())),
             _ => {}
@@ -94,7 +106,7 @@ impl Reader {
     }
 
     /// The orbits, if there are any. It notes an end that comes too soon.
-    fn finish(self, file: &TextFile, problems: &mut Problems) -> Option<Sp3> {
+    fn finish(self, file: &TextFile, problems: &mut Problems) -> Option<Part> {
         let (found, promised) = (self.sp3.epochs.len(), self.promised);
         if found == 0 || !self.ended {
             let mut sizes = self.sp3.epochs.iter().rev().map(|epoch| epoch.1.len());
@@ -108,7 +120,7 @@ impl Reader {
                 file.error(NO_END_MARK)
             });
         }
-        (found > 0).then_some(self.sp3)
+        (found > 0).then_some((self.sp3, self.antex))
     }
 
     /// Takes a line of satellite names, or of their accuracy codes.

@@ -80,7 +80,7 @@ impl Ephemeris {
         let [from_node_m, from_node_m_s] = motion_from_node(k, gm_m3_s2, t);
         let mut to_fixed = about(Vec3::z_axis(), node_rad);
         // BeiDou's geostationary elements refer to a plane tilted by 5°, to keep the node defined.
-        if self.sat.is_beidou_geostationary() {
+        if self.sat.system == System::Beidou && self.is_geostationary() {
             to_fixed = about(Vec3::x_axis(), 5f64.to_radians()) * to_fixed;
         }
         to_fixed = about(Vec3::z_axis(), -spin_rad_s * t) * to_fixed;

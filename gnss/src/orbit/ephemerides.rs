@@ -224,6 +224,6 @@ fn winners(issues: &[Issue]) -> impl DoubleEndedIterator<Item = &Ephemeris> {
 
 fn motion_of(ephemeris: &Ephemeris, time: GpsTime) -> Motion {
     let state = ephemeris.state(time);
-    let sigma_m = broadcast_sigma_m(ephemeris.sat, &state.position_m);
+    let sigma_m = broadcast_sigma_m(ephemeris.sat, &[state.position_m, state.velocity_m_s]);
     Motion { position_m: state.position_m, velocity_m_s: state.velocity_m_s, sigma_m }
 }

@@ -94,9 +94,9 @@ impl Segment {
     }
 
     pub fn motion(&self, sat: Sat, time: GpsTime) -> Option<Motion> {
-        let [position_m, velocity_m_s] = self.track(sat, time)?.state(time);
+        let state @ [position_m, velocity_m_s] = self.track(sat, time)?.state(time);
         let predicted_s = self.predicted_from.map(|from| time.seconds_since(from));
-        let sigma_m = precise_sigma_m(sat, &position_m, self.satellites[&sat].0, predicted_s);
+        let sigma_m = precise_sigma_m(sat, &state, self.satellites[&sat].0, predicted_s);
         Some(Motion { position_m, velocity_m_s, sigma_m })
     }
 }

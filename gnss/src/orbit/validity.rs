@@ -8,6 +8,9 @@ const HOUR_S: f64 = 3600.0;
 /// Where the two-bit signal health of E1-B, E5a and E5b lies in Galileo's health field.
 const GALILEO_HEALTH_SHIFTS: [u32; 3] = [1, 4, 7];
 const GALILEO_OUT_OF_SERVICE: u32 = 1;
+/// The bits of L1 C/A and L1 C/B in QZSS's health field. A satellite sends one of the two signals,
+/// and flags the other. Before L1 C/B, the lower bit was that of L6.
+const QZSS_L1_CHOICES: [u32; 2] = [0b1_0000, 0b1];
 
 /// A constellation's habits, in seconds from the reference time.
 struct Timing {
@@ -72,10 +75,12 @@ impl Ephemeris {
     /// Galileo's other states (in test, extended operations, data without guarantee) cast doubt
     /// on the navigation message only.
     pub fn is_unhealthy(&self) -> bool {
-        if self.sat.system != System::Galileo {
-            return self.health != 0;
+        let is_out = |shift: &u32| self.health >> shift & 3 == GALILEO_OUT_OF_SERVICE;
+        match self.sat.system {
+            System::Galileo => GALILEO_HEALTH_SHIFTS.iter().any(is_out),
+            System::Qzss if QZSS_L1_CHOICES.contains(&self.health) => false,
+            _ => self.health != 0,
         }
-        GALILEO_HEALTH_SHIFTS.iter().any(|shift| self.health >> shift & 3 == GALILEO_OUT_OF_SERVICE)
     }
 
     /// Whether its orbit may stand in for a precise one: not if the satellite is in test either.

@@ -8,6 +8,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::yaw_law::{SunAngles, YawLaw};
+use crate::orbit::OrbitKind;
 use crate::{EARTH_ROTATION_RAD_S, Sat, Vec3};
 
 /// A satellite's body axes, as Earth-fixed unit vectors.
@@ -83,7 +84,7 @@ pub fn attitude(
         orbit_rad: sun.dot(&orbit.along).atan2(-sun.dot(&orbit.radial)),
         rate_rad_s: orbit.rate_rad_s,
     };
-    let law = YawLaw::of(sat, block.trim());
+    let law = YawLaw::of(sat, block.trim(), OrbitKind::of(&position_m, &velocity_m_s));
     let yaw_rad = law.yaw_rad(&now);
     let next_second = SunAngles { orbit_rad: now.orbit_rad + now.rate_rad_s, ..now };
     orbit.yawed(yaw_rad, wrapped(law.yaw_rad(&next_second) - yaw_rad), law.is_trusted(&now))
@@ -110,7 +111,7 @@ mod tests {
     #[test]
     fn a_geostationary_satellite_faces_east() {
         let (position_m, sun_m) = (Vec3::new(42_164e3, 0.0, 0.0), Vec3::new(1e11, -1e11, 5e10));
-        let found = attitude("C03".parse().unwrap(), "", position_m, Vec3::zeros(), sun_m);
+        let found = attitude("C33".parse().unwrap(), "", position_m, Vec3::zeros(), sun_m);
         assert!(found.trusted && (found.x - Vec3::y()).norm() < 1e-12);
     }
 }

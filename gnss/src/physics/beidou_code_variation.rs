@@ -17,11 +17,12 @@ const MEDIUM_M: [[f64; 10]; 3] = [
 
 /// What the variation adds to the code on `band`; 0 for other satellites.
 ///
-/// `block` is the ANTEX name. Where it is empty, PRNs 6 to 16 count as BeiDou-2.
+/// `block` is the ANTEX name, which [`Spacecraft`](crate::spacecraft::Spacecraft) also finds where
+/// the file lacks it.
 pub fn variation_m(sat: Sat, block: &str, band: u8, elevation_rad: f64) -> f64 {
-    let table = match (sat.system, block, sat.prn) {
-        (System::Beidou, "BEIDOU-2M", _) | (System::Beidou, "", 11 | 12 | 14) => &MEDIUM_M,
-        (System::Beidou, "BEIDOU-2I", _) | (System::Beidou, "", 6..=16) => &INCLINED_M,
+    let table = match (sat.system, block) {
+        (System::Beidou, "BEIDOU-2M") => &MEDIUM_M,
+        (System::Beidou, "BEIDOU-2I") => &INCLINED_M,
         _ => return 0.0,
     };
     let Some(row) = [2, 7, 6].iter().position(|&known| known == band) else { return 0.0 };
@@ -41,8 +42,8 @@ mod tests {
             variation_m(sat.parse().unwrap(), block, band, elevation_deg.to_radians())
         };
         assert!((at("C11", "BEIDOU-2M", 2, 90.0) + 1.05).abs() < 1e-9);
-        assert!((at("C08", "", 7, 5.0) - 0.535).abs() < 1e-9);
+        assert!((at("C08", "BEIDOU-2I", 7, 5.0) - 0.535).abs() < 1e-9);
         assert_eq!(at("C11", "BEIDOU-3M-CAST", 2, 90.0), 0.0);
-        assert_eq!(at("G11", "", 2, 90.0), 0.0);
+        assert_eq!(at("C11", "", 2, 90.0), 0.0);
     }
 }

@@ -1,5 +1,6 @@
 //! One antenna's phase centre offsets and variations.
 
+use super::AntexRelease;
 use crate::signal::frequency_hz;
 use crate::{GpsTime, Sat, System, Vec3};
 
@@ -65,6 +66,8 @@ pub struct Antenna {
     pub valid_from: Option<GpsTime>,
     /// When it gave it up.
     pub valid_until: Option<GpsTime>,
+    /// The IGS's release that it was taken from.
+    pub release: Option<AntexRelease>,
     /// The angles of the variations.
     pub grid: Grid,
     calibrations: Vec<Calibration>,

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Antenna;
-use crate::{GpsTime, Sat, SatMap};
+use super::{Antenna, AntexRelease};
+use crate::{GpsTime, Sat, SatMap, System};
 
 /// The calibrated antennas. Of two calibrations of one antenna, the one added later holds.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +12,8 @@ pub struct Antennas {
     /// By type, then by radome.
     receivers: Arc<BTreeMap<String, BTreeMap<String, Arc<Antenna>>>>,
     satellites: Arc<SatMap<Vec<Arc<Antenna>>>>,
+    /// The newest release that each constellation's orbit files were made with.
+    of_orbits: [Option<AntexRelease>; System::ALL.len()],
 }
 
 fn radome_or_none(radome: &str) -> String {
@@ -40,6 +42,21 @@ impl Antennas {
         };
         let history = self.satellites.get(sat)?;
         history.iter().filter(valid).max_by_key(|antenna| antenna.valid_from).cloned()
+    }
+
+    /// The newest release from which a constellation's antennas come.
+    pub fn release(&self, system: System) -> Option<AntexRelease> {
+        let own = self.satellites.iter().filter(|(sat, _)| sat.system == system);
+        own.flat_map(|(_, history)| history).filter_map(|antenna| antenna.release).max()
+    }
+
+    /// The newest release that the headers of a constellation's orbit files name.
+    pub fn release_of_orbits(&self, system: System) -> Option<AntexRelease> {
+        self.of_orbits[system as usize]
+    }
+
+    pub(crate) fn note_orbits(&mut self, system: System, release: Option<AntexRelease>) {
+        self.of_orbits[system as usize] = release.max(self.release_of_orbits(system));
     }
 }
 

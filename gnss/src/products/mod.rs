@@ -2,6 +2,7 @@
 
 mod antenna;
 mod antennas;
+mod antex_release;
 mod code_biases;
 mod coordinates;
 mod earth_rotation;
@@ -9,6 +10,7 @@ mod loading;
 
 pub use antenna::{Antenna, Calibration, Grid};
 pub use antennas::Antennas;
+pub use antex_release::AntexRelease;
 pub use code_biases::{BiasRecord, CodeBiases};
 pub(crate) use coordinates::History;
 pub use coordinates::{Coordinates, PublishedSite, SiteSolution};

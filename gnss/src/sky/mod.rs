@@ -81,7 +81,7 @@ impl Sky {
             sun_m: sun_m(time),
             moon_m: moon_m(time),
             earth_orientation,
-            systems: Systems::GREC,
+            systems: Systems::GRECJ,
             places: places(&satellites),
             satellites,
             unhealthy: Vec::new(),

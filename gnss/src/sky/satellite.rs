@@ -70,13 +70,15 @@ pub(super) fn weights(system: System, bands: [u8; 2]) -> [f64; 2] {
 }
 
 /// A round figure for the offsets that IGS ANTEX files give a constellation's spacecraft.
-fn nominal_offset_m(sat: Sat) -> Vec3 {
-    match sat.system {
+fn nominal_offset_m(system: System, clock_bands: [u8; 2]) -> Vec3 {
+    match system {
         System::Gps => Vec3::new(0.0, 0.0, 1.2),
         System::Glonass => Vec3::new(-0.545, 0.0, 2.35),
         System::Galileo => Vec3::new(0.12, 0.0, 0.8),
-        System::Beidou if sat.prn <= 18 => Vec3::new(0.6, 0.0, 1.1),
+        // Clocks refer to B2I for as long as BeiDou-2 flew alone.
+        System::Beidou if clock_bands[1] == 7 => Vec3::new(0.6, 0.0, 1.1),
         System::Beidou => Vec3::new(0.0, 0.0, 1.3),
+        System::Qzss => Vec3::new(0.0, 0.0, 3.0),
         _ => Vec3::zeros(),
     }
 }
@@ -86,7 +88,7 @@ impl SkySat {
     fn antenna_m(&self, band: u8) -> Vec3 {
         let body_m = match &self.antenna {
             Some(antenna) => antenna.offset_m(self.sat.system, band),
-            None => nominal_offset_m(self.sat),
+            None => nominal_offset_m(self.sat.system, self.clock_bands),
         };
         self.attitude.x * body_m.x + self.attitude.y * body_m.y + self.attitude.z * body_m.z
     }

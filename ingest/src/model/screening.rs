@@ -6,13 +6,14 @@ use gratdiff_gnss::observation::{Epoch, SatObservation};
 use gratdiff_gnss::physics::light_time::Motion;
 use gratdiff_gnss::signal::{frequency_hz, ionosphere_free_weights};
 use gratdiff_gnss::sky::{Sky, SkySat, Unusable};
+use gratdiff_gnss::spacecraft::Spacecraft;
 use gratdiff_gnss::{Sat, Signal, System};
 use gratdiff_wire::FaultKind;
 
 use super::ModelSettings;
 use super::channel::ChannelFit;
 use super::findings::Findings;
-use super::signal_choice::{best_code, has_bad_value, wanted_signals};
+use super::signal_choice::{best_code, has_bad_value, tracked, wanted_signals};
 
 /// No ionosphere or bias puts two codes of one satellite further apart.
 pub(super) const MAX_CODE_SPREAD_M: f64 = 1000.0;
@@ -21,6 +22,9 @@ pub(super) const MAX_CODE_SPREAD_M: f64 = 1000.0;
 pub(super) struct Candidate<'a> {
     pub observed: &'a SatObservation,
     pub sky: &'a SkySat,
+    pub spacecraft: Spacecraft<'a>,
+    /// Whether the sky's attitude holds for that spacecraft.
+    pub attitude_trusted: bool,
     /// The GLONASS channel; 0 in other systems.
     pub channel: i8,
     /// The best signals that the two chosen bands could have.
@@ -69,7 +73,7 @@ pub(super) fn screen<'a>(
     {
         let sat = observed.sat;
         match sky.get(sat) {
-            _ if sat.is_beidou_geostationary() && !settings.geostationary => {
+            Ok(seen) if seen.is_geostationary() && !settings.geostationary => {
                 findings.satellite(FaultKind::Geostationary, sat);
             }
             Err(Unusable::Unhealthy) => findings.satellite(FaultKind::Unhealthy, sat),
@@ -127,6 +131,17 @@ fn admit<'a>(
     let [first_hz, second_hz] =
         wanted.map(|signal| frequency_hz(sat.system, signal.band, Some(channel)));
     let frequencies_hz = [first_hz?, second_hz?];
-    let bare = Candidate { observed, sky: seen, channel, wanted, frequencies_hz, code_m: Ok(0.0) };
+    let spacecraft = seen.spacecraft(tracked(observed));
+    let attitude_trusted = seen.has_attitude_of(&spacecraft, sky.sun_m);
+    let bare = Candidate {
+        observed,
+        sky: seen,
+        spacecraft,
+        attitude_trusted,
+        channel,
+        wanted,
+        frequencies_hz,
+        code_m: Ok(0.0),
+    };
     Some(Candidate { code_m: bare.best_code_m(), ..bare })
 }

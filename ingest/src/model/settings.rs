@@ -31,7 +31,7 @@ pub struct ModelSettings {
     pub glonass_code_ratio: f64,
     /// The phase's standard deviation while it is distrusted.
     pub distrusted_sigma_m: f64,
-    /// Whether to use BeiDou's geostationary satellites, whose orbits err by metres.
+    /// Whether to use geostationary satellites, whose orbits err by metres.
     pub geostationary: bool,
     /// No arc outlasts a longer gap, unless the station's interval itself is longer. A satellite that
     /// is missing while others are observed gets two minutes at most, as does a moving antenna.

@@ -1,7 +1,7 @@
 //! Which values can be used, and which two bands make a track, and which signal stands for each.
 
 use gratdiff_gnss::observation::{SatObservation, SignalObservation};
-use gratdiff_gnss::signal::{band_pairs, clock_signals};
+use gratdiff_gnss::signal::{band_pairs, clock_signals, is_from_main_antenna};
 use gratdiff_gnss::{GpsTime, Signal, System};
 
 /// Tracking modes from the best down, after the clock's own. Encrypted codes come first because
@@ -29,6 +29,19 @@ pub(super) fn has_bad_value(observed: &SignalObservation) -> bool {
         || observed.phase_cycles.is_some_and(|cycles| !is_phase(cycles))
 }
 
+/// The signals that can be modelled.
+pub(super) fn usable(
+    observed: &SatObservation,
+) -> impl Iterator<Item = &SignalObservation> + Clone {
+    observed.signals.iter().filter(|one| is_from_main_antenna(observed.sat.system, one.signal))
+}
+
+/// The signals that have both a code and a phase.
+pub(super) fn tracked(observed: &SatObservation) -> impl Iterator<Item = Signal> + Clone {
+    let is_whole = |one: &&SignalObservation| code_m(one).and(phase_cycles(one)).is_some();
+    usable(observed).filter(is_whole).map(|one| one.signal)
+}
+
 /// The signals to look for: the clock's, or their like on the best two bands that are tracked.
 ///
 /// The bands of an `open` arc count as tracked, so that it outlasts a short loss of one of them.
@@ -39,7 +52,7 @@ pub(super) fn wanted_signals(
 ) -> Option<[Signal; 2]> {
     let own = clock_signals(observed.sat.system, time)?;
     let is_tracked = |band: u8| {
-        let on_band = || observed.signals.iter().filter(|one| one.signal.band == band);
+        let on_band = || usable(observed).filter(|one| one.signal.band == band);
         on_band().any(|one| code_m(one).is_some())
             && on_band().any(|one| phase_cycles(one).is_some())
     };
@@ -69,7 +82,7 @@ fn best(
         let listed = ATTRIBUTES.iter().position(|&attribute| attribute == signal.attribute);
         (signal != wanted, listed.unwrap_or(ATTRIBUTES.len()))
     };
-    let on_band = observed.signals.iter().filter(|one| one.signal.band == wanted.band);
+    let on_band = usable(observed).filter(|one| one.signal.band == wanted.band);
     on_band
         .filter_map(|one| Some((one.signal, value(one)?)))
         .min_by_key(|&(signal, _)| rank(signal))

@@ -10,6 +10,7 @@ use super::robust::{Fit, Row, fit};
 use super::screening::Candidate;
 
 /// The position, the receiver's clock, and the offsets of GLONASS, Galileo and BeiDou from it.
+/// QZSS keeps GPS time.
 type Unknowns = SVector<f64, 7>;
 
 const FREE: f64 = f64::INFINITY;

@@ -4,11 +4,12 @@ use gratdiff_gnss::physics::beidou_code_variation;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::signal::{clock_signals, frequency_hz};
 use gratdiff_gnss::sky::{self, Path};
+use gratdiff_gnss::spacecraft::BeidouGeneration;
 use gratdiff_gnss::{GpsTime, LIGHT_M_S, Signal, Vec3};
 use gratdiff_wire::model::SignalResidual;
 
 use super::screening::{Candidate, MAX_CODE_SPREAD_M};
-use super::signal_choice::{code_m, phase_cycles};
+use super::signal_choice::{code_m, phase_cycles, usable};
 
 /// Above the 20 signals that the richest satellites send.
 const MAX_SIGNALS: usize = 32;
@@ -58,12 +59,12 @@ impl Site<'_> {
 
     fn residuals(&self, candidate: &Candidate, path: &Path) -> Vec<SignalResidual> {
         let Candidate { observed, sky, channel, code_m: reference_m, .. } = *candidate;
-        let block = sky.antenna.as_ref().map_or("", |antenna| &antenna.block);
+        let block = candidate.spacecraft.block;
         let antennas_m = self.antenna.antennas_m(sky, path);
         let guess_m = self.products.code_biases.guesses_m(sky.sat, self.time);
         let mut by_band_m = [None; 10];
         let mut residuals = Vec::with_capacity(observed.signals.len());
-        for one in observed.signals.iter().take(MAX_SIGNALS) {
+        for one in usable(observed).take(MAX_SIGNALS) {
             let (signal, band) = (one.signal, one.signal.band);
             let Some(frequency_hz) = frequency_hz(sky.sat.system, band, Some(channel)) else {
                 continue;
@@ -93,8 +94,28 @@ impl Site<'_> {
             }
         }
         residuals.extend(clock_guess(candidate, &residuals, guess_m, self.time));
+        residuals.extend(generation_mark(candidate, &residuals, self.time));
         residuals
     }
+}
+
+/// A signal without values that tells the agent a BeiDou satellite's generation, if those `listed`
+/// do not.
+fn generation_mark(
+    candidate: &Candidate,
+    listed: &[SignalResidual],
+    time: GpsTime,
+) -> Option<SignalResidual> {
+    let shown = || BeidouGeneration::of_signals(listed.iter().map(|one| one.signal));
+    let signal = candidate.spacecraft.generation.filter(|&own| shown() < Some(own))?.own_signal();
+    Some(SignalResidual {
+        signal,
+        frequency_hz: frequency_hz(candidate.sky.sat.system, signal.band, None)?,
+        code_m: None,
+        code_bias_guess_m: 0.0,
+        phase_m: None,
+        arc: time,
+    })
 }
 
 /// The first guess of one of the clock's codes, if neither is among the `tracked`. It tells the

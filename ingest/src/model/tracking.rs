@@ -223,14 +223,14 @@ impl Tracking {
         if let Some(kind) = outcome.ended_by {
             findings.track(kind, sky.sat);
         }
-        if !sky.attitude.trusted {
+        if !candidate.attitude_trusted {
             findings.satellite(FaultKind::UncertainAttitude, sky.sat);
         }
-        if sky.antenna.is_none() {
+        if sky.antenna.is_none() || candidate.spacecraft.is_newer_than_antex {
             findings.satellite(FaultKind::UnknownAntenna, sky.sat);
         }
         let sigma_m = settings.phase_sigma_m * (1.0 + sight.sin_elevation.powi(-2)).sqrt();
-        let distrusted = outcome.suspect || !sky.attitude.trusted;
+        let distrusted = outcome.suspect || !candidate.attitude_trusted;
         Some(Track {
             sat: sky.sat,
             channel: candidate.channel,

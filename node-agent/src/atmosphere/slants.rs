@@ -87,6 +87,6 @@ impl Carriers {
 fn is_usable(track: &Track, faults: &[Fault]) -> bool {
     let is_turning =
         |fault: &Fault| fault.kind == FaultKind::UncertainAttitude && fault.sat == Some(track.sat);
-    Systems::GREC.contains(track.sat.system)
+    Systems::GRECJ.contains(track.sat.system)
         && (track.phase_sigma_m < TRUSTED_PHASE_M || faults.iter().any(is_turning))
 }

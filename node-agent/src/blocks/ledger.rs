@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use gratdiff_algebra::sorted::merge;
-use gratdiff_gnss::{GpsTime, Sat, System};
+use gratdiff_gnss::{GpsTime, Sat, Systems};
 use gratdiff_wire::ledger::{Entry, Ledger, MAX_ENTRIES};
 use gratdiff_wire::slow::SlowBlocks;
 use serde::{Deserialize, Serialize};
@@ -17,7 +17,7 @@ const MEMORY_S: f64 = 3.0 * 86_400.0;
 
 /// Whether SSR has bias messages for a satellite's system.
 pub(crate) fn is_served(sat: Sat) -> bool {
-    matches!(sat.system, System::Gps | System::Glonass | System::Galileo | System::Beidou)
+    Systems::GRECJ.contains(sat.system)
 }
 
 /// Makes an entry for each of some sorted satellites that has none, while there is room.

@@ -1,11 +1,11 @@
-//! Messages 1019, 1042, 1045 and 1046, whose orbit fields `rtcm-rs` names alike.
+//! Messages 1019, 1042, 1044, 1045 and 1046, whose orbit fields `rtcm-rs` names alike.
 
 use std::f64::consts::PI;
 
 use gratdiff_gnss::ephemeris::{BroadcastOrbit, Ephemeris, Kepler, NavMessage};
 use gratdiff_gnss::{GpsTime, Sat, System};
 use rtcm_rs::Message;
-use rtcm_rs::msg::{Msg1019T, Msg1042T, Msg1045T, Msg1046T};
+use rtcm_rs::msg::{Msg1019T, Msg1042T, Msg1044T, Msg1045T, Msg1046T};
 
 use super::accuracy::{sisa_index, sisa_m, ura_index, ura_m};
 use super::scale::Scale;
@@ -77,6 +77,16 @@ pub(super) fn read(message: &Message, near: GpsTime) -> Option<Ephemeris> {
                 iodc: m.aodc.into(),
                 accuracy_m: ura_m(m.ura_index),
                 group_delay_s: [m.tgd1_s, m.tgd2_s].map(exact_s),
+            })
+        }
+        Message::Msg1044(m) => {
+            let health = m.sv_health_ind.into();
+            ephemeris!(m, near, Qzss, qzss_satellite_id, qzss_week_number, Primary, health, {
+                clock: [m.af0_s, m.af1_s_s.into(), m.af2_s_s2.into()],
+                iode: m.iode.into(),
+                iodc: m.iodc,
+                accuracy_m: ura_m(m.ura_index),
+                group_delay_s: [m.tgd_s.into(), 0.0],
             })
         }
         Message::Msg1045(m) => {
@@ -155,6 +165,23 @@ pub(super) fn write(ephemeris: &Ephemeris, k: &Kepler) -> Option<Message> {
                 tgd_s: k.group_delay_s[0] as f32,
                 sv_health_ind: ephemeris.health.min(63) as u8,
                 l2_p_data_flag: 0,
+                fit_interval_ind: 0,
+            }
+        ),
+        (System::Qzss, _) => message!(
+            Msg1044,
+            Msg1044T {
+                qzss_satellite_id: prn,
+                qzss_week_number: week,
+                ura_index: ura_index(k.accuracy_m),
+                code_on_l2_ind: 2,
+                iode: k.iode as u8,
+                iodc: k.iodc % 1024,
+                af0_s: k.clock[0],
+                af1_s_s: k.clock[1] as f32,
+                af2_s_s2: k.clock[2] as f32,
+                tgd_s: k.group_delay_s[0] as f32,
+                sv_health_ind: ephemeris.health.min(63) as u8,
                 fit_interval_ind: 0,
             }
         ),

@@ -1,4 +1,4 @@
-//! Broadcast ephemerides both ways: 1019, 1020, 1042, 1045 and 1046.
+//! Broadcast ephemerides both ways: 1019, 1020, 1042, 1044, 1045 and 1046.
 
 mod accuracy;
 mod glonass;

@@ -45,8 +45,9 @@ fn runs(system: System) -> &'static [(usize, u8, &'static str)] {
             &[(2, 1, "CABXZ"), (8, 6, "CABXZ"), (14, 7, "IQX"), (18, 8, "IQX"), (22, 5, "IQX")]
         }
         System::Sbas => &[(2, 1, "C"), (22, 5, "IQX")],
+        // L1 C/B (1E) is where receivers put it and RTKLIB-EX reads it.
         System::Qzss => {
-            &[(2, 1, "C"), (9, 6, "SLX"), (15, 2, "SLX"), (22, 5, "IQX"), (30, 1, "SLX")]
+            &[(2, 1, "CE"), (9, 6, "SLX"), (15, 2, "SLX"), (22, 5, "IQX"), (30, 1, "SLX")]
         }
         System::Beidou => &[
             (2, 2, "IQX"),

@@ -1,5 +1,6 @@
 //! What SSR messages say.
 
+use gratdiff_gnss::orbit::OrbitKind;
 use gratdiff_gnss::{EARTH_ROTATION_RAD_S, GpsTime, Sat, Signal, System, Vec3};
 
 /// The two families of messages.
@@ -82,7 +83,8 @@ pub struct Orbit {
 
 /// The radial, along-track and cross-track unit vectors, from the Earth-fixed broadcast state.
 pub fn orbit_axes(format: Format, sat: Sat, position_m: &Vec3, velocity_m_s: &Vec3) -> [Vec3; 3] {
-    let geostationary = sat.is_beidou_geostationary() || sat.system == System::Sbas;
+    let geostationary = sat.system == System::Sbas
+        || OrbitKind::of(position_m, velocity_m_s) == OrbitKind::Geostationary;
     let mut velocity_m_s = *velocity_m_s;
     if geostationary && format == Format::Igs {
         velocity_m_s += Vec3::z().cross(position_m) * EARTH_ROTATION_RAD_S;

@@ -29,7 +29,7 @@ fn is_same(a: &Ephemeris, b: &Ephemeris) -> bool {
 
 fn assert_all_among(some: &[Ephemeris], others: &[Ephemeris]) {
     assert!(!some.is_empty());
-    for one in some.iter().filter(|one| Systems::GREC.contains(one.sat.system)) {
+    for one in some.iter().filter(|one| Systems::GRECJ.contains(one.sat.system)) {
         let rivals: Vec<_> = others.iter().filter(|other| other.sat == one.sat).collect();
         assert!(rivals.iter().any(|other| is_same(one, other)), "{one:?} is not in {rivals:?}");
     }
@@ -59,7 +59,7 @@ fn logged_near(time: GpsTime) -> Option<Vec<Ephemeris>> {
     let path = gratdiff_testkit::data_dir()?
         .join("formats/rinex/nav/KMS300DNK_R_20221591000_01H_MN.rnx.gz");
     let wanted = |one: &Ephemeris| {
-        Systems::GREC.contains(one.sat.system)
+        Systems::GRECJ.contains(one.sat.system)
             && one.reference_time.seconds_since(time).abs() < 7200.0
     };
     Some(ephemerides_of(&path).into_iter().filter(wanted).collect())
@@ -72,7 +72,7 @@ fn convbin_reads_back_a_navigation_file() {
     let bytes: Vec<u8> = logged.iter().flat_map(|one| ephemeris::encode(one).unwrap()).collect();
     let numbers: std::collections::BTreeSet<_> =
         frame::frames(&bytes).map(|one| one.number()).collect();
-    assert_eq!(Vec::from_iter(numbers), [1019, 1020, 1042, 1045, 1046]);
+    assert_eq!(Vec::from_iter(numbers), [1019, 1020, 1042, 1044, 1045, 1046]);
     assert_all_among(&logged, &Reading::by_convbin(&bytes, time).ephemerides);
 }
 

@@ -95,7 +95,7 @@ impl Situation<'_> {
         selected.any(|sat| all.current(sat, self.now).is_some())
     }
 
-    /// A constellation that no file has is no trouble: few ultra-rapid orbits have all four.
+    /// A constellation that no file has is no trouble: few ultra-rapid orbits have them all.
     fn running_out(&self, system: System) -> Option<Trouble> {
         let end = self.products.orbits.end(system)?;
         let (cause, what) = match end.seconds_since(self.now) {

@@ -10,11 +10,12 @@ use crate::live::ephemeris_feed::REPEAT_S;
 
 /// A constellation's abbreviation, and its RTCM numbers: the first of its SSR messages, its phase
 /// biases, and its ephemerides.
-const SYSTEMS: [(System, &str, u16, Option<u16>, u16); 4] = [
+const SYSTEMS: [(System, &str, u16, Option<u16>, u16); 5] = [
     (System::Gps, "GPS", 1057, Some(1265), 1019),
     (System::Glonass, "GLO", 1063, None, 1020),
     (System::Galileo, "GAL", 1240, Some(1267), 1046),
     (System::Beidou, "BDS", 1258, Some(1270), 1042),
+    (System::Qzss, "QZS", 1246, Some(1268), 1044),
 ];
 /// Sizes for a satellite, and satellites in a constellation, by which the bit rate is estimated
 /// until it has been measured.

@@ -12,8 +12,13 @@ use crate::config::{Config, NEAREST, Product, VIRTUAL};
 use crate::live::caster::sourcetable;
 use crate::live::{Context, lock};
 
-const MSM7: [(System, u16); 4] =
-    [(System::Gps, 1077), (System::Glonass, 1087), (System::Galileo, 1097), (System::Beidou, 1127)];
+const MSM7: [(System, u16); 5] = [
+    (System::Gps, 1077),
+    (System::Glonass, 1087),
+    (System::Galileo, 1097),
+    (System::Qzss, 1117),
+    (System::Beidou, 1127),
+];
 /// An MSM7 of ten satellites on three bands.
 const MSM_BITS: f64 = 3000.0;
 const DESCRIPTION_INTERVAL_S: f64 = 10.0;

@@ -20,4 +20,4 @@ pub mod region;
 pub use agreement::{Agreed, AgreementSettings};
 pub use epochs::{Broadcaster, BroadcasterSettings, Counts};
 pub use files::{DailyArchive, FileSettings, ProductFiles};
-pub use generator::{Batch, SsrGenerator, SsrSettings, iod_ssr};
+pub use generator::{Batch, SsrGenerator, SsrSettings, SsrStream, iod_ssr};

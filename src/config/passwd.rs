@@ -3,8 +3,7 @@
 use std::io::{BufRead, IsTerminal, Read, Write};
 
 use anyhow::ensure;
-use clap::builder::PossibleValuesParser;
-use gratdiff_service::config::Product;
+use gratdiff_service::config::{built_in_mountpoints, check_mountpoint_name};
 
 const MAX_PASSWORD_BYTES: usize = 1024;
 const EXAMPLES: &str = "Examples:
@@ -21,20 +20,25 @@ pub struct Args {
     /// The user's name
     user: String,
     /// Allow this mountpoint only; repeat it for more [default: all]
-    #[arg(long = "mountpoint", value_name = "NAME", value_parser = mountpoints())]
+    #[arg(long = "mountpoint", value_name = "NAME", value_parser = mountpoint)]
     mountpoints: Vec<String>,
     /// Allow this many streams at once [default: no limit]
     #[arg(long, value_name = "N")]
     max_connections: Option<std::num::NonZeroU32>,
 }
 
-fn mountpoints() -> PossibleValuesParser {
-    PossibleValuesParser::new(Product::ALL.iter().map(|product| product.mountpoint()))
+fn mountpoint(name: &str) -> Result<String, &'static str> {
+    check_mountpoint_name(name).map(|()| name.to_owned())
 }
 
 /// Runs the command.
 pub fn run(args: &Args) -> anyhow::Result<()> {
     ensure!(!args.user.is_empty() && !args.user.contains(':'), "a user has a name without a colon");
+    let built_in = built_in_mountpoints();
+    for name in args.mountpoints.iter().filter(|name| !built_in.contains(&name.as_str())) {
+        let others = built_in.join(", ");
+        tracing::warn!("{name} needs a [[mountpoint]] table, since it is none of {others}");
+    }
     let mut line = String::new();
     if std::io::stdin().is_terminal() {
         line = rpassword::prompt_password("Password: ")?;

@@ -8,7 +8,7 @@ use gratdiff_gnss::file::FileError;
 use gratdiff_gnss::sky::Sky;
 
 use super::folder::{Folder, JOURNAL, at};
-use super::{CLOCKS, FileSettings, PRODUCTS, day_name, remove_old_days};
+use super::{CLOCKS, FileSettings, day_name, products, remove_old_days};
 use crate::{Agreed, Batch};
 
 /// How soon the closing of earlier days is tried again.
@@ -72,9 +72,9 @@ impl DailyArchive {
     /// Removes the archive's own files of all days but `today` and the `keep_days` before it.
     pub fn remove_old_days(&self, today: GpsTime, keep_days: u32) -> Result<(), FileError> {
         remove_old_days(&self.root, today, keep_days, |path| {
-            let is_named = |name: &&str| path.ends_with(name);
+            let is_named = |name: &str| path.ends_with(name);
             // A replay writes files of the same names, and a summary beside them.
-            PRODUCTS.iter().chain([&JOURNAL]).any(is_named)
+            products().chain([JOURNAL]).any(is_named)
                 && !path.with_file_name("summary.json").exists()
         })
     }

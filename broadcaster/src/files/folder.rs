@@ -1,4 +1,4 @@
-//! A folder that is being written: two streams and a journal.
+//! A folder that is being written: the streams and a journal.
 
 use std::fs;
 use std::io;
@@ -9,8 +9,8 @@ use gratdiff_gnss::sky::Sky;
 
 use super::journal::Journal;
 use super::sampler::Sampler;
-use super::{AppendFile, FileSettings, IGS_STREAM, RTCM_STREAM, text};
-use crate::{Agreed, Batch};
+use super::{AppendFile, FileSettings, text};
+use crate::{Agreed, Batch, SsrStream};
 
 /// The hidden folder in which files are written before they are moved into place.
 pub(super) const STAGING: &str = ".partial";
@@ -22,7 +22,7 @@ pub(super) struct Folder {
     journal: Journal,
     sampler: Sampler,
     /// Each is opened at its first byte, so that there is no empty stream.
-    streams: [(&'static str, Option<AppendFile>); 2],
+    streams: Vec<(&'static str, SsrStream, Option<AppendFile>)>,
 }
 
 pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> FileError {
@@ -72,8 +72,8 @@ impl Folder {
                 .iter()
                 .try_for_each(|left| fs::remove_file(left).map_err(at(left)))?;
         }
-        let (sampler, streams) =
-            (Sampler::new(settings), [(RTCM_STREAM, None), (IGS_STREAM, None)]);
+        let sampler = Sampler::new(settings);
+        let streams = settings.streams().map(|(name, content)| (name, content, None)).collect();
         Ok(Self { path: path.to_owned(), settings, journal, sampler, streams })
     }
 
@@ -86,7 +86,8 @@ impl Folder {
             return Ok(());
         }
         self.journal.append(&self.sampler.entry(agreed, sky)).map_err(at(&self.path))?;
-        for ((name, stream), bytes) in self.streams.iter_mut().zip([&batch.rtcm, &batch.igs]) {
+        for (name, content, stream) in &mut self.streams {
+            let bytes = &content.filed(batch, sky);
             if stream.is_none() && !bytes.is_empty() {
                 let path = self.path.join(name);
                 *stream = Some(AppendFile::of_frames(&path).map_err(at(&path))?);
@@ -97,7 +98,7 @@ impl Folder {
     }
 
     pub fn flush(&mut self) -> Result<(), FileError> {
-        let mut streams = self.streams.iter_mut().flat_map(|(_, stream)| stream);
+        let mut streams = self.streams.iter_mut().flat_map(|(_, _, stream)| stream);
         self.journal
             .flush()
             .and_then(|()| streams.try_for_each(AppendFile::flush))

@@ -19,18 +19,24 @@ use std::path::{Path, PathBuf};
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::file::FileError;
+use gratdiff_gnss::sky::ReferencePoint::{CentreOfMass, IonosphereFree};
 use gratdiff_gnss::sky::Sky;
+use gratdiff_rtcm::ssr::Format;
 
 pub use self::append::AppendFile;
 pub use self::archive::DailyArchive;
 pub use self::days::{day_name, remove_old_days};
 use self::folder::{Folder, STAGING, move_files};
-use crate::{Agreed, Batch};
+use crate::{Agreed, Batch, SsrStream};
 
 /// The RTCM SSR stream.
 pub const RTCM_STREAM: &str = "corrections.rtcm3";
 /// The IGS SSR stream.
 pub const IGS_STREAM: &str = "corrections.igs.rtcm3";
+/// The RTCM SSR stream to the centre of mass.
+pub const RTCM_CENTRE_OF_MASS_STREAM: &str = "corrections.com.rtcm3";
+/// The IGS SSR stream to the centre of mass.
+pub const IGS_CENTRE_OF_MASS_STREAM: &str = "corrections.com.igs.rtcm3";
 /// The satellite clocks, as RINEX clock.
 pub const CLOCKS: &str = "clocks.clk";
 /// The orbits to which the clocks belong, as SP3.
@@ -41,9 +47,14 @@ pub const BIASES: &str = "biases.bia";
 pub const IONOSPHERE: &str = "ionosphere.inx";
 /// The stations' zenith delays, as SINEX TRO.
 pub const TROPOSPHERE: &str = "troposphere.tro";
-/// Every product file.
+/// The product files of the first release.
 pub const PRODUCTS: [&str; 7] =
     [RTCM_STREAM, IGS_STREAM, CLOCKS, ORBITS, BIASES, IONOSPHERE, TROPOSPHERE];
+
+/// Every product file.
+pub fn products() -> impl Iterator<Item = &'static str> {
+    PRODUCTS.into_iter().chain([RTCM_CENTRE_OF_MASS_STREAM, IGS_CENTRE_OF_MASS_STREAM])
+}
 
 /// How densely the files are sampled. Each interval is rounded up to a whole number of epochs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,6 +68,10 @@ pub struct FileSettings {
     pub map_interval_s: f64,
     /// Between zenith delays.
     pub delay_interval_s: f64,
+    /// Whether the streams to the centre of mass are written too.
+    pub centre_of_mass_streams: bool,
+    /// Whether the streams of IGS SSR keep the batches' phase biases.
+    pub igs_phase_biases: bool,
 }
 
 impl FileSettings {
@@ -68,12 +83,29 @@ impl FileSettings {
             orbit_interval_s: 300.0,
             map_interval_s: 3600.0,
             delay_interval_s: 300.0,
+            centre_of_mass_streams: true,
+            igs_phase_biases: true,
         }
     }
 
-    /// The same with clocks at most every 5 s, as in the densest IGS products.
+    /// The same with clocks at most every 5 s, as in the densest IGS products, and with one stream of
+    /// each format: at 1 s, the streams are most of an archive.
     pub fn daily(interval_s: f64) -> Self {
-        Self { clock_interval_s: 5.0, ..Self::new(interval_s) }
+        Self { clock_interval_s: 5.0, centre_of_mass_streams: false, ..Self::new(interval_s) }
+    }
+
+    /// The files of the streams, and what each holds.
+    fn streams(&self) -> impl Iterator<Item = (&'static str, SsrStream)> {
+        let rtcm = |point| SsrStream::new(Format::Rtcm, point);
+        let igs =
+            |point| SsrStream::new(Format::Igs, point).with_phase_biases(self.igs_phase_biases);
+        let all = [
+            (RTCM_STREAM, rtcm(IonosphereFree)),
+            (IGS_STREAM, igs(IonosphereFree)),
+            (RTCM_CENTRE_OF_MASS_STREAM, rtcm(CentreOfMass)),
+            (IGS_CENTRE_OF_MASS_STREAM, igs(CentreOfMass)),
+        ];
+        all.into_iter().take(if self.centre_of_mass_streams { 4 } else { 2 })
     }
 
     fn step_s(&self, wanted_s: f64) -> f64 {
@@ -124,7 +156,7 @@ impl ProductFiles {
         self.staging.flush()?;
         self.staging.write_text()?;
         let written = move_files(self.staging.path(), &self.destination)?;
-        for stale in PRODUCTS.map(|name| self.destination.join(name)) {
+        for stale in products().map(|name| self.destination.join(name)) {
             if !written.contains(&stale) && stale.is_file() {
                 fs::remove_file(&stale).map_err(|cause| FileError::new(&stale, cause))?;
             }

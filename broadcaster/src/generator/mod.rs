@@ -1,4 +1,4 @@
-//! Turns agreed epochs into the two SSR streams.
+//! Turns agreed epochs into SSR messages of both formats, of which each [`SsrStream`] is made.
 //!
 //! What is sent depends on the epoch and the products, and on no counter, so that a user can change
 //! between broadcasters. The state here only learns the data's interval, and decides when the slower
@@ -8,6 +8,7 @@ mod biases;
 mod correction;
 mod coverage;
 mod messages;
+mod stream;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,7 @@ use gratdiff_wire::{Fault, FaultKind};
 use self::correction::Correction;
 use self::coverage::{Coverage, lacks_only_stations};
 use self::messages::Content;
+pub use self::stream::SsrStream;
 use crate::Agreed;
 use crate::cadence::Cadence;
 use crate::held::HeldProducts;
@@ -63,7 +65,7 @@ impl SsrSettings {
     }
 }
 
-/// One epoch of both streams.
+/// One epoch in both formats, to the ionosphere-free phase centre and as files hold it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Batch {
     /// Frames of RTCM SSR. Empty without any ephemeris, and between whole seconds.

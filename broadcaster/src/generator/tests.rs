@@ -34,7 +34,7 @@ fn corrections(bytes: &[u8]) -> BTreeMap<Sat, (Orbit, Clock)> {
 }
 
 /// The position and clock of a line of RTKLIB's trace, if the line has them.
-fn traced(line: &str) -> Option<(GpsTime, Sat, Vec3, f64)> {
+pub(super) fn traced(line: &str) -> Option<(GpsTime, Sat, Vec3, f64)> {
     let line = line.contains(" rs=").then(|| line.replace('=', " ").replace('/', "-"))?;
     let words: Vec<&str> = line.split_whitespace().collect();
     let ["4", date, time, "sat", number, "rs", x, y, z, "dts", clock_ns, ..] = words[..] else {

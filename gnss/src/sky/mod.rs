@@ -1,12 +1,14 @@
 //! The satellites at one epoch, computed once for all stations.
 
 mod locate;
+mod reference_point;
 mod satellite;
 mod site;
 
 use std::collections::BTreeSet;
 
 use self::locate::locate;
+pub use self::reference_point::ReferencePoint;
 pub use self::satellite::{ClockSource, SkySat, Unusable};
 pub use self::site::{Path, Site};
 use crate::orbit::mix;

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use gratdiff_ntrip::{Account, Protocol};
 use gratdiff_wire::round::MAX_AGENTS;
 
-use super::{Config, Product, Source, Station};
+use super::{Config, Source, Station};
 
 /// Something wrong with the value at a key. A number in the key is a place in a list.
 pub(super) struct Problem {
@@ -32,6 +32,7 @@ pub(super) fn problems(config: &Config) -> Vec<Problem> {
     checker.nats();
     checker.products();
     checker.broadcast();
+    checker.mountpoints();
     checker.caster();
     checker.virtual_base();
     checker.proxy_and_retention();
@@ -142,6 +143,18 @@ impl Checker<'_> {
         }
     }
 
+    fn mountpoints(&mut self) {
+        for (index, cause) in self.config.misnamed_mountpoints() {
+            self.found.push(Problem::new(&["mountpoint", &index.to_string(), "name"], cause));
+        }
+        for (index, mountpoint) in self.config.mountpoints.iter().enumerate() {
+            for (place, upload) in mountpoint.uploads.iter().enumerate() {
+                let key = ["mountpoint", &index.to_string(), "upload", &place.to_string(), "login"];
+                self.login(&key, upload.login.as_ref());
+            }
+        }
+    }
+
     fn caster(&mut self) {
         let caster = &self.config.caster;
         let paired = caster.certificate_file.is_some() == caster.key_file.is_some();
@@ -167,8 +180,7 @@ impl Checker<'_> {
                 report("password-hash", "this is not a hash that `gratdiff passwd` made");
             }
             let rights = caster.rights.get(&user.name).cloned().unwrap_or_default();
-            let known: Vec<_> = Product::ALL.iter().map(|product| product.mountpoint()).collect();
-            let known = [&known[..], &[super::VIRTUAL, super::NEAREST]].concat();
+            let known = self.config.mountpoint_names();
             if !rights.mountpoints.iter().flatten().all(|name| known.contains(&name.as_str())) {
                 report("mountpoints", &format!("the mountpoints are {}", known.join(", ")));
             }

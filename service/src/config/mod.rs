@@ -7,6 +7,7 @@ mod check;
 mod host;
 mod links;
 mod load;
+mod mountpoints;
 mod secret;
 mod sections;
 mod settings;
@@ -21,6 +22,7 @@ use serde::Deserialize;
 
 pub(crate) use links::Credentials;
 pub use load::{ConfigError, DEFAULT_FILE, Document};
+pub(crate) use mountpoints::Outgoing;
 pub use secret::{NAME_PLACEHOLDER, Secret};
 pub use sections::*;
 pub use url_pattern::UrlPattern;
@@ -46,6 +48,8 @@ pub struct Config {
     pub broadcast: Broadcast,
     pub caster: CasterSection,
     pub virtual_base: VirtualBaseSection,
+    #[serde(rename = "mountpoint")]
+    pub mountpoints: Vec<MountpointSection>,
     #[serde(rename = "upload")]
     pub uploads: Vec<Upload>,
     #[serde(rename = "login")]

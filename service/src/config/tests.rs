@@ -73,6 +73,33 @@ fn a_refusal_has_its_line_and_cause() {
 }
 
 #[test]
+fn a_mountpoint_needs_a_name_that_is_free_and_misleads_no_client() {
+    let own = |name: &str, point: &str, rest: &str| {
+        let keys = format!("name = '{name}'\nformat = 'igs-ssr'\nreference-point = '{point}'\n");
+        with(&format!("[[mountpoint]]\n{keys}{rest}"))
+    };
+    let user = format!(
+        "[[caster.user]]\nname = 'a'\npassword-hash = '{}'\nmountpoints = ['OWN', 'SSRC00GRD1']",
+        gratdiff_ntrip::hash_password("a")
+    );
+    assert_eq!(own("OWN", "center-of-mass", &user).unwrap().ssr_mountpoints().len(), 5);
+    let upload = "[[mountpoint.upload]]\nurl = 'ntrip://a/B'\nlogin = 'b'";
+    for (name, point, rest, refusal) in [
+        ("ssrc00grd0", "centre-of-mass", "", "line 3: there is a mountpoint ssrc00grd0 already"),
+        ("VIRTUAL", "centre-of-mass", "", "line 3: there is a mountpoint VIRTUAL already"),
+        ("a;b", "centre-of-mass", "", "line 3: a mountpoint's name"),
+        ("", "centre-of-mass", "", "line 3: a mountpoint's name"),
+        ("SSRA01", "centre-of-mass", "", "line 3: clients take SSRA for a phase centre"),
+        ("SSRC01", "first-frequency", "", "line 3: clients take SSRC for the centre of mass"),
+        ("OWN", "apc", "", "`ionosphere-free`, `first-frequency`"),
+        ("OWN", "ionosphere-free", upload, "line 8: no [login.NAME] table"),
+    ] {
+        let found = own(name, point, rest).unwrap_err();
+        assert!(found.contains(refusal), "{found}");
+    }
+}
+
+#[test]
 fn a_frame_reaches_the_modeller_with_its_epoch_and_velocity() {
     let datum = |keys: &str| {
         let config = parse(&format!("version = 1\n{STATION}{keys}"))?;

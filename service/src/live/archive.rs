@@ -31,7 +31,11 @@ fn count(outcome: &'static str, epochs: u64) {
 
 impl Archive {
     pub fn open(context: Arc<Context>, folder: &Path) -> anyhow::Result<Self> {
-        let settings = FileSettings::daily(context.plan.config.network.interval_s);
+        let config = &context.plan.config;
+        let settings = FileSettings {
+            igs_phase_biases: config.broadcast.igs_phase_biases,
+            ..FileSettings::daily(config.network.interval_s)
+        };
         let files = DailyArchive::open(folder, settings)?;
         let (queue, entries) = mpsc::channel(QUEUED_EPOCHS);
         ["written", "failed", "dropped"].into_iter().for_each(|outcome| count(outcome, 0));

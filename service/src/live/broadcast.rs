@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::future::OptionFuture;
-use gratdiff_broadcaster::{Agreed, Broadcaster, Counts, SsrGenerator};
+use gratdiff_broadcaster::{Agreed, Broadcaster, Counts, SsrGenerator, SsrSettings};
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::Solution;
 use gratdiff_wire::port::{Inbox, Port, Received};
@@ -46,12 +46,14 @@ impl BroadcastShell {
         let config = &context.plan.config;
         let open_archive = |folder| Archive::open(context.clone(), folder);
         let settings = config.broadcaster_settings(&context.roster.borrow());
+        // Each mountpoint, and the archive, leaves out what it does not want.
+        let ssr = SsrSettings { igs_phase_biases: true, ..config.ssr_settings() };
         counter!("gratdiff_broadcast_missed_epochs_total").increment(0);
         Ok(Self {
             solutions: port.inbox().await?,
             core: Broadcaster::new(settings),
             counted: Counts::default(),
-            generator: SsrGenerator::new(config.ssr_settings()),
+            generator: SsrGenerator::new(ssr),
             ephemerides: EphemerisFeed::new(outlets.ephemerides.clone(), config.network.systems),
             archive: config.broadcast.archive.as_deref().map(open_archive).transpose()?,
             fields: None,
@@ -119,7 +121,7 @@ impl BroadcastShell {
         let (time, sky, products) = (agreed.time, shelf.sky(agreed.time), shelf.products());
         let batch = self.generator.batch(&agreed, &sky, &products);
         let ephemerides = self.ephemerides.send_due(time, &products.ephemerides);
-        self.outlets.send(&batch);
+        self.outlets.send(&batch, &sky);
         // It fails only where there are no monitors.
         let _ = self.outlets.tap.send((time, [&ephemerides[..], &batch.rtcm].concat().into()));
 

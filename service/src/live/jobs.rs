@@ -18,7 +18,7 @@ use super::outlets::Outlets;
 use super::stream::Stream;
 use super::stream_log::EPHEMERIS_STREAM;
 use super::{Context, Role, Trouble};
-use crate::config::{Config, Credentials, EphemerisStream, Station, Upload};
+use crate::config::{Config, Credentials, EphemerisStream, Outgoing, Station};
 
 const UPLOAD_FAILING: &str = "upload_failing";
 
@@ -29,7 +29,7 @@ pub enum Job {
     Ingest(Box<Station>),
     Monitor(Box<Station>),
     Ephemerides(EphemerisStream),
-    Upload(Upload),
+    Upload(Outgoing),
 }
 
 /// What a broadcaster's jobs are joined to.
@@ -50,7 +50,7 @@ impl Job {
                 let own = config.stations.iter().filter(|station| plan.covers(&station.name));
                 own.map(|station| Self::Ingest(station.clone().into())).collect()
             }
-            Role::Broadcast => (config.uploads.iter().cloned().map(Self::Upload))
+            Role::Broadcast => (config.outgoing().into_iter().map(Self::Upload))
                 .chain(config.products.ephemeris_stream.clone().map(Self::Ephemerides))
                 .chain(config.monitors.iter().map(|station| Self::Monitor(station.clone().into())))
                 .collect(),
@@ -80,7 +80,7 @@ impl Job {
                 station.streams().map(|(_, login)| login).collect()
             }
             Self::Ephemerides(EphemerisStream { login, .. })
-            | Self::Upload(Upload { login, .. }) => {
+            | Self::Upload(Outgoing { login, .. }) => {
                 vec![login.as_deref()]
             }
         };

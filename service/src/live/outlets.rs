@@ -2,20 +2,24 @@
 
 use std::time::Duration;
 
+use anyhow::Context;
 use bytes::Bytes;
-use gratdiff_broadcaster::Batch;
+use gratdiff_broadcaster::{Batch, SsrStream};
 use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::sky::Sky;
 use gratdiff_ntrip::{Caster, Mountpoint, Route};
 use gratdiff_wire::port::Port;
 use tokio::sync::broadcast;
 
 use super::caster::sourcetable;
-use crate::config::{Config, Product, Upload};
+use crate::config::{Config, Outgoing, Product};
+
+/// The mountpoints whose streams can be published on NATS, and their topics.
+const TOPICS: [(Product, &str); 2] = [(Product::RtcmSsr, "ssr.rtcm"), (Product::IgsSsr, "ssr.igs")];
 
 #[derive(Clone)]
 pub struct Outlets {
-    rtcm: Mountpoint,
-    igs: Mountpoint,
+    corrections: Vec<(Mountpoint, SsrStream)>,
     pub ephemerides: Mountpoint,
     bus: Option<Port>,
     /// Each epoch's ephemerides and RTCM SSR, for the monitors.
@@ -24,43 +28,52 @@ pub struct Outlets {
 
 impl Outlets {
     pub fn new(config: &Config, port: &Port) -> Self {
-        let mountpoint = |product| Mountpoint::new(sourcetable::entry(config, product));
+        let corrections = config.ssr_mountpoints().into_iter().map(|(name, stream)| {
+            (Mountpoint::new(sourcetable::corrections(config, name, stream)), stream)
+        });
         Self {
-            rtcm: mountpoint(Product::RtcmSsr),
-            igs: mountpoint(Product::IgsSsr),
-            ephemerides: mountpoint(Product::Ephemerides),
+            corrections: corrections.collect(),
+            ephemerides: Mountpoint::new(sourcetable::ephemerides(config)),
             bus: config.broadcast.publish_on_nats.then(|| port.clone()),
             tap: broadcast::Sender::new(Mountpoint::MAX_BACKLOG),
         }
     }
 
+    /// The mountpoints that send the same to every client.
+    fn mountpoints(&self) -> impl Iterator<Item = &Mountpoint> {
+        self.corrections.iter().map(|(mountpoint, _)| mountpoint).chain([&self.ephemerides])
+    }
+
     pub fn caster(&self, config: &Config, personal: Vec<Mountpoint>) -> anyhow::Result<Caster> {
-        let streams = [self.rtcm.clone(), self.igs.clone(), self.ephemerides.clone()];
-        let streams = [&streams[..], &personal].concat();
+        let streams: Vec<_> = self.mountpoints().cloned().chain(personal).collect();
         Ok(Caster::bind(config.caster.listen, &streams, config.caster_settings()?)?)
     }
 
     /// Where an upload goes, and what it sends.
-    pub fn upload(&self, config: &Config, upload: &Upload) -> anyhow::Result<(Route, Mountpoint)> {
+    pub fn upload(
+        &self,
+        config: &Config,
+        upload: &Outgoing,
+    ) -> anyhow::Result<(Route, Mountpoint)> {
         let mut route = config.route(&upload.url, upload.login.as_deref())?;
         // A connection that had been working is back before the next epoch.
         let soon = Duration::from_secs_f64(config.network.interval_s / 4.0);
         route.remote.backoff.first = route.remote.backoff.first.min(soon);
-        let source = match upload.stream {
-            Product::RtcmSsr => &self.rtcm,
-            Product::IgsSsr => &self.igs,
-            Product::Ephemerides => &self.ephemerides,
-        };
-        Ok((route, source.clone()))
+        let source = self.mountpoints().find(|one| one.entry().mountpoint == upload.mountpoint);
+        Ok((route, source.context("the broadcaster has no such mountpoint")?.clone()))
     }
 
-    pub fn send(&self, batch: &Batch) {
-        let streams = [(&self.rtcm, "ssr.rtcm", &batch.rtcm), (&self.igs, "ssr.igs", &batch.igs)];
-        for (mountpoint, topic, bytes) in streams.into_iter().filter(|stream| !stream.2.is_empty())
-        {
-            mountpoint.send(bytes);
-            if let Some(port) = &self.bus {
-                port.publish_bytes(topic, Bytes::copy_from_slice(bytes));
+    pub fn send(&self, batch: &Batch, sky: &Sky) {
+        for (mountpoint, stream) in &self.corrections {
+            let bytes = stream.live(batch, sky);
+            if bytes.is_empty() {
+                continue;
+            }
+            mountpoint.send(&bytes);
+            let topic =
+                TOPICS.iter().find(|row| row.0.mountpoint() == mountpoint.entry().mountpoint);
+            if let Some((port, (_, topic))) = self.bus.as_ref().zip(topic) {
+                port.publish_bytes(topic, Bytes::copy_from_slice(&bytes));
             }
         }
     }

@@ -140,7 +140,7 @@ fn users_are_reloaded_limited_logged_and_disconnected() {
     let table = rest(ask(caster, "", "").1);
     assert!(table.starts_with("CAS;127.0.0.1;") && table.contains("\nNET;main;Survey;B;N;"));
     let entry = &sourcetable::parse(table.as_bytes())[0];
-    assert!(entry.format_details.starts_with("1058(5),1059(30),1060(5),"), "{table}");
+    assert!(entry.format_details.starts_with("1059(30),1060(5),"), "{table}");
     assert!((entry.latitude_deg, entry.longitude_deg, &*entry.country) == (52.0, 5.0, "NLD"));
     assert!(entry.needs_login && entry.bit_rate > 0);
 

@@ -6,6 +6,7 @@ mod caster;
 mod failures;
 mod late;
 mod listener;
+mod mountpoints;
 mod nats;
 mod operation;
 pub mod process;

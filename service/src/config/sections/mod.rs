@@ -3,6 +3,7 @@
 
 mod broadcast;
 mod caster;
+mod mountpoint;
 mod network;
 mod process;
 mod products;
@@ -13,6 +14,7 @@ use std::net::SocketAddr;
 
 pub use broadcast::*;
 pub use caster::*;
+pub use mountpoint::*;
 pub use network::*;
 pub use process::*;
 pub use products::*;

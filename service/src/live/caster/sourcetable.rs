@@ -1,8 +1,11 @@
 //! What the sourcetable says of the streams and of the network.
 
+use gratdiff_broadcaster::SsrStream;
 use gratdiff_gnss::geodesy::Geodetic;
+use gratdiff_gnss::sky::ReferencePoint;
 use gratdiff_gnss::{System, Vec3};
 use gratdiff_ntrip::{Operator, StreamEntry};
+use gratdiff_rtcm::ssr::Format;
 
 use crate::config::{Config, Product};
 use crate::live::Context;
@@ -24,40 +27,58 @@ const BIAS_BITS: f64 = 250.0;
 const EPHEMERIS_BITS: f64 = 520.0;
 const SATELLITES: f64 = 30.0;
 
-pub fn entry(config: &Config, product: Product) -> StreamEntry {
-    let systems = || SYSTEMS.iter().filter(|row| config.network.systems.contains(row.0));
+fn systems(config: &Config) -> impl Iterator<Item = (System, &str, u16, Option<u16>, u16)> {
+    SYSTEMS.into_iter().filter(|row| config.network.systems.contains(row.0))
+}
+
+pub fn corrections(config: &Config, name: &str, stream: SsrStream) -> StreamEntry {
     let ssr = config.ssr_settings();
     let (epoch_s, bias_s) = (ssr.interval_s, ssr.bias_interval_s);
-    let ssr_bits_per_s = CORRECTION_BITS / epoch_s + BIAS_BITS / bias_s;
-    let (identifier, mut messages, bits_per_s): (_, Vec<_>, _) = match product {
-        Product::RtcmSsr => {
-            let own = systems().flat_map(|&(_, _, first, phase, _)| {
-                let always = [(first + 2, bias_s), (first + 3, epoch_s), (first + 4, epoch_s)];
-                always.into_iter().chain(phase.map(|number| (number, bias_s)))
-            });
-            let messages = own.chain([(1058, epoch_s), (1264, ssr.vtec_interval_s)]);
-            ("RTCM SSR, antenna phase centre", messages.collect(), ssr_bits_per_s)
-        }
-        Product::IgsSsr => ("IGS SSR, antenna phase centre", vec![(4076, epoch_s)], ssr_bits_per_s),
-        Product::Ephemerides => {
-            let period_s = REPEAT_S.max(epoch_s);
-            let messages = systems().map(|row| (row.4, period_s));
-            ("Broadcast ephemerides", messages.collect(), EPHEMERIS_BITS / period_s)
-        }
+    let own = systems(config).flat_map(|(_, _, first, phase, _)| {
+        let always = [(first + 2, bias_s), (first + 3, epoch_s), (first + 4, epoch_s)];
+        let phase = phase.filter(|_| stream.phase_biases);
+        always.into_iter().chain(phase.map(|number| (number, bias_s)))
+    });
+    let (format, messages) = match stream.format {
+        Format::Rtcm => ("RTCM SSR", own.chain([(1264, ssr.vtec_interval_s)]).collect()),
+        Format::Igs => ("IGS SSR", vec![(4076, epoch_s)]),
     };
+    let is_centre_of_mass = stream.reference_point == ReferencePoint::CentreOfMass;
+    StreamEntry {
+        identifier: format!("{format}, {}", stream.reference_point),
+        remarks: if is_centre_of_mass { "CoM" } else { "APC" }.into(),
+        ..entry(config, name, messages, CORRECTION_BITS / epoch_s + BIAS_BITS / bias_s)
+    }
+}
+
+pub fn ephemerides(config: &Config) -> StreamEntry {
+    let period_s = REPEAT_S.max(config.network.interval_s);
+    let messages = systems(config).map(|row| (row.4, period_s)).collect();
+    StreamEntry {
+        identifier: "Broadcast ephemerides".into(),
+        remarks: "none".into(),
+        ..entry(config, Product::Ephemerides.mountpoint(), messages, EPHEMERIS_BITS / period_s)
+    }
+}
+
+/// `messages` are numbers and their periods, and `bits_per_s` is for one satellite.
+fn entry(
+    config: &Config,
+    name: &str,
+    mut messages: Vec<(u16, f64)>,
+    bits_per_s: f64,
+) -> StreamEntry {
     messages.sort_by_key(|message| message.0);
     let details = messages.iter().map(|(number, period_s)| format!("{number}({period_s})"));
     StreamEntry {
-        identifier: identifier.into(),
         format: "RTCM 3.3".into(),
         format_details: details.collect::<Vec<_>>().join(","),
-        systems: systems().map(|row| row.1).collect::<Vec<_>>().join("+"),
+        systems: systems(config).map(|row| row.1).collect::<Vec<_>>().join("+"),
         network: config.network.name.clone(),
         from_network: true,
         generator: "gratdiff".into(),
-        bit_rate: (bits_per_s * SATELLITES * systems().count() as f64) as u32,
-        remarks: if product == Product::Ephemerides { "none" } else { "APC" }.into(),
-        ..StreamEntry::named(product.mountpoint())
+        bit_rate: (bits_per_s * SATELLITES * systems(config).count() as f64) as u32,
+        ..StreamEntry::named(name)
     }
 }
 

@@ -8,7 +8,7 @@ use gratdiff_ntrip::nmea::Position;
 use gratdiff_ntrip::{Mountpoint, PersonalSource, StreamEntry, Subscriber};
 
 use super::client::{self, Client};
-use crate::config::{Config, NEAREST, Product, VIRTUAL};
+use crate::config::{Config, NEAREST, VIRTUAL};
 use crate::live::caster::sourcetable;
 use crate::live::{Context, lock};
 
@@ -78,7 +78,7 @@ pub fn all(context: &Arc<Context>) -> Vec<Mountpoint> {
 }
 
 fn entry(config: &Config, kind: Kind) -> StreamEntry {
-    let (network, shared) = (&config.network, sourcetable::entry(config, Product::Ephemerides));
+    let (network, shared) = (&config.network, sourcetable::ephemerides(config));
     let msm = || MSM7.iter().filter(|row| network.systems.contains(row.0)).map(|row| row.1);
     let epoch_bits = MSM_BITS * msm().count() as f64;
     match kind {

@@ -59,7 +59,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Schedule(args) => crate::schedule::run(args),
         Command::Reproduce(args) => crate::reproduce::run(&args),
         Command::Replay(given) => {
-            crate::replay::run_with(&given.args, &given.headers, &given.bases)
+            crate::replay::run_with(&given.args, &given.headers, &given.bases, &given.grid)
         }
         Command::Survey(args) => crate::survey::run(&args),
         Command::Fetch(args) => crate::fetch::run(&args),

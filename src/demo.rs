@@ -78,6 +78,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         let [first, second] = [0, 1].map(|index| network.stations()[index].position_m);
         let between = Place::new("VIRTUAL", (first + second) / 2.0).map_err(anyhow::Error::msg)?;
         outputs.add_virtual_base(&between)?;
+        let stations_m: Vec<_> = network.stations().iter().map(|one| one.position_m).collect();
+        outputs.add_compact_ssr(crate::replay::CompactGrid::default().layout(&stations_m)?);
     }
     let members = if args.regional { Members::All } else { Members::Nobody };
     let (mut truth, mut published) = (ClockSeries::new(), ClockSeries::new());

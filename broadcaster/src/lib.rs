@@ -5,10 +5,12 @@
 //! ```
 //!
 //! [`Broadcaster`] decides when an epoch closes and [`agreement`] what it says. Only [`files`] does
-//! any I/O. [`region`] turns the stations' atmospheres into virtual bases.
+//! any I/O. [`region`] turns the stations' atmospheres into virtual bases, and [`compact`] into
+//! a one-way stream.
 
 pub mod agreement;
 mod cadence;
+pub mod compact;
 mod epochs;
 pub mod files;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The product as its users see it: comparisons of clocks, and the record and report of a run.
 
+pub mod compact;
 pub mod compare;
 pub mod record;
 pub mod region;

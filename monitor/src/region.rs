@@ -9,6 +9,8 @@ use gratdiff_gnss::{GpsTime, StationName, Vec3};
 use gratdiff_plot::{Map, Page, Table, Tone};
 use serde::Serialize;
 
+use crate::compact::CompactSummary;
+
 /// Up to this distance from a station a virtual base is of use.
 pub const SERVED_M: f64 = 100e3;
 /// The map has this many cells along its longer side.
@@ -37,6 +39,8 @@ pub struct ErrorMap {
 pub struct RegionSummary {
     stations: BTreeMap<StationName, StationTotals>,
     virtual_bases: Vec<BaseSummary>,
+    /// The Compact SSR stream, if there is one.
+    pub compact: Option<CompactSummary>,
     #[serde(skip)]
     map: ErrorMap,
     #[serde(skip)]
@@ -206,7 +210,7 @@ impl RegionSummary {
 
     /// Whether there is nothing to tell.
     pub fn is_empty(&self) -> bool {
-        self.stations.is_empty() && self.virtual_bases.is_empty()
+        self.stations.is_empty() && self.virtual_bases.is_empty() && self.compact.is_none()
     }
 
     /// What is wrong, if few of a station's ambiguities were fixed.
@@ -279,6 +283,12 @@ impl fmt::Display for RegionSummary {
                 "{:LABEL_WIDTH$}Virtual base {name}: {epochs} epochs, {km:.0} km from a station, expected error {expected_error_m}",
                 ""
             )?;
+        }
+        if let Some(compact) = &self.compact {
+            writeln!(out, "{:LABEL_WIDTH$}Compact SSR: {compact}", "")?;
+            if let Some(omissions) = compact.omissions() {
+                writeln!(out, "{:LABEL_WIDTH$}It withheld at times: {omissions}", "")?;
+            }
         }
         Ok(())
     }

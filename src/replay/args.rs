@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use gratdiff_gnss::{GpsTime, Systems};
 
-use super::{HeaderFrame, VirtualBases};
+use super::{CompactGrid, HeaderFrame, VirtualBases};
 
 const EXAMPLES: &str = "Examples:
   gratdiff replay day/ igs20.atx --out out
@@ -27,6 +27,9 @@ pub struct Command {
     /// Where to make virtual bases.
     #[command(flatten)]
     pub bases: VirtualBases,
+    /// Where Compact SSR gives the atmosphere.
+    #[command(flatten)]
+    pub grid: CompactGrid,
 }
 
 /// What to replay, and how.

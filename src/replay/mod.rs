@@ -2,6 +2,7 @@
 
 mod args;
 mod census;
+mod compact;
 mod earlier;
 pub mod exchange;
 mod header_frame;
@@ -22,6 +23,7 @@ use gratdiff_node_agent::{AgentSettings, Central, Lockstep, Rule};
 use gratdiff_wire::FaultKind;
 
 pub use args::{Args, Command, Solver};
+pub use compact::CompactGrid;
 pub use header_frame::HeaderFrame;
 pub use virtual_bases::{Place, VirtualBases};
 
@@ -60,15 +62,22 @@ fn describe(plan: &Plan, recorder: &mut Recorder) {
 
 /// Runs the command, with the headers' positions as first guesses only.
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    run_with(args, &HeaderFrame::default(), &VirtualBases::default())
+    run_with(args, &HeaderFrame::default(), &VirtualBases::default(), &CompactGrid::default())
 }
 
 /// Runs the command.
-pub fn run_with(args: &Args, headers: &HeaderFrame, bases: &VirtualBases) -> anyhow::Result<()> {
+pub fn run_with(
+    args: &Args,
+    headers: &HeaderFrame,
+    bases: &VirtualBases,
+    grid: &CompactGrid,
+) -> anyhow::Result<()> {
     let datum = headers.datum()?;
     let settings = ModelSettings { systems: args.systems, datum, ..ModelSettings::default() };
     let mut plan = Plan::new(args)?;
     bases.check(plan.stations.iter().map(|station| station.info()))?;
+    let positions_m = plan.stations.iter().filter_map(|one| one.info().approximate_position_m);
+    let layout = grid.layout(&positions_m.collect::<Vec<_>>())?;
     plan.check_metadata(&settings);
     plan.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     let interval_s = plan.grid.interval_s;
@@ -78,6 +87,7 @@ pub fn run_with(args: &Args, headers: &HeaderFrame, bases: &VirtualBases) -> any
     let service = Service::new(exchange(args, &plan)?, streams);
     let mut outputs = Outputs::create(&args.out, interval_s, plan.span().unwrap_or_default())?;
     bases.places.iter().try_for_each(|place| outputs.add_virtual_base(place))?;
+    outputs.add_compact_ssr(layout);
     describe(&plan, &mut outputs.recorder);
     if !plan.loaded.contains(&FileKind::Antex) {
         outputs.announced.push(FaultKind::UnknownAntenna);

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
+use gratdiff_broadcaster::compact::Layout;
 use gratdiff_broadcaster::region::Field;
 use gratdiff_broadcaster::{FileSettings, ProductFiles};
 use gratdiff_gnss::GpsTime;
@@ -12,6 +13,7 @@ use gratdiff_monitor::record::Recorder;
 use gratdiff_wire::FaultKind;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::compact::{self, CompactFiles};
 use super::pipeline::Step;
 use super::virtual_bases::{BaseFiles, Place};
 
@@ -29,6 +31,7 @@ pub struct Outputs {
     folder: PathBuf,
     files: ProductFiles,
     bases: Vec<BaseFiles>,
+    compact: Option<CompactFiles>,
     interval_s: f64,
     first: GpsTime,
     bar: ProgressBar,
@@ -51,6 +54,7 @@ impl Outputs {
             folder: folder.to_owned(),
             files,
             bases: Vec::new(),
+            compact: None,
             interval_s,
             first,
             bar,
@@ -64,6 +68,11 @@ impl Outputs {
         Ok(())
     }
 
+    /// Starts the Compact SSR stream, which is written if the stations make a region.
+    pub fn add_compact_ssr(&mut self, layout: Layout) {
+        self.compact = Some(CompactFiles::new(layout, self.interval_s, &self.files));
+    }
+
     /// Adds an epoch, and its regional atmosphere if there is one.
     pub fn write_with_field(
         &mut self,
@@ -74,6 +83,7 @@ impl Outputs {
         if let Some(field) = field {
             self.recorder.region.add(field);
             self.bases.iter_mut().try_for_each(|base| base.write(field, &step.sky, products))?;
+            self.compact.iter_mut().try_for_each(|files| files.write(field, step, products))?;
         }
         self.write(step)
     }
@@ -101,6 +111,9 @@ impl Outputs {
             self.recorder.region.add_base(base);
             warning.into_iter().for_each(|warning| self.recorder.warning(warning));
         }
+        if let Some(compact) = self.compact {
+            compact.finish(&mut self.files, &mut self.recorder)?;
+        }
         let record = self.recorder.finish();
         let summary = format!("{}{}", record.summary, record.region);
         let advice = match record.summary.epochs {
@@ -115,6 +128,7 @@ impl Outputs {
         self.files.add(SUMMARY, record.summary_json()?)?;
         self.files.add(REPORT, record.report_html(title))?;
         let written = self.files.finish()?;
+        compact::remove_earlier(&self.folder, &written)?;
         let names: Vec<_> = written.iter().filter_map(|path| path.file_name()?.to_str()).collect();
         let (names, report) = (names.join(", "), self.folder.join(REPORT));
         Ok(writeln!(

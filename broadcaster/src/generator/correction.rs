@@ -20,19 +20,19 @@ const GOOD_FIT_M: f64 = 10.0;
 const WORST_FIT_M: f64 = 50.0;
 
 /// A satellite's corrections, in each of [`FORMATS`].
-pub(super) struct Correction {
+pub(crate) struct Correction {
     pub orbits: [Orbit; 2],
     pub clock: Clock,
 }
 
 /// The correction, and whether the ephemeris of first choice was at fault, with its misfit if known.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub correction: Result<Correction, Withheld>,
     pub stale: Option<Option<f64>>,
 }
 
 /// Corrects the ephemeris of first choice, or if that does not fit the nearest that does.
-pub(super) fn correct(sky: &SkySat, clock_m: f64, header: &Header, products: &Products) -> Outcome {
+pub(crate) fn correct(sky: &SkySat, clock_m: f64, header: &Header, products: &Products) -> Outcome {
     let (ephemerides, time) = (&products.ephemerides, header.time);
     let sent = |ephemeris: &&Ephemeris| {
         ephemeris.message == NavMessage::Primary

@@ -5,7 +5,7 @@
 //! messages are due.
 
 mod biases;
-mod correction;
+pub(crate) mod correction;
 mod coverage;
 mod messages;
 mod stream;

@@ -5,7 +5,6 @@
 //! far, a fix has been undone, and the phase loses lock.
 
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 
 use gratdiff_gnss::observation::{Epoch, SatObservation, SignalObservation};
 use gratdiff_gnss::physics::beidou_code_variation::variation_m;
@@ -18,13 +17,9 @@ use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, SatMap, System, Vec3};
 use super::cluster::{Cluster, Table};
 use super::field::Field;
 use super::kriging::Kriging;
+use super::phase::{Phase, SIN_MASK, join};
 use super::reference::Quantity;
 use super::stream::Stream;
-
-/// The sine of 5°. The stations' own mask usually ends a satellite before that.
-const SIN_MASK: f64 = 0.087;
-/// A phase that has to move further than this loses lock.
-const MAX_STEP_CYCLES: f64 = 0.3;
 
 /// One user's base.
 pub struct VirtualBase {
@@ -33,16 +28,6 @@ pub struct VirtualBase {
     time: Option<GpsTime>,
     phases: BTreeMap<(Sat, u8), Phase>,
     wind_ups_cycles: SatMap<f64>,
-}
-
-/// One band's delay at the base.
-#[derive(Clone, Copy, Debug)]
-struct Phase {
-    delay_m: f64,
-    wavelength_m: f64,
-    channel: i8,
-    sigma_m: f64,
-    lost_lock: bool,
 }
 
 /// A field at the base's place.
@@ -195,32 +180,6 @@ impl View<'_> {
                 ),
             }
         }
-        let offset_m = receiver_offset_m(system, &phases);
-        let join = |(sat, anew, apart_m): (Sat, Phase, Option<f64>)| {
-            let cycles = apart_m.map(|apart_m| (apart_m - offset_m) / anew.wavelength_m);
-            let kept = cycles
-                .map(|cycles| if system == System::Glonass { cycles } else { cycles.round() });
-            let lost_lock = cycles
-                .zip(kept)
-                .is_none_or(|(cycles, kept)| (cycles - kept).abs() > MAX_STEP_CYCLES);
-            let delay_m = anew.delay_m + offset_m + kept.unwrap_or(0.0) * anew.wavelength_m;
-            ((sat, band), Phase { delay_m, lost_lock, ..anew })
-        };
-        phases.into_iter().map(join).chain(carried_only).collect()
+        join(system, &phases).map(|(sat, phase)| ((sat, band), phase)).chain(carried_only).collect()
     }
-}
-
-/// The fraction of a cycle by which all carried phases lie off the new ones. It is the difference
-/// between the base's own phase bias and that of the cluster's centre.
-fn receiver_offset_m(system: System, phases: &[(Sat, Phase, Option<f64>)]) -> f64 {
-    let (mut sin, mut cos) = (0.0, 0.0);
-    for (_, phase, apart_m) in phases {
-        if let Some(apart_m) = apart_m {
-            let (angle_rad, weight) =
-                (TAU * apart_m / phase.wavelength_m, phase.sigma_m.max(1e-4).powi(-2));
-            (sin, cos) = (sin + weight * angle_rad.sin(), cos + weight * angle_rad.cos());
-        }
-    }
-    let first = phases.first().filter(|_| system != System::Glonass);
-    first.map_or(0.0, |first| f64::atan2(sin, cos) / TAU * first.1.wavelength_m)
 }

@@ -59,7 +59,7 @@ impl Cluster {
 }
 
 /// Adds a member's values, unless nothing relates its receiver to those before it.
-fn enter(table: &mut Table, member: usize, values: &[Value]) {
+pub(super) fn enter(table: &mut Table, member: usize, values: &[Value]) {
     let (mut sum_m, mut weights) = (0.0, 0.0);
     for value in values {
         let Some(row) = table.get(&value.sat) else { continue };

@@ -12,8 +12,6 @@ use super::kriging::Kriging;
 use super::leave_one_out::Errors;
 use super::reference::Reference;
 
-/// The height over which the wet delay falls to 1/e.
-const WET_HEIGHT_M: f64 = 2000.0;
 /// A station without fixes can only serve alone, which is as good as a tied one this many times as far.
 const UNTIED_FACTOR: f64 = 2.5;
 
@@ -126,11 +124,8 @@ impl Field {
     /// The zenith delay beyond the standard atmosphere's, with each station's brought to the place's height.
     pub(super) fn wet_m(&self, centre: usize, kriging: &mut Kriging, position_m: &Vec3) -> f64 {
         let height_m = Geodetic::of(position_m).height_m;
-        let lifted_m =
-            |one: &Reference| one.wet_m * ((one.height_m - height_m) / WET_HEIGHT_M).exp();
-        kriging
-            .weights(kriging.everyone)
-            .apply(&self.members(centre).map(lifted_m).collect::<Vec<_>>())
+        let lifted_m: Vec<f64> = self.members(centre).map(|one| one.wet_at_m(height_m)).collect();
+        kriging.weights(kriging.everyone).apply(&lifted_m)
     }
 
     pub(super) fn untie(&mut self, tracks: &BTreeSet<(StationName, Sat)>) {

@@ -11,14 +11,18 @@
 //! | `cluster` | Takes the receivers' offsets off the values of the stations round one. |
 //! | `kriging` | The weights of those stations at a place, and the variance. |
 //! | `leave_one_out` | Learns the size of the error, and finds wrong fixes. |
+//! | `combinations`, `patch` | The field over the points of a grid, for Compact SSR. |
 //!
 //! `docs/atmosphere.md` has the method.
 
 mod base;
 mod cluster;
+mod combinations;
 mod field;
 mod kriging;
 mod leave_one_out;
+mod patch;
+mod phase;
 mod reference;
 mod stream;
 mod ties;
@@ -31,8 +35,10 @@ use gratdiff_wire::atmosphere::Atmosphere;
 use gratdiff_wire::solution::Withheld;
 
 pub use self::base::VirtualBase;
+pub(crate) use self::combinations::metres_per_tecu;
 pub use self::field::{Field, StationQuality};
 use self::leave_one_out::Errors;
+pub(crate) use self::patch::{Carried, Delays, Patch, SatDelays};
 use self::reference::History;
 use self::ties::Ties;
 use crate::Agreed;

@@ -12,6 +12,8 @@ use super::ties::Tie;
 
 /// Codes are smoothed by the phases over this long. The ionosphere does not limit it.
 const SMOOTHING_S: f64 = 1200.0;
+/// The height over which the wet delay falls to 1/e.
+const WET_HEIGHT_M: f64 = 2000.0;
 /// A code this far from its smoothed value has jumped.
 const CODE_JUMP_M: f64 = 20.0;
 
@@ -148,6 +150,11 @@ impl History {
 }
 
 impl Reference {
+    /// Its wet delay beyond the standard atmosphere's, brought to another height.
+    pub fn wet_at_m(&self, height_m: f64) -> f64 {
+        self.wet_m * ((self.height_m - height_m) / WET_HEIGHT_M).exp()
+    }
+
     /// Lets a satellite's phases stand alone.
     pub fn untie(&mut self, sat: Sat) {
         let phases = self.values.iter_mut().filter(|(key, _)| matches!(key.1, Quantity::Phase(_)));

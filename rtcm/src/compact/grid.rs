@@ -18,7 +18,7 @@ pub struct Point {
 pub struct Network {
     /// Its number in the stream, 1 to [`Grid::MAX_NETWORKS`].
     pub id: u8,
-    /// One to [`Self::MAX_POINTS`], in the stream's order. The polynomials count from the first.
+    /// In the stream's order; a message can count 63. The polynomials count from the first.
     pub points: Vec<Point>,
 }
 
@@ -69,9 +69,6 @@ impl Point {
 }
 
 impl Network {
-    /// The most points that a message can count.
-    pub const MAX_POINTS: usize = 63;
-
     /// The distance to its nearest point.
     pub fn distance_m(&self, place: Point) -> f64 {
         self.points.iter().map(|&point| place.distance_m(point)).fold(f64::INFINITY, f64::min)

@@ -10,6 +10,8 @@ use super::{Grid, Network, Point};
 
 /// CLASLIB tells the layout by this line, letter for letter.
 const TITLE: &str = "Compact Network ID    GRID No.  Latitude     Longitude   Ellipsoidal height";
+/// A broadcaster splits a large network, but into no more than 31 of 32 points.
+const MAX_POINTS: usize = 992;
 
 impl Grid {
     /// Reads a grid file.
@@ -55,8 +57,8 @@ fn parse(line: &str) -> Result<(u8, usize, Point), &'static str> {
         |value: f64, most: usize| value.fract() == 0.0 && (1.0..=most as f64).contains(&value);
     if !counts(id, Grid::MAX_NETWORKS) {
         Err("a network's number is 1 to 31")
-    } else if !counts(number, Network::MAX_POINTS) {
-        Err("a point's number is 1 to 63; start another network for more")
+    } else if !counts(number, MAX_POINTS) {
+        Err("a point's number is 1 to 992")
     } else if !(-90.0..=90.0).contains(&latitude_deg) || !(-180.0..=360.0).contains(&longitude_deg)
     {
         Err("expected a latitude and then a longitude, in degrees")

@@ -71,6 +71,8 @@ pub struct Broadcaster {
     open: BTreeMap<GpsTime, Open>,
     held: usize,
     late: BTreeMap<StationName, Arc<Solution>>,
+    /// Reports of epochs that are still open.
+    early: BTreeMap<StationName, Arc<Solution>>,
     /// The last agreed epoch, and when it closed.
     last: Option<(GpsTime, Duration)>,
     leap: Option<GpsTime>,
@@ -82,8 +84,8 @@ impl Broadcaster {
     pub fn new(mut settings: BroadcasterSettings) -> Self {
         settings.sources = settings.sources.max(1);
         settings.agreement.min_agents = settings.agreement.min_agents.clamp(1, settings.sources);
-        let (open, late) = (BTreeMap::new(), BTreeMap::new());
-        Self { settings, open, held: 0, late, last: None, leap: None, counts: Counts::default() }
+        let (open, late, early, counts) = Default::default();
+        Self { settings, open, held: 0, late, early, last: None, leap: None, counts }
     }
 
     /// Changes the settings, as when a station joins. Open epochs stay open.
@@ -133,6 +135,15 @@ impl Broadcaster {
             }
         }
         Vec::new()
+    }
+
+    /// Takes a solution without clocks. It has no vote, and comes out among [`Agreed::late`].
+    pub fn on_report(&mut self, report: Arc<Solution>) {
+        let is_late = self.last.is_some_and(|(last, _)| report.time <= last);
+        let held = if is_late { &mut self.late } else { &mut self.early };
+        if held.len() < MAX_HELD {
+            held.insert(report.station.clone(), report);
+        }
     }
 
     /// Closes the epochs whose deadline has passed.
@@ -188,6 +199,7 @@ impl Broadcaster {
             closed.extend(self.close(earlier, now));
         }
         agreed.late = std::mem::take(&mut self.late).into_values().collect();
+        self.late.extend(self.early.extract_if(.., |_, report| report.time <= time));
         self.last = Some((time, now));
         self.counts.agreed += 1;
         closed.push(agreed);
@@ -240,6 +252,19 @@ mod tests {
         assert_eq!(core.next_deadline(), Some(Duration::from_millis(1200)));
         assert!(core.on_timer(Duration::from_millis(1199)).is_empty());
         assert_eq!(core.on_timer(Duration::from_millis(1200))[0].late.len(), 995);
+    }
+
+    #[test]
+    fn every_report_comes_out_once_whether_it_is_early_or_late() {
+        let (mut core, mut out) = (broadcaster(1), Vec::new());
+        let at = |agent, index| Arc::new(Solution { time: epoch(index), ..solution(agent) });
+        for (agent, index) in [(0, 0), (1, 0), (1, 1), (0, 1), (1, 2), (0, 2), (0, 3)] {
+            match agent {
+                0 => out.extend(core.on_solution(at(0, index), Duration::ZERO).remove(0).late),
+                _ => core.on_report(at(1, index)),
+            }
+        }
+        assert_eq!(out, [0, 1, 2].map(|index| at(1, index)));
     }
 
     #[test]

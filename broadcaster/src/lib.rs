@@ -17,9 +17,11 @@ pub mod files;
 mod fixtures;
 mod generator;
 mod held;
+mod panel;
 pub mod region;
 
 pub use agreement::{Agreed, AgreementSettings};
 pub use epochs::{Broadcaster, BroadcasterSettings, Counts};
 pub use files::{DailyArchive, FileSettings, ProductFiles};
 pub use generator::{Batch, SsrGenerator, SsrSettings, SsrStream, iod_ssr};
+pub use panel::Panel;

@@ -110,7 +110,7 @@ groups:
       - alert: GratdiffQuorumAtRisk
         expr: >
           max(gratdiff_agent_heard_agents unless on (instance) gratdiff_starting == 1)
-          / max(gratdiff_network_stations) < 0.7
+          / (max(gratdiff_agent_weighing_agents) or max(gratdiff_network_stations)) < 0.7
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "Only {{ $value | humanizePercentage }} of the agents hear each other" }

@@ -1,5 +1,6 @@
 //! `gratdiff bench`: the figures of `docs/performance.md`, measured on this machine.
 
+mod broadcaster_input;
 mod caster;
 mod days;
 mod epoch;
@@ -45,7 +46,7 @@ enum Row {
     Days,
     /// One epoch of 100 and of 1,000 stations
     Epoch,
-    /// Bytes sent per node, beside the station's MSM7
+    /// Bytes sent per node, beside the station's MSM7, and into a broadcaster
     Traffic,
     /// 1,000 satellites and 100 stations
     Leo,
@@ -69,7 +70,7 @@ fn measure(row: Row, args: &Args) -> anyhow::Result<String> {
         Row::Replay => replay::measure(&args.replay),
         Row::Days => days::measure(),
         Row::Epoch => epoch::scaling(),
-        Row::Traffic => epoch::traffic(),
+        Row::Traffic => Ok(format!("{}; {}", epoch::traffic()?, broadcaster_input::measure()?)),
         Row::Leo => epoch::low_orbit(),
         Row::Nats => live::measure(60 * args.minutes),
         Row::Caster => tokio::runtime::Runtime::new()?.block_on(caster::measure()),

@@ -10,6 +10,7 @@ use gratdiff_gnss::StationName;
 use gratdiff_wire::atmosphere::{self, SITE_TOPIC};
 use gratdiff_wire::codec::Kind;
 use gratdiff_wire::subject::{Sender, Subjects, escape, round_topic};
+use gratdiff_wire::{card, report};
 use tracing::info;
 
 use super::{Config, ConfigPath, NAME_PLACEHOLDER, Secret};
@@ -103,6 +104,7 @@ fn senders(stations: &[StationName], args: &Args) -> anyhow::Result<Vec<Sender>>
 fn hears(subjects: &Subjects, sender: &Sender) -> Vec<String> {
     let mut filters = vec![
         subjects.of_anyone(Kind::Ephemerides.label()),
+        subjects.of_anyone(card::TOPIC),
         subjects.of_any_station(atmosphere::TOPIC),
     ];
     match sender {
@@ -111,7 +113,9 @@ fn hears(subjects: &Subjects, sender: &Sender) -> Vec<String> {
             subjects.of_any_station(&round_topic(name)),
             subjects.of_any_station(SITE_TOPIC),
         ]),
-        Sender::Broadcaster(_) => filters.push(subjects.of_any_station(Kind::Solution.label())),
+        Sender::Broadcaster(_) => filters.extend(
+            [Kind::Solution.label(), report::TOPIC].map(|topic| subjects.of_any_station(topic)),
+        ),
     }
     filters
 }
@@ -120,7 +124,8 @@ fn hears(subjects: &Subjects, sender: &Sender) -> Vec<String> {
 /// subscription only if that covers a whole entry of the leaf's permission, and none covers `NAME.>`.
 fn spelt_out(subjects: &Subjects, station: &Sender, peers: &[StationName]) -> Vec<String> {
     let to_all = [Kind::Solution.label(), Kind::Ephemerides.label(), atmosphere::TOPIC, SITE_TOPIC];
-    let topics = to_all.map(str::to_owned).into_iter().chain(peers.iter().map(round_topic));
+    let to_all = to_all.into_iter().chain([card::TOPIC, report::TOPIC]);
+    let topics = to_all.map(str::to_owned).chain(peers.iter().map(round_topic));
     topics.map(|topic| subjects.of(station, &topic)).collect()
 }
 

@@ -5,6 +5,7 @@
 
 pub mod atmosphere;
 pub mod bus;
+pub mod card;
 pub mod codec;
 pub mod fault;
 pub mod ledger;
@@ -12,6 +13,7 @@ mod message;
 pub mod model;
 pub mod news;
 pub mod port;
+pub mod report;
 pub mod round;
 pub mod slow;
 pub mod solution;

@@ -1,10 +1,18 @@
 //! Broadcast ephemerides that one process heard, for the others.
 
+use std::time::Duration;
+
 use gratdiff_gnss::{GpsTime, StationName};
 use serde::{Deserialize, Serialize};
 
 /// The most ephemerides in one message.
 pub const MAX_RECORDS: usize = 4096;
+
+/// How often a broadcaster asks, given how many senders answered last. Where many streams bring each
+/// ephemeris a loss is rare, and the answers are large.
+pub fn ask_interval(senders: usize) -> Duration {
+    Duration::from_secs(12 * senders.max(5) as u64)
+}
 
 /// Ephemerides that the sender heard on its own stream.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! One sender's place on the bus: typed messages out and in, checked and counted.
 
 mod atmospheres;
+mod hosts;
 
 use std::collections::HashMap;
 use std::marker::PhantomData;
@@ -10,6 +11,7 @@ use gratdiff_gnss::StationName;
 use metrics::{Counter, counter};
 
 pub use self::atmospheres::AtmosphereInbox;
+pub use self::hosts::TopicInbox;
 use crate::Message;
 use crate::atmosphere::SITE_TOPIC;
 use crate::bus::{Bus, BusError, Delivery, Subscription};
@@ -189,8 +191,9 @@ impl Origins {
             count_refusal(self.kind, "bad_subject");
             return None;
         };
-        // Everyone hears everyone's ephemerides and sites, which would make a series for each pair.
-        let to_all = [Kind::Ephemerides.label(), SITE_TOPIC].contains(&self.kind);
+        // Everyone hears everyone's ephemerides, sites and cards, which would make a series for each pair.
+        let to_all =
+            [Kind::Ephemerides.label(), SITE_TOPIC, crate::card::TOPIC].contains(&self.kind);
         let named = !to_all && self.known.len() < MAX_LINKS;
         let peer = if named { sender.name().as_str() } else { "" };
         let traffic = Traffic::new("received", self.kind, &self.receiver, peer);

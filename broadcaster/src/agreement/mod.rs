@@ -17,7 +17,7 @@ use gratdiff_wire::solution::{SatClock, SlowProducts};
 use gratdiff_wire::{Fault, Solution};
 
 /// No more solutions than this are compared, however many there are.
-const MAX_VOTERS: usize = 15;
+pub(crate) const MAX_VOTERS: usize = 15;
 
 /// When solutions count as agreed.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,7 +39,7 @@ impl Default for AgreementSettings {
 }
 
 impl AgreementSettings {
-    fn has_quorum(&self, solution: &Solution) -> bool {
+    pub(crate) fn has_quorum(&self, solution: &Solution) -> bool {
         let configured = self.agents_configured.unwrap_or(solution.agents_configured);
         solution.agents_heard >= configured
             || f64::from(solution.agents_heard) > self.quorum * f64::from(configured)

@@ -8,15 +8,19 @@ use futures_util::FutureExt;
 use futures_util::future::OptionFuture;
 use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_node_agent::{Action, Agent, Roster};
+use gratdiff_wire::card::Service;
+use gratdiff_wire::codec::Refusal;
 use gratdiff_wire::port::{Inbox, Port, Received};
+use gratdiff_wire::report::SMALL_NETWORK;
 use gratdiff_wire::subject::Sender;
 use gratdiff_wire::{Round, Solution, StationModel};
 use metrics::{Counter, counter};
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
-use tracing::{error, warn};
+use tracing::{error, info, warn};
 
 use super::checkpoint::Checkpoint;
+use super::hosts::Standing;
 use super::region::Exchange;
 use super::status::{Link, record_latency};
 use super::throttle::Throttle;
@@ -34,6 +38,7 @@ pub struct AgentShell {
     models: Inbox<StationModel>,
     rounds: Inbox<Round>,
     roster: watch::Receiver<Arc<Roster>>,
+    standing: watch::Receiver<Standing>,
     checkpoint: Checkpoint,
     atmosphere: Option<Exchange>,
     links: BTreeMap<StationName, Link>,
@@ -55,6 +60,7 @@ impl AgentShell {
             models: context.model_port(&name).await?.inbox().await?,
             rounds: port.inbox().await?,
             atmosphere: Exchange::open(&context, &port).await?,
+            standing: context.hosts.standing.subscribe(),
             links: BTreeMap::new(),
             unused_models: counter!("gratdiff_agent_unused_models_total", "station" => name.to_string()),
             complaints: Throttle::per_minute(1),
@@ -69,6 +75,8 @@ impl AgentShell {
     }
 
     pub async fn run(mut self, stop: CancellationToken) {
+        self.context.until_hosts_answered().await;
+        self.standing.mark_changed();
         let mut stopped = std::pin::pin!(stop.cancelled());
         loop {
             let clock = &self.context.clock;
@@ -77,11 +85,15 @@ impl AgentShell {
                 biased;
                 () = &mut stopped => break,
                 Ok(()) = self.roster.changed() => self.take_roster(),
+                Ok(()) = self.standing.changed() => self.take_roster(),
                 Some(model) = self.models.next() => self.take_model(model),
                 Some(round) = self.rounds.next() => self.take_rounds(round),
                 () = clock.until(self.agent.next_deadline()) => self.agent.on_timer(clock.elapsed()),
                 Some(()) = OptionFuture::from(self.atmosphere.as_mut().map(Exchange::hear)) => continue,
             };
+            if self.is_on_standby() {
+                continue;
+            }
             for action in actions {
                 self.perform(action).await;
             }
@@ -90,12 +102,23 @@ impl AgentShell {
             }
         }
         self.context.troubles.clear(LATE_STREAM, self.agent.station().as_str());
-        self.checkpoint.save(self.agent.checkpoint()).await;
+        if !self.is_on_standby() {
+            self.checkpoint.save(self.agent.checkpoint()).await;
+        }
+    }
+
+    /// Whether an older process runs the station's agent. This one then says nothing.
+    fn is_on_standby(&self) -> bool {
+        self.context.hosts.is_on_standby(self.agent.station(), Service::Agent)
     }
 
     /// Comes before any message, so that a newcomer's first is not taken for a stranger's.
     fn take_roster(&mut self) -> Vec<Action> {
-        self.agent.set_roster(self.roster.borrow_and_update().clone());
+        let in_force = self.roster.borrow_and_update().clone();
+        match self.standing.borrow_and_update().next.clone() {
+            Some((next, from)) => self.agent.set_roster_from(next, from),
+            None => self.agent.set_roster(in_force),
+        }
         self.links.retain(|peer, _| self.context.is_member(peer));
         self.agent.on_timer(self.context.clock.elapsed())
     }
@@ -105,7 +128,9 @@ impl AgentShell {
         let Some(model) = status.accept(received, clock) else { return Vec::new() };
         self.models_came.truncate(TIMED_EPOCHS - 1);
         self.models_came.push_front((model.time, Instant::now()));
-        self.atmosphere.iter_mut().for_each(|atmosphere| atmosphere.on_model(&model));
+        if !self.is_on_standby() {
+            self.atmosphere.iter_mut().for_each(|atmosphere| atmosphere.on_model(&model));
+        }
         let actions = self.agent.on_model(model, clock.elapsed());
         self.report_unused_models();
         actions
@@ -169,7 +194,7 @@ impl AgentShell {
     async fn perform(&mut self, action: Action) {
         let sent = match &action {
             Action::Send { to, round } => self.port.send(to, &**round),
-            Action::Publish(solution) => self.port.publish(&**solution),
+            Action::Publish(solution) => self.publish(solution),
         };
         if let Err(cause) = sent {
             error!(station = self.agent.station().as_str(), "cannot send a message: {cause}");
@@ -181,7 +206,32 @@ impl AgentShell {
         }
     }
 
+    fn publish(&mut self, solution: &Solution) -> Result<(), Refusal> {
+        self.port.publish(solution)?;
+        if self.context.uses_nats() && self.roster.borrow().stations().len() > SMALL_NETWORK {
+            self.port.publish_report(solution)?;
+        }
+        Ok(())
+    }
+
+    /// Tells the other hosts which stations no longer weigh, and learns that from them.
+    fn share_dead_stations(&mut self) {
+        if let Some(theirs) = &self.standing.borrow().dead {
+            self.agent.learn_dead_stations(theirs);
+        }
+        let (station, hosts) = (self.agent.station(), &self.context.hosts);
+        if let Some(dead) = self.agent.dead_stations().filter(|dead| hosts.note_dead(station, dead))
+        {
+            let dead = Vec::from_iter(dead.stations.iter().map(StationName::as_str)).join(", ");
+            info!(
+                station = station.as_str(),
+                dead, "the stations that no longer weigh in the quorum have changed"
+            );
+        }
+    }
+
     fn report(&mut self, solution: &Arc<Solution>) {
+        self.share_dead_stations();
         self.epochs.increment(1);
         self.report_unused_models();
         if let Some(&(_, came)) = self.models_came.iter().find(|came| came.0 == solution.time) {

@@ -5,21 +5,25 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::future::OptionFuture;
-use gratdiff_broadcaster::{Agreed, Broadcaster, Counts, SsrGenerator, SsrSettings};
+use gratdiff_broadcaster::{
+    Agreed, Broadcaster, BroadcasterSettings, Counts, SsrGenerator, SsrSettings,
+};
 use gratdiff_gnss::GpsTime;
-use gratdiff_wire::Solution;
-use gratdiff_wire::port::{Inbox, Port, Received};
+use gratdiff_wire::codec::Kind;
+use gratdiff_wire::port::{Port, Received};
+use gratdiff_wire::{Solution, report};
 use metrics::{counter, histogram};
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
+use super::Context;
 use super::archive::Archive;
 use super::ephemeris_feed::EphemerisFeed;
 use super::outlets::Outlets;
 use super::region::Fields;
+use super::solutions::{Input, Solutions};
 use super::status::{Published, record_latency};
 use super::throttle::Throttle;
-use super::{Context, Role};
 
 const TIMED_EPOCHS: usize = 64;
 /// Without agreed epochs, the ephemerides go out by this clock instead.
@@ -27,7 +31,8 @@ const IDLE_INTERVAL: Duration = Duration::from_secs(1);
 
 pub struct BroadcastShell {
     context: Arc<Context>,
-    solutions: Inbox<Solution>,
+    solutions: Solutions,
+    settings: BroadcasterSettings,
     core: Broadcaster,
     counted: Counts,
     generator: SsrGenerator,
@@ -50,8 +55,9 @@ impl BroadcastShell {
         let ssr = SsrSettings { igs_phase_biases: true, ..config.ssr_settings() };
         counter!("gratdiff_broadcast_missed_epochs_total").increment(0);
         Ok(Self {
-            solutions: port.inbox().await?,
-            core: Broadcaster::new(settings),
+            solutions: Solutions::open(context.clone(), port).await?,
+            core: Broadcaster::new(settings.clone()),
+            settings,
             counted: Counts::default(),
             generator: SsrGenerator::new(ssr),
             ephemerides: EphemerisFeed::new(outlets.ephemerides.clone(), config.network.systems),
@@ -68,6 +74,7 @@ impl BroadcastShell {
     pub async fn run(mut self, stop: CancellationToken) {
         let context = self.context.clone();
         let (clock, mut roster) = (&context.clock, context.roster.subscribe());
+        let mut standing = context.hosts.standing.subscribe();
         let mut idle = tokio::time::interval(IDLE_INTERVAL);
         let mut stopped = std::pin::pin!(stop.cancelled());
         loop {
@@ -75,15 +82,25 @@ impl BroadcastShell {
                 biased;
                 () = &mut stopped => break,
                 Ok(()) = roster.changed() => {
-                    let settings = context.plan.config.broadcaster_settings(&roster.borrow());
-                    self.core.set_settings(settings);
+                    self.review().await;
                     continue;
                 }
-                Some(received) = self.solutions.next() => self.take(received),
+                Ok(()) = standing.changed() => {
+                    self.review().await;
+                    continue;
+                }
+                Some(input) = self.solutions.next() => match input {
+                    Input::Whole(received) => self.take(received),
+                    Input::Report(received) => {
+                        self.take_report(received);
+                        continue;
+                    }
+                },
                 () = clock.until(self.core.next_deadline()) => self.core.on_timer(clock.elapsed()),
                 Some(()) = OptionFuture::from(self.fields.as_mut().map(Fields::hear)) => continue,
                 _ = idle.tick() => {
                     self.idle();
+                    self.review().await;
                     continue;
                 }
             };
@@ -94,26 +111,61 @@ impl BroadcastShell {
         }
     }
 
-    fn take(&mut self, received: Received<Solution>) -> Vec<Agreed> {
-        let Context { status, clock, plan, .. } = &*self.context;
+    /// Follows the roster, the quorum and the panel.
+    async fn review(&mut self) {
+        let Context { plan, roster, hosts, .. } = &*self.context;
+        let in_force = roster.borrow().clone();
+        self.settings = plan.config.broadcaster_settings(&in_force);
+        // Only the agents know the size of the quorum at each epoch.
+        if hosts.standing.borrow().resizes_quorum_of(&in_force) {
+            self.settings.agreement.agents_configured = None;
+        }
+        self.solutions.review(&self.settings.agreement).await;
+        self.settings.sources = self.solutions.sources().unwrap_or(self.settings.sources);
+        self.core.set_settings(self.settings.clone());
+    }
+
+    /// The solution or report, if it is sound and from a station of the network.
+    fn accept(&mut self, kind: &str, received: Received<Solution>) -> Option<Arc<Solution>> {
+        let Context { status, clock, .. } = &*self.context;
         if !self.context.is_member(received.from.name()) {
             count_refused("stranger", 1);
             if self.complaints.admit(Instant::now()).is_some() {
-                warn!(from = %received.from, "ignored a station that is not in the file");
+                warn!(from = %received.from, "ignored a station that is not in the roster");
             }
-            return Vec::new();
+            return None;
         }
-        let Some(solution) = status.accept(received, clock).map(Arc::new) else {
+        status.accept_kind(kind, received, clock).map(Arc::new)
+    }
+
+    fn show(&self, solution: &Arc<Solution>) {
+        if !self.context.runs_agent(&solution.station) {
+            self.context.status.solution(solution);
+        }
+    }
+
+    fn take_report(&mut self, received: Received<Solution>) {
+        if let Some(report) = self.accept(report::TOPIC, received)
+            && self.solutions.note_report(&report, &self.settings.agreement)
+        {
+            self.show(&report);
+            self.core.on_report(report);
+        }
+    }
+
+    fn take(&mut self, received: Received<Solution>) -> Vec<Agreed> {
+        let Some(solution) = self.accept(Kind::Solution.label(), received) else {
             return Vec::new();
         };
-        if !(plan.has(Role::Agent) && plan.covers(&solution.station)) {
-            status.solution(&solution);
+        if !self.solutions.note_whole(&solution) {
+            return Vec::new();
         }
+        self.show(&solution);
         if !self.first_came.iter().any(|came| came.0 == solution.time) {
             self.first_came.truncate(TIMED_EPOCHS - 1);
             self.first_came.push_front((solution.time, Instant::now()));
         }
-        self.core.on_solution(solution, clock.elapsed())
+        self.core.on_solution(solution, self.context.clock.elapsed())
     }
 
     fn publish(&mut self, agreed: Agreed) {

@@ -16,6 +16,7 @@ use gratdiff_wire::subject::{Sender, Subjects};
 use tokio::sync::{mpsc, watch};
 
 use super::clock::Clock;
+use super::hosts::Hosts;
 use super::library::Library;
 use super::lock;
 use super::region::Regional;
@@ -94,12 +95,13 @@ pub struct Context {
     pub status: Status,
     /// What degrades it.
     pub troubles: Troubles,
-    /// The network's stations, which a reload changes.
+    /// The network's stations, which a reload changes once most hosts have it.
     pub roster: watch::Sender<Arc<Roster>>,
     pub(crate) clock: Clock,
     pub(crate) shelf: Shelf,
     pub(super) library: Library,
     pub(super) region: Regional,
+    pub(super) hosts: Hosts,
     pub(crate) caster: OnceLock<CasterHandle>,
     pub(super) recordings: OnceLock<Arc<RecordingQueue>>,
     pub(super) in_force: Mutex<Arc<Config>>,
@@ -111,11 +113,12 @@ pub struct Context {
 impl Context {
     /// The state of a process that has started nothing yet.
     pub fn new(plan: Plan) -> anyhow::Result<Arc<Self>> {
-        let config = &plan.config;
+        let (config, roster) = (&plan.config, plan.config.roster()?);
         Ok(Arc::new(Self {
             status: Status::default(),
             troubles: Troubles::default(),
-            roster: watch::Sender::new(config.roster()?),
+            hosts: Hosts::new(roster.clone()),
+            roster: watch::Sender::new(roster),
             clock: Clock::new(config.playback.as_ref()),
             shelf: Shelf::new(config.network.systems),
             library: Library::default(),
@@ -176,15 +179,11 @@ impl Context {
         lock(&self.connections).iter().map(|(sender, bus)| (sender.clone(), bus.clone())).collect()
     }
 
-    pub(super) fn is_member(&self, station: &StationName) -> bool {
-        self.roster.borrow().place(station).is_some()
-    }
-
     /// Lets go of all that is held for stations that have left the roster.
     pub(super) fn forget_departed(&self) {
-        let stays =
-            |sender: &Sender| !matches!(sender, Sender::Station(name) if !self.is_member(name));
-        lock(&self.connections).retain(|sender, _| stays(sender));
+        let stays = |name: &StationName| self.is_member(name) || self.is_listed(name);
+        let has_left = |sender: &Sender| matches!(sender, Sender::Station(name) if !stays(name));
+        lock(&self.connections).retain(|sender, _| !has_left(sender));
         self.status.change(|snapshot| snapshot.stations.retain(|name, _| self.is_member(name)));
     }
 }

@@ -1,9 +1,9 @@
 //! Shares broadcast ephemerides over the bus.
 //!
 //! A [`Herald`] announces what its stream brings, once, and again when anyone asks. A process asks
-//! when it connects; a broadcaster also asks every minute, which mends any loss for everyone.
+//! when it connects; a broadcaster also asks now and then, which mends any loss for everyone.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ use gratdiff_gnss::ephemeris::{Ephemeris, NavMessage};
 use gratdiff_gnss::orbit::Voter;
 use gratdiff_rtcm::{ephemeris, frame};
 use gratdiff_wire::EphemerisNews;
-use gratdiff_wire::news::{EphemerisRecord, MAX_RECORDS};
+use gratdiff_wire::news::{EphemerisRecord, MAX_RECORDS, ask_interval};
 use gratdiff_wire::port::{Inbox, Port};
 use gratdiff_wire::subject::Sender;
 use metrics::counter;
@@ -26,7 +26,6 @@ use super::{Context, Role, lock};
 const KEPT_S: f64 = 3600.0;
 const MAX_PER_SATELLITE: usize = 8;
 const SHORTEST_ANSWER_GAP: Duration = Duration::from_secs(1);
-const ASK_INTERVAL: Duration = Duration::from_secs(60);
 const CONNECTION_CHECK: Duration = Duration::from_millis(100);
 
 fn count(outcome: &'static str) {
@@ -122,15 +121,18 @@ fn publish(port: &mut Port, asking: bool, records: Vec<EphemerisRecord>) {
 /// Takes in the ephemerides of other processes, and asks for them. It runs until it is dropped.
 pub async fn listen(context: Arc<Context>, mut port: Port, mut inbox: Inbox<EphemerisNews>) {
     let mut asked_at: Option<Instant> = None;
+    let mut answered = BTreeSet::new();
     let mut checks = tokio::time::interval(CONNECTION_CHECK);
     loop {
         let received = tokio::select! {
             Some(received) = inbox.next() => received,
             _ = checks.tick() => {
                 let again = context.plan.has(Role::Broadcast) || context.shelf.products().ephemerides.is_empty();
+                let interval = ask_interval(answered.len());
                 if !port.bus().is_connected() {
                     asked_at = None;
-                } else if asked_at.is_none_or(|at| again && at.elapsed() >= ASK_INTERVAL) {
+                } else if asked_at.is_none_or(|at| again && at.elapsed() >= interval) {
+                    answered.clear();
                     asked_at = Some(Instant::now());
                     publish(&mut port, true, Vec::new());
                 }
@@ -144,6 +146,7 @@ pub async fn listen(context: Arc<Context>, mut port: Port, mut inbox: Inbox<Ephe
         }
         let from_stations = context.plan.config.products.ephemerides_from_stations;
         if !matches!(&sender, Sender::Station(name) if !from_stations || !context.is_member(name)) {
+            answered.extend(news.records.first().map(|_| sender.clone()));
             news.records.iter().for_each(|record| shelve(&context, &sender, record));
         }
     }

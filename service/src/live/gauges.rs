@@ -126,6 +126,7 @@ fn agent(labels: &[(&'static str, &str)], solution: &Solution, local: Option<&Lo
     set("gratdiff_agent_disagreement_meters", labels, convergence.disagreement_m);
     set("gratdiff_agent_gradient_norm", labels, convergence.gradient_norm);
     set("gratdiff_agent_heard_agents", labels, solution.agents_heard);
+    set("gratdiff_agent_weighing_agents", labels, solution.agents_configured);
     set("gratdiff_agent_lost_messages", labels, convergence.lost);
     let Some(local) = local else { return };
     set("gratdiff_station_zenith_delay_meters", labels, local.zenith_delay_m);

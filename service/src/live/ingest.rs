@@ -7,13 +7,13 @@ use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::station::StationInfo;
 use gratdiff_ingest::model::Modeller;
+use gratdiff_wire::card::Service;
 use gratdiff_wire::port::Port;
 use gratdiff_wire::subject::Sender;
 use metrics::{Counter, counter};
 use tokio_util::sync::CancellationToken;
 use tracing::error;
 
-use super::Context;
 use super::checkpoint::Checkpoint;
 use super::ephemerides::Herald;
 use super::feed::Feed;
@@ -21,6 +21,7 @@ use super::metadata::MetadataCheck;
 use super::status::record_latency;
 use super::stream::Stream;
 use super::tags::Tags;
+use super::{Context, Role};
 use crate::config::{Config, Station};
 
 /// How long a new stream may take to name its antenna before it is used without.
@@ -83,6 +84,9 @@ impl Ingest {
     }
 
     pub async fn run(mut self, stop: CancellationToken) {
+        if !self.context.plan.has(Role::Agent) {
+            self.context.until_hosts_answered().await;
+        }
         while let Some((epoch, came)) = stop.run_until_cancelled(self.stream.next_epoch()).await {
             self.take(&epoch, came);
             self.checkpoint.save_if_due(|| self.modeller.checkpoint()).await;
@@ -117,7 +121,9 @@ impl Ingest {
         let info = self.stream.description(&products, time);
         let model = self.modeller.model(epoch, &info, &sky, &products);
         status.observed(time, came);
-        if let Err(cause) = self.port.publish(&model) {
+        if !self.context.hosts.is_on_standby(&model.station, Service::Ingest)
+            && let Err(cause) = self.port.publish(&model)
+        {
             error!(station = self.station.name.as_str(), "cannot send the model: {cause}");
         }
         record_latency("model", came);

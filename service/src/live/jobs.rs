@@ -41,11 +41,7 @@ impl Job {
         let plan = &context.plan;
         match role {
             _ if !plan.has(role) => Vec::new(),
-            Role::Agent => {
-                let mut names = context.roster.borrow().stations().to_vec();
-                names.retain(|name| plan.covers(name));
-                names.into_iter().map(Self::Agent).collect()
-            }
+            Role::Agent => context.own_agents().into_iter().map(Self::Agent).collect(),
             Role::Ingest => {
                 let own = config.stations.iter().filter(|station| plan.covers(&station.name));
                 own.map(|station| Self::Ingest(station.clone().into())).collect()

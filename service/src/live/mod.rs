@@ -5,7 +5,8 @@
 //!           └─ ephemerides ─ shelf ─ product_files ─ product_fetch
 //! ```
 //!
-//! `region` adds the regional atmosphere, and the mountpoints for RTK receivers.
+//! `region` adds the regional atmosphere, and the mountpoints for RTK receivers. `hosts` compares
+//! this process with the network's others.
 //!
 //! A [`Service`](crate::Service) starts the tasks that its [`Plan`] names. They share a [`Context`],
 //! and report to its [`status`], from which `http` answers. What degrades the service is among its
@@ -29,6 +30,7 @@ mod feed;
 #[cfg(test)]
 pub(crate) mod fixtures;
 mod gauges;
+mod hosts;
 mod http;
 mod ingest;
 mod jobs;
@@ -48,6 +50,7 @@ pub(crate) mod region;
 mod reload;
 mod service;
 mod shelf;
+mod solutions;
 mod stations;
 pub mod status;
 mod stream;

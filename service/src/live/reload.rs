@@ -113,7 +113,7 @@ impl Reloader {
         }
         let (stations, monitors) = (config.stations.len(), config.monitors.len());
         *lock(&context.in_force) = Arc::new(config);
-        context.roster.send_replace(roster);
+        context.propose(roster);
         info!(stations, monitors, users, disconnected, "reloaded the configuration");
         self.name_what_waits(context, &file);
         Ok(())

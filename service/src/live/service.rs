@@ -24,7 +24,7 @@ use super::recorder::Recorder;
 use super::region::{self, Fields};
 use super::reload::Reloader;
 use super::stations::Stations;
-use super::{Context, Role, diagnosis, http, metric_names, product_state, product_troubles};
+use super::{Context, Role, diagnosis, hosts, http, metric_names, product_state, product_troubles};
 
 const TICK: Duration = Duration::from_secs(1);
 /// Longer than a caster waits for a stalled client, and shorter than systemd waits for us.
@@ -93,6 +93,9 @@ impl Supervisor {
         let mut stations =
             Stations::start(self.context.clone(), broadcaster, self.stop.child_token()).await?;
         self.start_sharing(port).await?;
+        if self.context.uses_nats() {
+            self.spawn_until_stopped("cards", hosts::keep_comparing(self.context.clone()));
+        }
         self.spawn_until_stopped("simulation", alongside);
         info!(roles = ?self.context.plan.roles, "started");
 
@@ -195,11 +198,16 @@ impl Supervisor {
     ) -> anyhow::Result<()> {
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        let mut roster = self.context.roster.subscribe();
         loop {
             let reload = tokio::select! {
                 () = any_of(&mut self.stop_signals) => return Ok(()),
                 Some(ended) = self.tasks.join_next() => {
                     return Err(ended.map_or_else(Into::into, |name| anyhow!("the {name} task has ended")));
+                }
+                Ok(()) = roster.changed() => {
+                    stations.reload().await;
+                    false
                 }
                 _ = self.hangup.recv() => true,
                 _ = ticks.tick() => reloader.as_mut().is_some_and(|reloader| reloader.is_due()),

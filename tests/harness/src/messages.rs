@@ -1,4 +1,4 @@
-//! Bus messages: models, rounds, solutions and ephemerides.
+//! Bus messages: models, rounds, solutions, ephemerides, reports and cards.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,9 +8,10 @@ use gratdiff_gnss::ephemeris::Ephemeris;
 use gratdiff_gnss::sky::Sky;
 use gratdiff_node_agent::{Action, Agent, Rule};
 use gratdiff_rtcm::{ephemeris, frame};
+use gratdiff_wire::card::{Card, Listing, Service};
 use gratdiff_wire::news::EphemerisRecord;
 use gratdiff_wire::round::Body;
-use gratdiff_wire::{EphemerisNews, Message, Round, Solution, StationModel};
+use gratdiff_wire::{EphemerisNews, Message, Round, Solution, StationModel, report};
 
 use crate::network::{NETWORK, agent};
 use crate::rtcm::use_ephemeris;
@@ -35,6 +36,10 @@ pub fn run(data: &[u8]) -> bool {
                 use_ephemeris(Ephemeris { transmitted, ..decoded });
             }
         }
+    } else if let Ok(solution) = report::from_bytes(data) {
+        assert!(report::to_bytes(&solution).is_ok());
+    } else if let Ok(card) = Card::from_bytes(data) {
+        assert_eq!(Card::from_bytes(&card.to_bytes().unwrap()), Ok(card));
     } else {
         return false;
     }
@@ -77,6 +82,22 @@ pub fn seeds() -> Vec<Vec<u8>> {
         seeds.extend(traffic.iter().map(|epoch| epoch.solutions[0].to_bytes()));
     }
     seeds.push(Round::new(peer.clone(), moment.sky.time, 0, Body::Request).to_bytes());
+    seeds.push(report::to_bytes(&NETWORK.traffic(Rule::Curvature)[0].solutions[0]));
+    let card = Card {
+        sender: peer.clone(),
+        service: Service::Agent,
+        started_us: 1 << 50,
+        host: "host[1]".into(),
+        asking: true,
+        settings: vec!["30".into(), String::new()],
+        orbits: Some((1, "orbits.sp3".into())),
+        listed: [1; 8],
+        listed_since: moment.sky.time,
+        in_force: [2; 8],
+        dead: Some((moment.sky.time, vec![4])),
+        listings: vec![Listing { stations: SCENE.names.to_vec(), schedule: None }],
+    };
+    seeds.push(card.to_bytes());
     let record = |one: &Ephemeris| EphemerisRecord {
         reference_time: one.reference_time,
         transmitted: one.transmitted,
@@ -109,6 +130,29 @@ mod tests {
     fn assert_recovered(solutions: &[Arc<Solution>]) {
         assert!(solutions.iter().all(|solution| solution.validate().is_ok()));
         assert!(solutions[1].clocks.iter().any(|clock| clock.withheld.is_none()));
+    }
+
+    #[test]
+    fn a_report_keeps_what_only_its_agent_knows() {
+        let whole = &NETWORK.traffic(Rule::Curvature)[0].solutions[0];
+        let brief = report::from_bytes(&report::to_bytes(whole).unwrap()).unwrap();
+        let head = |of: &Solution| (of.station.clone(), of.time, of.agents_heard, of.faults.len());
+        assert!(head(&brief) == head(whole) && brief.clocks.is_empty());
+        let [brief, whole] = [&brief, whole].map(|of| of.local.clone().unwrap());
+        assert_eq!(
+            (brief.position_m, brief.residuals.len()),
+            (whole.position_m, whole.residuals.len())
+        );
+        assert!(
+            (brief.zenith_delay_m - whole.zenith_delay_m).abs() < 1e-6
+                && !whole.residuals.is_empty()
+        );
+        for (brief, whole) in brief.residuals.iter().zip(&whole.residuals) {
+            assert!(
+                (brief.code_m - whole.code_m).abs() < 0.011
+                    && (brief.phase_m - whole.phase_m).abs() < 3e-4
+            );
+        }
     }
 
     #[test]

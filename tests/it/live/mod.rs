@@ -4,6 +4,7 @@
 
 mod caster;
 mod failures;
+mod hosts;
 mod late;
 mod listener;
 mod mountpoints;

@@ -33,7 +33,16 @@ impl Process {
 
     /// A service of ours, once it has started.
     pub fn service(folder: &Path, name: &str, arguments: &[&[&str]]) -> Self {
-        let mut command = crate::gratdiff();
+        Self::service_of(crate::gratdiff(), folder, name, arguments)
+    }
+
+    /// The same with the program of any release.
+    pub fn service_of(
+        mut command: Command,
+        folder: &Path,
+        name: &str,
+        arguments: &[&[&str]],
+    ) -> Self {
         command.args(arguments.concat()).args(["--http", "127.0.0.1:0", "--log-format", "json"]);
         let mut process = Self::start(folder, name, command.env("NO_PROXY", "127.0.0.1"));
         process.until_logged("\"started\"");

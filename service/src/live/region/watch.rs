@@ -62,8 +62,8 @@ fn denied(context: &Context) -> impl Iterator<Item = Trouble> {
             sender.name().as_str(),
             format!("The NATS server does not let it subscribe to {subjects}."),
             "Run `gratdiff nats-users` of this release, reload the NATS servers, and restart this \
-             process. Only the virtual base needs atmospheres and sites: to go without it, set \
-             enabled = false under [virtual-base].",
+             process. Corrections go on meanwhile. Without atmospheres and sites there is no virtual \
+             base, and without cards, hosts that differ pass unnoticed.",
         ))
     })
 }

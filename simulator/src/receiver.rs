@@ -1,7 +1,7 @@
 //! What a receiver makes of a signal: biases, ambiguities, noise, multipath and slips.
 
 use gratdiff_gnss::observation::SignalObservation;
-use gratdiff_gnss::{Sat, Signal};
+use gratdiff_gnss::{Sat, Signal, System};
 use rand::RngExt;
 
 use crate::random::Random;
@@ -62,9 +62,11 @@ pub struct Pass {
     random: Random,
 }
 
-/// The biases of a receiver. GLONASS's codes have one for each frequency channel.
+/// The biases of a receiver. GLONASS's codes have one for each frequency channel. QZSS's
+/// signals are GPS's, and are delayed alike.
 fn receiver_bias_m(receiver: Random, sat: Sat, signal: Signal, channel: Option<i8>) -> [f64; 2] {
-    let system = receiver.named("bias").numbered(sat.system as i64);
+    let like = if sat.system == System::Qzss { System::Gps } else { sat.system };
+    let system = receiver.named("bias").numbered(like as i64);
     let band = system.numbered(signal.band.into());
     let mut code = band.numbered(signal.attribute.into());
     let by_channel_m = channel.map_or(0.0, |channel| {

@@ -18,7 +18,7 @@ mod virtual_bases;
 use gratdiff_broadcaster::SsrSettings;
 use gratdiff_gnss::file::FileKind;
 use gratdiff_ingest::model::ModelSettings;
-use gratdiff_monitor::record::Recorder;
+use gratdiff_monitor::record::{AntexAge, Recorder};
 use gratdiff_node_agent::{AgentSettings, Central, Lockstep, Rule};
 use gratdiff_wire::FaultKind;
 
@@ -89,6 +89,7 @@ pub fn run_with(
     bases.places.iter().try_for_each(|place| outputs.add_virtual_base(place))?;
     outputs.add_compact_ssr(layout);
     describe(&plan, &mut outputs.recorder);
+    outputs.recorder.antex_age = AntexAge::of_orbits(&plan.products.antennas, args.systems);
     if !plan.loaded.contains(&FileKind::Antex) {
         outputs.announced.push(FaultKind::UnknownAntenna);
     }

@@ -80,6 +80,8 @@ impl Outputs {
         products: &Products,
         field: Option<&Field>,
     ) -> anyhow::Result<()> {
+        let faults = step.agreed.solutions.iter().flat_map(|solution| &solution.faults);
+        self.recorder.antex_age.add(faults, &products.antennas, step.agreed.time);
         if let Some(field) = field {
             self.recorder.region.add(field);
             self.bases.iter_mut().try_for_each(|base| base.write(field, &step.sky, products))?;

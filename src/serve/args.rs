@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::ensure;
-use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::{GpsTime, Systems};
 use gratdiff_ingest::inputs::discover_near;
 use gratdiff_simulator::{Scenario, Simulation};
 
@@ -51,6 +51,9 @@ struct SimulationArgs {
     /// The number of stations
     #[arg(long, default_value_t = Scenario::default().stations, value_name = "COUNT", conflicts_with = "paths")]
     stations: usize,
+    /// The constellations: G (GPS), R (GLONASS), E (Galileo), C (BeiDou), J (QZSS)
+    #[arg(long, default_value_t = Systems::GREC, conflicts_with = "paths")]
+    systems: Systems,
     /// Seconds between epochs
     #[arg(long, default_value_t = 1.0, value_name = "SECONDS", conflicts_with = "paths")]
     interval: f64,
@@ -70,10 +73,11 @@ impl Args {
             let inputs = discover_near(&self.paths, self.date)?;
             return Ok(Box::new(Archive::open(inputs, self.from, self.until)?));
         }
-        let SimulationArgs { stations, interval: interval_s, seed } = self.simulation;
+        let SimulationArgs { stations, systems, interval: interval_s, seed } = self.simulation;
         let now = GpsTime::from_unix(SystemTime::now().duration_since(UNIX_EPOCH)?.as_secs_f64());
         let start = self.from.unwrap_or(now.plus_seconds(-interval_s / 2.0).rounded_to(interval_s));
-        let scenario = Scenario { stations, interval_s, seed, start, ..Scenario::default() };
+        let scenario =
+            Scenario { stations, systems, interval_s, seed, start, ..Scenario::default() };
         let simulation = Simulation::new(scenario)?;
         ensure!(
             self.until.is_none_or(|until| start <= until),

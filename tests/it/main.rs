@@ -22,6 +22,7 @@ mod replay;
 mod replay_inputs;
 mod reproduce;
 mod rover;
+mod satellites;
 mod schedule;
 mod serve;
 mod simulate;

@@ -95,7 +95,7 @@ async fn an_archive_arrives_whole_and_no_ephemeris_comes_early() {
         let same_signal = b.iter().find(|one| one.signal == a[0].signal).unwrap();
         assert!((a[0].code_m.unwrap() - same_signal.code_m.unwrap()).abs() < 1e-3);
     }
-    assert_eq!(announced(&found).len(), 4);
+    assert_eq!(announced(&found).len(), 5);
     for decoded in &found {
         if let Decoded::Ephemeris(one) = decoded {
             let sent = one.transmitted.unwrap_or(archived[0].time);

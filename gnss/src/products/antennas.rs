@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Antenna, AntexRelease};
+use crate::orbit::OrbitKind;
+use crate::spacecraft::can_fly;
 use crate::{GpsTime, Sat, SatMap, System};
 
 /// The calibrated antennas. Of two calibrations of one antenna, the one added later holds.
@@ -37,11 +39,20 @@ impl Antennas {
 
     /// The antenna of the spacecraft that had this number at this time.
     pub fn satellite(&self, sat: Sat, time: GpsTime) -> Option<Arc<Antenna>> {
-        let valid = |antenna: &&Arc<Antenna>| {
+        self.valid(sat, time).max_by_key(|antenna| antenna.valid_from).cloned()
+    }
+
+    /// The same for a satellite on this kind of orbit. An entry for another kind is that of an
+    /// earlier spacecraft.
+    pub fn satellite_on(&self, sat: Sat, time: GpsTime, orbit: OrbitKind) -> Option<Arc<Antenna>> {
+        let fitting = self.valid(sat, time).filter(|antenna| can_fly(&antenna.block, orbit));
+        fitting.max_by_key(|antenna| antenna.valid_from).cloned()
+    }
+
+    fn valid(&self, sat: Sat, time: GpsTime) -> impl Iterator<Item = &Arc<Antenna>> {
+        self.satellites.get(sat).into_iter().flatten().filter(move |antenna| {
             antenna.valid_from <= Some(time) && antenna.valid_until.is_none_or(|end| time <= end)
-        };
-        let history = self.satellites.get(sat)?;
-        history.iter().filter(valid).max_by_key(|antenna| antenna.valid_from).cloned()
+        })
     }
 
     /// The newest release from which a constellation's antennas come.

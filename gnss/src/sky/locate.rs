@@ -7,7 +7,6 @@ use crate::physics::attitude::attitude;
 use crate::physics::sun_moon::sun_m;
 use crate::products::Products;
 use crate::signal::clock_signals;
-use crate::spacecraft::can_fly;
 use crate::{GpsTime, LIGHT_M_S, Sat, System, Vec3};
 
 /// An expired ephemeris still gives a clock to some metres until this long after its reference time.
@@ -61,9 +60,8 @@ fn on_best_orbit(
         .or_else(|| products.orbits.clock(sat, time).map(|clock| (ClockSource::Sp3, clock)))
         .or_else(|| last_expired(sat, time, products).map(broadcast))
         .unwrap_or((ClockSource::None, (0.0, 0.0)));
-    // An entry for another kind of orbit is that of an earlier spacecraft.
     let orbit = OrbitKind::of(&position_m, &velocity_m_s);
-    let antenna = products.antennas.satellite(sat, time).filter(|one| can_fly(&one.block, orbit));
+    let antenna = products.antennas.satellite_on(sat, time, orbit);
     let block = antenna.as_ref().map_or("", |antenna| antenna.block.as_str());
     let is_glonass = sat.system == System::Glonass;
     Ok(SkySat {

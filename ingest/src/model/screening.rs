@@ -17,6 +17,9 @@ use super::signal_choice::{best_code, has_bad_value, tracked, wanted_signals};
 
 /// No ionosphere or bias puts two codes of one satellite further apart.
 pub(super) const MAX_CODE_SPREAD_M: f64 = 1000.0;
+/// What the antenna offsets of an earlier spacecraft do to a range, beyond what the clock absorbs:
+/// up to 0.6 m sideways, seen at a nadir angle of about 10°.
+const OTHER_ANTENNA_M: f64 = 0.1;
 
 /// A satellite with an orbit and known frequencies.
 pub(super) struct Candidate<'a> {
@@ -38,6 +41,14 @@ impl Candidate<'_> {
     pub fn motion(&self) -> Motion {
         let SkySat { position_m, velocity_m_s, acceleration_m_s2, .. } = *self.sky;
         Motion { position_m, velocity_m_s, acceleration_m_s2 }
+    }
+
+    /// How far its phase centre may be off along the line of sight.
+    pub fn orbit_sigma_m(&self) -> f64 {
+        match self.spacecraft.is_newer_than_antex {
+            true => self.sky.orbit_sigma_m.hypot(OTHER_ANTENNA_M),
+            false => self.sky.orbit_sigma_m,
+        }
     }
 
     /// The ionosphere-free combination of two values on its bands.

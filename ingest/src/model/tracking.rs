@@ -245,7 +245,7 @@ impl Tracking {
             },
             predicted_clock_m: sky.clock_m,
             predicted_drift_m_s: sky.drift_m_s,
-            orbit_sigma_m: sky.orbit_sigma_m,
+            orbit_sigma_m: candidate.orbit_sigma_m(),
             line_of_sight: sight.line_of_sight,
             elevation_rad: sight.elevation_rad,
             wet_mapping: sight.wet_mapping,

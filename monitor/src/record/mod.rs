@@ -3,6 +3,7 @@
 //! Memory does not grow with the length of the run: totals are kept for each station, satellite
 //! and finding, and the course of the run in a fixed number of time slots.
 
+mod antex_age;
 mod findings;
 mod frame;
 mod history;
@@ -20,6 +21,7 @@ use gratdiff_broadcaster::{Agreed, Batch};
 use gratdiff_gnss::file::FileError;
 use gratdiff_gnss::{Sat, StationName, System, Vec3};
 
+pub use self::antex_age::AntexAge;
 use self::findings::Findings;
 pub use self::findings::{Finding, is_notable};
 pub use self::frame::FrameDoubt;
@@ -38,6 +40,8 @@ const MAX_PROBLEMS: usize = 1000;
 pub struct Recorder {
     /// Takes the regional atmosphere.
     pub region: RegionSummary,
+    /// Takes the signs that the ANTEX file is too old.
+    pub antex_age: AntexAge,
     interval_s: f64,
     history: History,
     stations: BTreeMap<StationName, StationTotals>,
@@ -63,6 +67,7 @@ impl Recorder {
     pub fn new(interval_s: f64) -> Self {
         Self {
             region: RegionSummary::default(),
+            antex_age: AntexAge::default(),
             interval_s,
             history: History::new(interval_s),
             stations: BTreeMap::new(),
@@ -174,6 +179,8 @@ impl Recorder {
             more_problems: self.more_problems,
             comparison: self.comparison,
         };
+        let antex_age = self.antex_age.what();
+        summary.warnings.extend(antex_age.map(|what| format!("{what} {}", AntexAge::REMEDY)));
         summary.warnings.extend(frame_notes(&summary));
         summary.warnings.extend(self.region.warning());
         Record { summary, region: self.region, history: self.history }

@@ -75,7 +75,7 @@ impl Situation<'_> {
         if self.uptime_s > PATIENCE_S && !self.has_ephemerides() {
             let what = "There is no valid broadcast ephemeris. Corrections refer to those, so none \
                         can be sent.";
-            let remedy = "Have the stations send RTCM 1019, 1020, 1042 and 1046, or set \
+            let remedy = "Have the stations send RTCM 1019, 1020, 1042, 1044 and 1046, or set \
                           `ephemeris-stream` under [products].";
             found.push(Trouble::new(NO_EPHEMERIDES, "", what, remedy));
         }

@@ -78,13 +78,14 @@ fn final_clocks_leave_a_centimetre_and_few_arcs_break() {
     let start = *truth.keys().next().unwrap();
     let skies: Vec<_> = (0..2880)
         .map(|epoch| {
-            Sky::at(start.plus_seconds(30.0 * f64::from(epoch)), &day.products, Systems::GREC)
+            Sky::at(start.plus_seconds(30.0 * f64::from(epoch)), &day.products, Systems::GRECJ)
         })
         .collect();
     let (mut squares, mut tracks, mut arcs, mut slips) =
         (BTreeMap::<System, Vec<f64>>::new(), 0, 0, [0; 2]);
+    let settings = ModelSettings { systems: Systems::GRECJ, ..ModelSettings::default() };
     for station in &day.stations {
-        let mut modeller = Modeller::new(station.name().clone(), ModelSettings::default());
+        let mut modeller = Modeller::new(station.name().clone(), settings.clone());
         let (mut source, mut samples, mut known) = (station.open(), Samples::new(), true);
         while let Some(epoch) = source.next_epoch() {
             let Some(sky) = skies.get((epoch.time.seconds_since(start) / 30.0).round() as usize)
@@ -128,11 +129,13 @@ fn final_clocks_leave_a_centimetre_and_few_arcs_break() {
     }
     let [found, flagged] = slips;
     println!("{tracks} tracks in {arcs} arcs; {flagged} slips flagged and {found} more found");
-    for system in Systems::GREC.iter() {
+    for system in Systems::GRECJ.iter() {
         let count = squares[&system].len();
         let rms_m = (squares[&system].iter().sum::<f64>() / count as f64).sqrt();
         println!("{system}: {:.1} mm RMS of {count} phases", 1e3 * rms_m);
-        assert!(count > 3000 && rms_m < 0.015, "{system}");
+        // One station tracks the one satellite that QZSS had.
+        let least = if system == System::Qzss { 200 } else { 3000 };
+        assert!(count > least && rms_m < 0.015, "{system}");
     }
     // Real slips and false alarms together end under one arc in twenty.
     assert!(found * 20 < arcs);

@@ -1,5 +1,6 @@
 //! Finds the troubles that no task would report, since they are an absence or a pattern.
 
+mod antex;
 mod frame;
 mod host_clock;
 mod network;
@@ -35,6 +36,7 @@ pub fn examine(context: &Context) {
     let troubles = &context.troubles;
     troubles.replace(streams::CAUSES, streams::troubles(&snapshot, &activity, now));
     troubles.replace(host_clock::CAUSES, host_clock::troubles(context, &snapshot, &activity, now));
+    troubles.replace(antex::CAUSES, antex::troubles(context, &snapshot));
     troubles.replace(frame::CAUSES, frame::troubles(&snapshot, &activity));
     troubles.replace(region::CAUSES, region::troubles(context, &snapshot, &activity, now));
     troubles.replace(network::CAUSES, network::troubles(context, &snapshot, &activity));

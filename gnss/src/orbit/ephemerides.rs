@@ -21,9 +21,13 @@ const UNIQUE_IOD_S: f64 = 3.0 * 3600.0;
 /// The most ephemerides kept of one satellite: two months of Galileo's.
 const MAX_ISSUES: usize = 20_000;
 
-/// The broadcast ephemerides. Where copies of one differ, the majority holds.
+/// The broadcast ephemerides. Where copies of one differ, the majority of the receivers holds.
 #[derive(Clone, Debug, Default)]
-pub struct Ephemerides(Arc<BTreeMap<Sat, Arc<Vec<Issue>>>>);
+pub struct Ephemerides {
+    issues: Arc<BTreeMap<Sat, Arc<Vec<Issue>>>>,
+    /// How many files were added.
+    files: u64,
+}
 
 /// An upload's reference time is a few seconds before that of the ephemeris it replaces.
 fn slot(reference_time: GpsTime) -> GpsTime {
@@ -48,8 +52,9 @@ impl Ephemerides {
 
     /// Adds the records of a navigation file. Their majority decides a health that no stream gives.
     pub fn add_logged(&mut self, ephemerides: impl IntoIterator<Item = Ephemeris>) {
+        self.files += 1;
         for ephemeris in ephemerides {
-            self.add(ephemeris, Origin::File);
+            self.add(ephemeris, Origin::File(self.files));
         }
     }
 
@@ -71,7 +76,7 @@ impl Ephemerides {
             return false;
         }
         copy.transmitted = copy.credible_transmission();
-        let issues = Arc::make_mut(Arc::make_mut(&mut self.0).entry(copy.sat).or_default());
+        let issues = Arc::make_mut(Arc::make_mut(&mut self.issues).entry(copy.sat).or_default());
         if issues.len() > MAX_ISSUES {
             issues.remove(0);
         }
@@ -85,35 +90,41 @@ impl Ephemerides {
     }
 
     fn issue(&self, copy: &Ephemeris) -> Option<&Issue> {
-        let issues = self.0.get(&copy.sat)?;
+        let issues = self.issues.get(&copy.sat)?;
         issues.get(issues.binary_search_by_key(&Issue::key_of(copy), |issue| issue.key).ok()?)
     }
 
     /// Whether users can have this ephemeris under its IOD. They cannot if more receivers give the
-    /// same numbers another IOD, or if that IOD is given to other numbers too.
+    /// same numbers another IOD or time, if that IOD is given to other numbers too, if one receiver
+    /// contradicts several, or if no satellite can send its reference time.
     pub fn has_true_iod(&self, ephemeris: &Ephemeris) -> bool {
         let near = self.within(ephemeris.sat, ephemeris.reference_time, UNIQUE_IOD_S);
         self.issue(ephemeris).is_some_and(|issue| issue.has_true_iod(near))
     }
 
+    /// Whether more than one stream or file has brought it.
+    pub fn is_confirmed(&self, ephemeris: &Ephemeris) -> bool {
+        self.issue(ephemeris).is_some_and(|issue| issue.confirms(ephemeris))
+    }
+
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.issues.is_empty()
     }
 
     /// The satellites that have any, sorted.
     pub fn satellites(&self) -> impl Iterator<Item = Sat> {
-        self.0.keys().copied()
+        self.issues.keys().copied()
     }
 
     /// Every ephemeris once, by satellite and reference time.
     pub fn iter(&self) -> impl Iterator<Item = &Ephemeris> {
-        self.0.values().flat_map(|issues| winners(issues))
+        self.issues.values().flat_map(|issues| winners(issues))
     }
 
     /// One satellite's ephemerides of every message, by reference time.
     pub fn of(&self, sat: Sat) -> impl DoubleEndedIterator<Item = &Ephemeris> {
-        winners(self.0.get(&sat).map_or(&[][..], |issues| issues))
+        winners(self.issues.get(&sat).map_or(&[][..], |issues| issues))
     }
 
     /// Those whose reference time is near enough to `time` that they may apply.
@@ -128,7 +139,7 @@ impl Ephemerides {
     }
 
     fn up_to(&self, sat: Sat, until: GpsTime) -> &[Issue] {
-        let issues = self.0.get(&sat).map_or(&[][..], |issues| issues);
+        let issues = self.issues.get(&sat).map_or(&[][..], |issues| issues);
         &issues[..issues.partition_point(|issue| issue.key.0 <= until)]
     }
 
@@ -176,7 +187,7 @@ impl Ephemerides {
 
     /// A GLONASS satellite's channel, from its last ephemeris however old, or else from its next.
     pub fn glonass_channel(&self, sat: Sat, time: GpsTime) -> Option<i8> {
-        let issues = self.0.get(&sat)?;
+        let issues = self.issues.get(&sat)?;
         let (past, future) = issues.split_at(issues.partition_point(|issue| issue.key.0 <= time));
         winners(past).rev().chain(winners(future)).find_map(|one| match &one.orbit {
             BroadcastOrbit::Glonass(g) if (-7..=13).contains(&g.channel) => Some(g.channel),
@@ -207,8 +218,8 @@ impl Ephemerides {
         let stale = |issues: &[Issue]| {
             issues.partition_point(|issue| issue.key.0 < oldest).min(issues.len().saturating_sub(1))
         };
-        if self.0.values().any(|issues| stale(issues) > 0) {
-            for issues in Arc::make_mut(&mut self.0).values_mut() {
+        if self.issues.values().any(|issues| stale(issues) > 0) {
+            for issues in Arc::make_mut(&mut self.issues).values_mut() {
                 let count = stale(issues);
                 if count > 0 {
                     Arc::make_mut(issues).drain(..count);

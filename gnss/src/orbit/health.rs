@@ -55,8 +55,12 @@ impl<V: Ord> Ballot<V> {
         self.streams.get(voter) == Some(&health)
     }
 
+    pub fn streams(&self) -> u64 {
+        self.streams.len() as u64
+    }
+
     pub fn copies(&self) -> u64 {
-        self.streams.len() as u64 + self.logged.values().sum::<u64>()
+        self.streams() + self.logged.values().sum::<u64>()
     }
 
     /// The commonest health among the highest rank that has voted: ruling streams, then stations,

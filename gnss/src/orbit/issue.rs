@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::health::{Ballot, Voter};
 use crate::ephemeris::{BroadcastOrbit, Ephemeris, NavMessage};
+use crate::time::GPS_MINUS_BDT_S;
 use crate::{GpsTime, StationName, System};
 
 /// The most differing copies of one ephemeris that are counted.
@@ -14,7 +15,8 @@ pub type Key = (GpsTime, NavMessage, u16);
 
 /// Where a copy came from.
 pub enum Origin {
-    File,
+    /// A file, by a number that no other has.
+    File(u64),
     /// A stream without a name, whose last word holds.
     Latest,
     Stream(Voter<Option<StationName>>),
@@ -25,9 +27,12 @@ pub enum Origin {
 struct Variant {
     ephemeris: Ephemeris,
     ballot: Arc<Ballot<Option<StationName>>>,
+    /// How many files have it, and the last of them.
+    files: u64,
+    last_file: Option<u64>,
 }
 
-/// All copies of one ephemeris; the first variant has the most.
+/// All copies of one ephemeris; the first variant has the most weight.
 #[derive(Clone, Debug)]
 pub struct Issue {
     pub key: Key,
@@ -56,7 +61,30 @@ fn agree(a: &BroadcastOrbit, b: &BroadcastOrbit) -> bool {
     close(&a_large, &b_large, 1e-10, 1e-10) && close(&a_small, &b_small, 1e-5, 0.0)
 }
 
+/// Whether the navigation message has a value for this reference time. One that was converted to
+/// another time scale has none.
+fn is_sendable(system: System, reference_time: GpsTime) -> bool {
+    let (time, step_s) = match system {
+        System::Gps | System::Qzss => (reference_time, 16.0),
+        System::Galileo => (reference_time, 60.0),
+        System::Beidou => (reference_time.plus_seconds(-GPS_MINUS_BDT_S), 8.0),
+        System::Glonass => (reference_time.utc_reading(), 900.0),
+        _ => return true,
+    };
+    time == time.rounded_to(step_s)
+}
+
 impl Variant {
+    /// The receivers that have it: each stream and each file once, however often it repeats itself.
+    fn receivers(&self) -> u64 {
+        self.ballot.streams() + self.files
+    }
+
+    /// Between as many receivers the copies decide, since one file may be merged from many.
+    fn weight(&self) -> (u64, u64) {
+        (self.receivers(), self.ballot.copies())
+    }
+
     fn count(&mut self, copy: &Ephemeris, origin: Origin) {
         let known = &mut self.ephemeris;
         known.transmitted = known.transmitted.into_iter().chain(copy.transmitted).min();
@@ -70,7 +98,10 @@ impl Variant {
         }
         let ballot = Arc::make_mut(&mut self.ballot);
         match origin {
-            Origin::File => ballot.log(copy.health),
+            Origin::File(file) => {
+                self.files += u64::from(self.last_file.replace(file) != Some(file));
+                ballot.log(copy.health);
+            }
             Origin::Latest => {
                 ballot.log(copy.health);
                 ballot.vote(Voter::Ruling(None), copy.health);
@@ -95,8 +126,13 @@ impl Issue {
         &self.variants[0].ephemeris
     }
 
-    fn copies(&self) -> u64 {
-        self.variants[0].ballot.copies()
+    fn receivers(&self) -> u64 {
+        self.variants[0].receivers()
+    }
+
+    /// Whether more than one receiver has this copy.
+    pub fn confirms(&self, copy: &Ephemeris) -> bool {
+        self.place_of(copy).is_some_and(|place| self.variants[place].receivers() > 1)
     }
 
     fn place_of(&self, copy: &Ephemeris) -> Option<usize> {
@@ -111,34 +147,46 @@ impl Issue {
     pub fn count(&mut self, copy: &Ephemeris, origin: Origin) {
         let place = self.place_of(copy).unwrap_or_else(|| {
             self.variants.truncate(MAX_VARIANTS - 1);
-            self.variants.push(Variant { ephemeris: copy.clone(), ballot: Arc::default() });
+            let (ephemeris, ballot) = (copy.clone(), Arc::default());
+            self.variants.push(Variant { ephemeris, ballot, files: 0, last_file: None });
             self.variants.len() - 1
         });
         self.variants[place].count(copy, origin);
-        self.variants.sort_by_key(|variant| std::cmp::Reverse(variant.ballot.copies()));
+        self.variants.sort_by_key(|variant| std::cmp::Reverse(variant.weight()));
     }
 
-    /// Whether its IOD is the one that the satellite sent, judged by the issues of the hours around.
+    /// Whether its IOD and reference time are those that the satellite sent, judged by the issues
+    /// of the hours around.
     pub fn has_true_iod(&self, near: &[Self]) -> bool {
+        let outvotes = |rival: &Self| self.yields_to(rival) && rival.is_credible(near);
+        self.is_credible(near) && !near.iter().any(outvotes)
+    }
+
+    fn is_credible(&self, near: &[Self]) -> bool {
+        is_sendable(self.winner().sat.system, self.key.0) && !self.repeats_iod(near)
+    }
+
+    /// Whether more receivers give the same numbers another IOD or time, or whether it is one
+    /// receiver's word for a reference time against that of several.
+    fn yields_to(&self, rival: &Self) -> bool {
         // Some receivers write 0 for an IOD that they do not know.
-        let weight = |issue: &Self| (issue.copies(), issue.key.2 != 0);
-        let outvotes = |twin: &Self| {
-            (twin.key.0, twin.key.1) == (self.key.0, self.key.1)
-                && weight(twin) > weight(self)
-                && agree(&twin.winner().orbit, &self.winner().orbit)
-                && !twin.repeats_iod(near)
-        };
-        !self.repeats_iod(near) && !near.iter().any(outvotes)
+        let weight =
+            |issue: &Self| (issue.receivers(), issue.key.2 != 0, issue.variants[0].weight());
+        let is_alone = rival.key.0 == self.key.0 && self.receivers() == 1 && rival.receivers() > 1;
+        rival.key.1 == self.key.1
+            && weight(rival) > weight(self)
+            && (is_alone || agree(&rival.winner().orbit, &self.winner().orbit))
     }
 
     /// A satellite never gives two ephemerides one IOD within hours (IS-GPS-200, 20.3.4.4, and the
-    /// Galileo service definition). Only one with far more copies than the other is then believed.
+    /// Galileo service definition). Only one with far more receivers than the other is then believed.
     fn repeats_iod(&self, near: &[Self]) -> bool {
         let (time, message, iod) = self.key;
         let rivals = |other: &Self| {
             (other.key.2, other.key.1) == (iod, message)
                 && other.key.0 != time
-                && 2 * other.copies() >= self.copies()
+                && 2 * other.receivers() >= self.receivers()
+                && !agree(&other.winner().orbit, &self.winner().orbit)
         };
         matches!(self.winner().sat.system, System::Gps | System::Galileo) && near.iter().any(rivals)
     }

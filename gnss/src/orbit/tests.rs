@@ -2,6 +2,7 @@
 
 mod broadcast;
 mod choice;
+mod odd_copies;
 mod precise;
 
 use std::path::Path;

@@ -11,6 +11,9 @@ use gratdiff_rtcm::ephemeris::encode;
 
 /// For users behind another caster, who get no greeting.
 pub const REPEAT_S: f64 = 30.0;
+/// Clients keep the first copy that they get, so a new ephemeris waits this long for a second receiver
+/// to confirm it. Corrections name it only a minute after it was sent.
+const CONFIRMATION_S: f64 = 20.0;
 /// Clients take a longer silence for a dead connection; BNC reconnects after 20 s.
 const MAX_SILENCE: Duration = Duration::from_secs(10);
 
@@ -48,7 +51,14 @@ impl EphemerisFeed {
         let (any_expired, mut due) = (self.sent.len() < held, Vec::new());
         for sat in ephemerides.satellites().filter(|sat| self.systems.contains(sat.system)) {
             let Some(current) = ephemerides.current(sat, time) else { continue };
-            if self.sent.get(&sat).is_some_and(|sent| sent.current == *current) {
+            let may_wait = |sent: &Sent| {
+                let until = current.available_from().plus_seconds(CONFIRMATION_S);
+                sent.current.reference_time < current.reference_time
+                    && time < until
+                    && until < sent.current.expires()
+                    && !ephemerides.is_confirmed(current)
+            };
+            if self.sent.get(&sat).is_some_and(|sent| sent.current == *current || may_wait(sent)) {
                 continue;
             }
             let previous_frame = self.sent.remove(&sat).map_or_else(Vec::new, |before| {
@@ -95,6 +105,30 @@ mod tests {
     use gratdiff_testkit::data;
 
     use super::*;
+
+    #[test]
+    fn a_new_ephemeris_waits_for_a_second_receiver_but_not_for_long() {
+        let mut products = Products::default();
+        let file = data!("formats/products/day_2020_177/ESBC00DNK_R_20201770000_01D_MN.rnx.gz");
+        products.load(FileKind::Navigation, &file).unwrap();
+        let (sat, noon) = ("G27".parse().unwrap(), "2020-06-25T12:25".parse().unwrap());
+        let new = products.ephemerides.current(sat, noon).unwrap().clone();
+        let (start, frame) = (new.available_from(), encode(&new).unwrap());
+        let first_sent_s = |ephemerides: &Ephemerides| {
+            let mut feed =
+                EphemerisFeed::new(Mountpoint::new(StreamEntry::default()), Systems::GREC);
+            (-1..60).find(|&second| {
+                let sent = feed.send_due(start.plus_seconds(second.into()), ephemerides);
+                sent.windows(frame.len()).any(|bytes| bytes == frame)
+            })
+        };
+        let old = products.ephemerides.current(sat, start.plus_seconds(-1.0)).unwrap().clone();
+        let mut known = Ephemerides::default();
+        known.add_logged([old, new.clone()]);
+        assert_eq!(first_sent_s(&known), Some(20));
+        known.add_logged([new]);
+        assert_eq!(first_sent_s(&known), Some(0));
+    }
 
     #[test]
     fn is_never_silent_for_over_ten_seconds() {

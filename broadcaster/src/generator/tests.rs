@@ -187,6 +187,41 @@ fn biases_go_out_negated_at_their_interval_and_at_a_discontinuity() {
 }
 
 #[test]
+fn the_flags_and_groups_are_those_of_a_real_provider() {
+    let real = fs::read(data!("formats/rtcm/ssr/cnes_style_bds8.rtcm3")).unwrap();
+    let ours = batch(&mut generator(), epoch(0), products(&data!("")));
+    // Of each kind of message, every field that is no estimate, time or name.
+    let flags =
+        |bytes: &[u8]| {
+            let mut found = std::collections::BTreeSet::new();
+            for Message { system, header, body, .. } in messages(bytes) {
+                let Header { regional_datum, dispersive_consistent, wide_lane_consistent, .. } =
+                    header;
+                match body {
+                    Body::Combined(_) => found.extend([format!("{system} {regional_datum}")]),
+                    Body::PhaseBias(sats) if matches!(system, System::Gps | System::Galileo) => {
+                        let consistent = (dispersive_consistent, wide_lane_consistent);
+                        found.extend(sats.iter().flat_map(|(_, set)| &set.biases).map(|bias| {
+                            format!(
+                                "{system} {consistent:?} {} {}",
+                                bias.integer, bias.wide_lane_groups
+                            )
+                        }));
+                    }
+                    Body::Vtec(model) => found.extend(model.layers.iter().map(|layer| {
+                        format!("{} {}", layer.height_m, layer.degree == layer.order)
+                    })),
+                    _ => {}
+                }
+            }
+            found
+        };
+    let expected = flags(&real);
+    assert_eq!(expected.len(), 4 + 2 + 1, "{expected:?}");
+    assert_eq!([flags(&ours.rtcm), flags(&ours.igs)], [expected.clone(), expected]);
+}
+
+#[test]
 fn a_clock_out_of_range_withholds_its_satellite_and_disowns_the_last_correction() {
     let products = products(&data!(""));
     let mut generator = generator();

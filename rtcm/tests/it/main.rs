@@ -2,6 +2,7 @@
 
 mod captures;
 mod ephemerides;
+mod fields;
 mod readers;
 mod round_trip;
 mod streams;

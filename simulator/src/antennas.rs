@@ -47,8 +47,15 @@ pub fn satellite(sat: Sat, is_synchronous: bool) -> Result<Antenna, ScenarioErro
     let mut antenna = Antenna::default();
     (antenna.block, antenna.sat) = (block.into(), Some(sat));
     antenna.grid = Grid { first_deg: 0.0, step_deg: 1.0, columns: 18, azimuth_step_deg: 0.0 };
+    // As in igs20.atx, the other bands of these blocks lie well short of the first.
+    let shorter_m = match block {
+        "BLOCK IIIA" => 0.5,
+        "BEIDOU-3I" => 0.375,
+        "GALILEO-2" => 0.125,
+        _ => 0.0,
+    };
     let on_band = |&band: &u8| {
-        let lower_m = if sat.system == System::Galileo && band > 1 { 0.125 } else { 0.0 };
+        let lower_m = if band == bands[0] { 0.0 } else { shorter_m };
         calibration(sat.system, band, Vec3::new(x_m, 0.0, z_m - lower_m), 3.0, &antenna.grid)
     };
     let calibrations = bands.iter().map(on_band).collect();

@@ -102,8 +102,8 @@ fn gnssanalysis_reads_in_the_days_archive_what_the_stream_says() {
     assert!(sent_m.keys().filter(|name| name.contains(" L")).count() > 40, "{sent_m:?}");
     for (name, sent_m) in sent_m {
         let archived_m = read["noon_biases_ns"][&name].as_f64().expect(&name) * 1e-9 * LIGHT_M_S;
-        // The archive's step and half of SSR's. The two formats have opposite signs.
-        let tolerance_m = if name.contains(" L") { 0.0051 } else { 0.0251 };
+        // Half of SSR's step. The two formats have opposite signs.
+        let tolerance_m = if name.contains(" L") { 0.0001 } else { 0.0051 };
         assert!((archived_m + sent_m).abs() <= tolerance_m, "{name}: {archived_m}, {sent_m}");
     }
 

@@ -2,6 +2,9 @@
 //!
 //! Their headers count and list what follows, so they cannot be appended to. The journal can: it
 //! is a version line, then records of a length, a CRC-32 and postcard bytes.
+//!
+//! A record holds an [`Entry`], and after it a [`Supplement`] behind a version of its own. The first
+//! release wrote no supplements, and passes them over.
 
 use std::fs::{File, TryLockError};
 use std::io::{self, BufReader, Read};
@@ -9,13 +12,14 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use gratdiff_gnss::formats::Observable;
-use gratdiff_gnss::{GpsTime, Sat, StationName, Vec3};
+use gratdiff_gnss::{GpsTime, Sat, StationName, System, Vec3};
 use gratdiff_wire::solution::Vtec;
 use serde::{Deserialize, Serialize};
 
 use super::AppendFile;
 
 const VERSION: &[u8] = b"gratdiff journal 1\n";
+const SUPPLEMENT_VERSION: u8 = 1;
 const MAX_RECORD_BYTES: u32 = 16 << 20;
 static CRC: crc::Crc<u32, crc::Table<16>> =
     crc::Crc::<u32, crc::Table<16>>::new(&crc::CRC_32_ISO_HDLC);
@@ -36,6 +40,17 @@ pub(super) struct Entry {
     pub biases: Vec<(BiasKey, Option<Estimate>)>,
     pub vtec: Option<Vtec>,
     pub delays: Vec<Delay>,
+    #[serde(skip)]
+    pub supplement: Option<Supplement>,
+}
+
+/// What the clocks and biases assume of the satellites.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Supplement {
+    /// As ORBEX's quaternions.
+    pub attitudes: Vec<(Sat, [f32; 4])>,
+    /// Given with the orbits.
+    pub antex_files: Vec<(System, String)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -101,7 +116,8 @@ impl Journal {
     }
 
     pub fn append(&mut self, entry: &Entry) -> io::Result<()> {
-        let bytes = postcard::to_vec(entry).map_err(io::Error::other)?;
+        let record = (entry, SUPPLEMENT_VERSION, &entry.supplement);
+        let bytes = postcard::to_vec(&record).map_err(io::Error::other)?;
         let length = u32::try_from(bytes.len()).ok().filter(|&length| length <= MAX_RECORD_BYTES);
         let length = length.ok_or_else(|| io::Error::other("an epoch is too large to keep"))?;
         self.last = Some(entry.time);
@@ -142,5 +158,11 @@ fn next_entry(input: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<Option<E
     let [length, checksum] = words.map(u32::from_le_bytes);
     bytes.resize(length.min(MAX_RECORD_BYTES) as usize, 0);
     input.read_exact(bytes)?;
-    Ok(postcard::from_bytes(bytes).ok().filter(|_| CRC.checksum(bytes) == checksum))
+    let read = postcard::take_from_bytes(bytes).ok().filter(|_| CRC.checksum(bytes) == checksum);
+    Ok(read.map(|(entry, rest)| match rest {
+        [SUPPLEMENT_VERSION, rest @ ..] => {
+            Entry { supplement: postcard::from_bytes(rest).ok().flatten(), ..entry }
+        }
+        _ => entry,
+    }))
 }

@@ -5,6 +5,7 @@
 
 mod append;
 mod archive;
+mod bias_grid;
 mod contents;
 mod days;
 mod folder;
@@ -43,6 +44,8 @@ pub const CLOCKS: &str = "clocks.clk";
 pub const ORBITS: &str = "orbits.sp3";
 /// The code and phase biases, as Bias-SINEX.
 pub const BIASES: &str = "biases.bia";
+/// The attitude that the clocks and phase biases assume, as ORBEX.
+pub const ATTITUDE: &str = "attitude.obx";
 /// The ionosphere, as IONEX.
 pub const IONOSPHERE: &str = "ionosphere.inx";
 /// The stations' zenith delays, as SINEX TRO.
@@ -53,7 +56,7 @@ pub const PRODUCTS: [&str; 7] =
 
 /// Every product file.
 pub fn products() -> impl Iterator<Item = &'static str> {
-    PRODUCTS.into_iter().chain([RTCM_CENTRE_OF_MASS_STREAM, IGS_CENTRE_OF_MASS_STREAM])
+    PRODUCTS.into_iter().chain([RTCM_CENTRE_OF_MASS_STREAM, IGS_CENTRE_OF_MASS_STREAM, ATTITUDE])
 }
 
 /// How densely the files are sampled. Each interval is rounded up to a whole number of epochs.
@@ -64,6 +67,7 @@ pub struct FileSettings {
     pub interval_s: f64,
     pub clock_interval_s: f64,
     pub orbit_interval_s: f64,
+    pub attitude_interval_s: f64,
     /// Between maps of the ionosphere.
     pub map_interval_s: f64,
     /// Between zenith delays.
@@ -75,12 +79,14 @@ pub struct FileSettings {
 }
 
 impl FileSettings {
-    /// Clocks at every epoch, orbits and zenith delays every five minutes, and a map every hour.
+    /// Clocks at every epoch, attitudes every 30 s, orbits and zenith delays every five minutes, and
+    /// a map every hour.
     pub fn new(interval_s: f64) -> Self {
         Self {
             interval_s,
             clock_interval_s: interval_s,
             orbit_interval_s: 300.0,
+            attitude_interval_s: 30.0,
             map_interval_s: 3600.0,
             delay_interval_s: 300.0,
             centre_of_mass_streams: true,

@@ -1,58 +1,49 @@
 //! Picks from each epoch what the files keep.
 
-use std::iter::from_fn;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-use gratdiff_gnss::GpsTime;
-use gratdiff_gnss::formats::Observable;
+use gratdiff_gnss::formats::{Observable, orbex_quaternion};
 use gratdiff_gnss::sky::Sky;
+use gratdiff_gnss::{GpsTime, System};
 use gratdiff_wire::Solution;
 use gratdiff_wire::solution::SlowProducts;
 
 use super::FileSettings;
-use super::journal::{BiasKey, Delay, Entry, Estimate, Position};
+use super::journal::{BiasKey, Delay, Entry, Estimate, Position, Supplement};
 use crate::Agreed;
 use crate::held::HeldProducts;
 
-/// A satellite's biases keep their records until one has moved this far, which keeps the file
-/// small. Its codes, and its phases, are renewed together: they are right only as a set.
-const CODE_STEP_M: f64 = 0.02;
-const PHASE_STEP_M: f64 = 0.005;
 /// No bias is taken to hold across a longer outage.
 const MAX_GAP_S: f64 = 1800.0;
-
-/// A bias as it was last written, and its discontinuity counter.
-type Written = (BiasKey, Estimate, u8);
 
 pub(super) struct Sampler {
     settings: FileSettings,
     previous: Option<GpsTime>,
     held: HeldProducts,
-    sampled: Option<Arc<SlowProducts>>,
-    /// Sorted.
-    biases: Vec<Written>,
+    /// As they were last written.
+    biases: BTreeMap<BiasKey, Estimate>,
     has_map: bool,
 }
 
 impl Sampler {
     pub fn new(settings: FileSettings) -> Self {
-        let (held, biases) = (HeldProducts::default(), Vec::new());
-        Self { settings, previous: None, held, sampled: None, biases, has_map: false }
+        let (held, biases) = (HeldProducts::default(), BTreeMap::new());
+        Self { settings, previous: None, held, biases, has_map: false }
     }
 
     /// The first orbits and the first map are kept even off their grid, for a run too short to reach it.
     pub fn entry(&mut self, agreed: &Agreed, sky: &Sky) -> Entry {
         let time = agreed.time;
-        let gap_s = self.previous.replace(time).map(|previous| time.seconds_since(previous));
+        let previous = self.previous.replace(time);
+        let gap_s = previous.map(|previous| time.seconds_since(previous));
         let resumes = gap_s.is_none_or(|gap_s| gap_s > MAX_GAP_S.max(self.settings.interval_s));
         if resumes {
             self.biases.clear();
         }
         let slow = self.held.update(agreed);
-        let is_new =
-            resumes || slow.as_ref().map(Arc::as_ptr) != self.sampled.as_ref().map(Arc::as_ptr);
         let mut entry = Entry { time, resumes, ..Entry::default() };
-        if is_new {
+        let cell = |time| self.settings.bias_cell(time);
+        if previous.map(cell) != Some(cell(time)) {
             entry.biases = self.bias_changes(slow.as_deref());
         }
         let settings = &self.settings;
@@ -61,7 +52,15 @@ impl Sampler {
             entry.clocks =
                 published().map(|clock| (clock.sat, (clock.clock_m, clock.sigma_m))).collect();
         }
+        let supplement = entry.supplement.insert(Supplement::default());
+        if settings.is_due(settings.attitude_interval_s, time) {
+            // ORBEX has two digits for a satellite's number.
+            let named = sky.satellites().iter().filter(|satellite| satellite.sat.prn < 100);
+            let quaternion = |attitude| orbex_quaternion(attitude).map(|part| part as f32);
+            supplement.attitudes = named.map(|one| (one.sat, quaternion(&one.attitude))).collect();
+        }
         if resumes || settings.is_due(settings.orbit_interval_s, time) {
+            supplement.antex_files = antex_files(sky);
             let positions = sky.satellites().iter().map(|satellite| Position {
                 sat: satellite.sat,
                 svn: satellite
@@ -85,58 +84,45 @@ impl Sampler {
         let due =
             solutions.filter(|solution| settings.is_due(settings.delay_interval_s, solution.time));
         entry.delays = due.filter_map(|solution| delay(solution)).collect();
-        self.sampled = slow;
         entry
     }
 
     fn bias_changes(&mut self, slow: Option<&SlowProducts>) -> Vec<(BiasKey, Option<Estimate>)> {
-        let mut current: Vec<Written> = slow.into_iter().flat_map(archived).collect();
-        current.sort_by_key(|bias| bias.0);
         // Of a signal that is named twice, the later value holds.
-        current.reverse();
-        current.dedup_by_key(|bias| bias.0);
-        current.reverse();
-        let mut changes = Vec::new();
-        let mut old = std::mem::take(&mut self.biases).into_iter().peekable();
-        let mut written = Vec::with_capacity(current.len());
-        for bias in &current {
-            changes.extend(from_fn(|| old.next_if(|old| old.0 < bias.0)).map(|old| (old.0, None)));
-            written.push(old.next_if(|old| old.0 == bias.0));
-        }
-        changes.extend(old.map(|old| (old.0, None)));
-        let kind = |bias: &Written| (bias.0.0, matches!(bias.0.1, Observable::Code(_)));
-        let mut written = written.as_slice();
-        for set in current.chunk_by(|first, second| kind(first) == kind(second)) {
-            let step_m = if kind(&set[0]).1 { CODE_STEP_M } else { PHASE_STEP_M };
-            let holds = |(new, old): (&Written, &Option<Written>)| {
-                old.is_some_and(|old| (old.1.0 - new.1.0).abs() <= step_m && old.2 == new.2)
-            };
-            let old;
-            (old, written) = written.split_at(set.len());
-            if set.iter().zip(old).all(holds) {
-                self.biases.extend(old.iter().flatten());
-            } else {
-                self.biases.extend(set);
-                changes.extend(set.iter().map(|&(key, estimate, _)| (key, Some(estimate))));
-            }
-        }
-        changes
+        let mut current = BTreeMap::new();
+        current.extend(slow.into_iter().flat_map(archived));
+        let old = std::mem::replace(&mut self.biases, current);
+        let ended = old.keys().filter(|key| !self.biases.contains_key(key)).map(|&key| (key, None));
+        let changed = self.biases.iter().filter(|(key, estimate)| old.get(key) != Some(estimate));
+        ended.chain(changed.map(|(&key, &estimate)| (key, Some(estimate)))).collect()
     }
 }
 
+/// The ANTEX file of each constellation's satellites. One of the IGS's goes by the name under which
+/// the IGS archives that release, since `igs20.atx` changes; of several, the newest is named.
+fn antex_files(sky: &Sky) -> Vec<(System, String)> {
+    let of_system = |system: System| {
+        let own = sky.satellites().iter().filter(|satellite| satellite.sat.system == system);
+        let newest = own.flat_map(|one| &one.antenna).max_by_key(|antenna| antenna.release)?;
+        // A file may leave its release out of some entries.
+        let all = sky.satellites().iter().flat_map(|satellite| &satellite.antenna);
+        let beside = all.filter(|other| other.file_name == newest.file_name);
+        let release = newest.release.or_else(|| beside.filter_map(|other| other.release).max());
+        let archived = release.map(|release| format!("{release}.atx").to_lowercase());
+        Some((system, archived.or_else(|| newest.file_name.as_deref().map(String::from))?))
+    };
+    System::ALL.into_iter().filter_map(of_system).collect()
+}
+
 /// Bias-SINEX has no integer flag, and its readers fix ambiguities with any phase bias they find.
-fn archived(slow: &SlowProducts) -> impl Iterator<Item = Written> {
+fn archived(slow: &SlowProducts) -> impl Iterator<Item = (BiasKey, Estimate)> {
     let all = slow.biases.iter().filter(|set| set.sat.prn < 100).flat_map(|set| {
-        let code = set
-            .code
-            .iter()
-            .map(|b| ((set.sat, Observable::Code(b.signal)), (b.bias_m, b.sigma_m), 0));
+        let code = set.code.iter().map(|b| (Observable::Code(b.signal), (b.bias_m, b.sigma_m)));
         let integer = set.phase.iter().filter(|bias| bias.integer);
-        code.chain(integer.map(|b| {
-            ((set.sat, Observable::Phase(b.signal)), (b.bias_m, b.sigma_m), b.discontinuities)
-        }))
+        let phase = integer.map(|b| (Observable::Phase(b.signal), (b.bias_m, b.sigma_m)));
+        code.chain(phase).map(|(observable, estimate)| ((set.sat, observable), estimate))
     });
-    all.filter(|(_, (bias_m, _), _)| bias_m.abs() < 1e6)
+    all.filter(|(_, (bias_m, _))| bias_m.abs() < 1e6)
 }
 
 fn delay(solution: &Solution) -> Option<Delay> {

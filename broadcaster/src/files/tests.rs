@@ -9,6 +9,8 @@ use gratdiff_wire::Solution;
 use gratdiff_wire::solution::LocalState;
 use serde_json::{Value, json};
 
+mod assumptions;
+
 use super::*;
 use crate::fixtures::{agreed, epoch, products, slow, solution};
 
@@ -54,7 +56,7 @@ fn gnssanalysis_reads_the_values_that_were_written() {
         files.write(&agreed, &sky, &Batch::default()).unwrap();
     }
     files.finish().unwrap();
-    assert_eq!(names(folder.path()), [BIASES, CLOCKS, IONOSPHERE, ORBITS, TROPOSPHERE]);
+    assert_eq!(names(folder.path()), [ATTITUDE, BIASES, CLOCKS, IONOSPHERE, ORBITS, TROPOSPHERE]);
     assert_eq!(count(folder.path().join(ORBITS), "* "), 3);
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/read_archive.py");
     let read: Value =
@@ -73,8 +75,9 @@ fn gnssanalysis_reads_the_values_that_were_written() {
     assert!((read["g12_x_km"].as_f64().unwrap() * 1e3 - g12.position_m.x).abs() < 1e-3, "{read}");
     assert!((read["tecu_at_50n_30e"][0].as_f64().unwrap() - tecu).abs() < 0.051, "{read}");
     let exact = json!({
-        "clock_epochs": 20, "orbit_epochs": 3, "g12_svn": "G058", "g12_c1w_ns": [5.00346],
-        "g12_l1w_ns": [0.20014, 0.30021], "g12_l1w_span_s": [360, 270], "delays_mm": [2375.0, 2375.0],
+        "clock_epochs": 20, "orbit_epochs": 3, "g12_svn": "G058", "g12_c1w_ns": vec![5.00346; 11],
+        "g12_l1w_ns": ([&[0.20014; 6][..], &[0.30021; 5]].concat()), "g12_l1w_span_s": vec![60; 11],
+        "delays_mm": [2375.0, 2375.0],
     });
     exact
         .as_object()
@@ -126,7 +129,7 @@ fn the_archive_loses_nothing_to_crashes_restarts_or_midnight() {
     drop(run(1441..1443));
     run(1439..1440).finish().unwrap();
     assert_eq!(count(first.join(CLOCKS), "AS G01"), 8);
-    assert_eq!(count(first.join(BIASES), " OSB       G01           C1W"), 3);
+    assert_eq!(count(first.join(BIASES), " OSB       G01           C1W"), 4);
     assert_eq!(
         fs::read(first.join(RTCM_STREAM)).unwrap(),
         (1430..1438).map(|i| i as u8).collect::<Vec<_>>()

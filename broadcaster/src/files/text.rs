@@ -6,14 +6,15 @@ use std::io::{self, BufWriter};
 use std::path::Path;
 
 use gratdiff_gnss::formats::{
-    BiasWriter, ClockWriter, IonexWriter, ObservableBias, Sp3Header, Sp3Record, Sp3Writer,
-    TroposphereWriter,
+    BiasWriter, ClockWriter, IonexWriter, ObservableBias, OrbexWriter, Sp3Header, Sp3Record,
+    Sp3Writer, TroposphereWriter,
 };
 use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, vtec};
 
+use super::bias_grid::BiasGrid;
 use super::contents::Contents;
-use super::journal::{BiasKey, Entry, Estimate, Journal};
-use super::{BIASES, CLOCKS, FileSettings, IONOSPHERE, ORBITS, TROPOSPHERE};
+use super::journal::{Entry, Journal};
+use super::{ATTITUDE, BIASES, CLOCKS, FileSettings, IONOSPHERE, ORBITS, TROPOSPHERE};
 
 /// SP3 epochs must be evenly spaced, so an outage is filled with empty ones, up to this many.
 const MAX_EMPTY_EPOCHS: usize = 10_000;
@@ -33,12 +34,18 @@ pub(super) fn write(
     let create =
         |name| File::create(folder.join(name)).map(|file| Out::with_capacity(1 << 16, file));
     let with_clock: Vec<Sat> = contents.with_clock.iter().copied().collect();
-    let mut clocks = ClockWriter::new(create(CLOCKS)?, &with_clock, "Real-time network solution")?;
+    let mut antex_files = contents.antex_files.clone().unwrap_or_default();
+    antex_files.retain(|&system, _| with_clock.iter().any(|sat| sat.system == system));
+    let comment = "Real-time network solution";
+    let mut clocks =
+        ClockWriter::with_antennas(create(CLOCKS)?, &with_clock, comment, &antex_files)?;
     let mut orbits = Orbits::new(create(ORBITS)?, &contents, settings)?;
-    let biases = (contents.biases > 0).then(|| {
-        let writer =
-            BiasWriter::new(create(BIASES)?, first, end, settings.interval_s, contents.biases)?;
-        io::Result::Ok(Biases { writer, svns: &contents.svns, open: BTreeMap::new(), until: first })
+    let biases = (contents.biases > 0)
+        .then(|| Biases::new(create(BIASES)?, [first, last], &contents, settings));
+    let attitudes = contents.attitude_span.map(|span| {
+        let (interval_s, satellites) =
+            (settings.step_s(settings.attitude_interval_s), contents.with_attitude.iter().copied());
+        OrbexWriter::new(create(ATTITUDE)?, span, interval_s, satellites)
     });
     let maps = contents
         .maps
@@ -48,17 +55,16 @@ pub(super) fn write(
         let interval_s = settings.step_s(settings.delay_interval_s);
         TroposphereWriter::new(create(TROPOSPHERE)?, first, end, interval_s, &contents.positions_m)
     });
-    let (mut biases, mut maps, mut delays) =
-        (biases.transpose()?, maps.transpose()?, delays.transpose()?);
+    let (mut attitudes, mut biases, mut maps, mut delays) =
+        (attitudes.transpose()?, biases.transpose()?, maps.transpose()?, delays.transpose()?);
     journal.read(|entry| {
         let time = entry.time;
         for &(sat, (clock_m, sigma_m)) in &entry.clocks {
             clocks.write(time, sat, clock_m / LIGHT_M_S, Some(sigma_m / LIGHT_M_S))?;
         }
         orbits.add(&entry, &contents, settings)?;
-        if let Some(biases) = &mut biases {
-            biases.add(&entry, settings.interval_s)?;
-        }
+        biases.iter_mut().try_for_each(|biases| biases.add(&entry, settings))?;
+        attitudes.iter_mut().try_for_each(|writer| add_attitudes(writer, &entry))?;
         let is_listed = match contents.maps {
             Some(_) => settings.is_due(settings.map_interval_s, time),
             None => contents.first_map.is_some_and(|header| header.first == time),
@@ -75,7 +81,8 @@ pub(super) fn write(
     })?;
     clocks.finish()?;
     orbits.writer.finish()?;
-    biases.map(Biases::finish).transpose()?;
+    biases.map(|biases| biases.writer.finish()).transpose()?;
+    attitudes.map(OrbexWriter::finish).transpose()?;
     maps.map(IonexWriter::finish).transpose()?;
     delays.map(TroposphereWriter::finish).transpose().map(drop)
 }
@@ -129,43 +136,46 @@ impl Orbits {
     }
 }
 
-/// Turns changes of biases into records, each written when it ends.
+fn add_attitudes(writer: &mut OrbexWriter<Out>, entry: &Entry) -> io::Result<()> {
+    let stored = entry.supplement.iter().flat_map(|supplement| &supplement.attitudes);
+    let attitudes: Vec<_> = stored.map(|&(sat, parts)| (sat, parts.map(f64::from))).collect();
+    if attitudes.is_empty() { Ok(()) } else { writer.write(entry.time, &attitudes) }
+}
+
 struct Biases<'a> {
     writer: BiasWriter<Out>,
     svns: &'a BTreeMap<Sat, String>,
-    open: BTreeMap<BiasKey, (GpsTime, Estimate)>,
-    /// The end of the last epoch.
-    until: GpsTime,
+    grid: BiasGrid,
 }
 
-impl Biases<'_> {
-    fn add(&mut self, entry: &Entry, interval_s: f64) -> io::Result<()> {
-        if entry.resumes {
-            self.close_all()?;
-        }
-        self.until = entry.time.plus_seconds(interval_s);
-        for &(key, estimate) in &entry.biases {
-            self.close(key, entry.time)?;
-            self.open.extend(estimate.map(|estimate| (key, (entry.time, estimate))));
-        }
-        Ok(())
+impl<'a> Biases<'a> {
+    fn new(
+        out: Out,
+        [first, last]: [GpsTime; 2],
+        contents: &'a Contents,
+        settings: &FileSettings,
+    ) -> io::Result<Self> {
+        let (spacing_s, model) = (settings.bias_spacing_s(), contents.antenna_model());
+        let span = [settings.bias_cell(first), settings.bias_cell(last).plus_seconds(spacing_s)];
+        let (interval_s, count) = (settings.interval_s, contents.biases);
+        let writer =
+            BiasWriter::described(out, span, interval_s, count, Some(spacing_s), model.as_deref())?;
+        Ok(Self { writer, svns: &contents.svns, grid: BiasGrid::default() })
     }
 
-    fn close(&mut self, key @ (sat, observable): BiasKey, until: GpsTime) -> io::Result<()> {
-        let Some((from, (bias_m, sigma_m))) = self.open.remove(&key) else { return Ok(()) };
-        let svn = self.svns.get(&sat).map_or("", String::as_str);
-        self.writer.write(&ObservableBias { sat, svn, observable, from, until, bias_m, sigma_m })
-    }
-
-    fn close_all(&mut self) -> io::Result<()> {
-        while let Some((&key, _)) = self.open.first_key_value() {
-            self.close(key, self.until)?;
-        }
-        Ok(())
-    }
-
-    fn finish(mut self) -> io::Result<Out> {
-        self.close_all()?;
-        self.writer.finish()
+    fn add(&mut self, entry: &Entry, settings: &FileSettings) -> io::Result<()> {
+        let Some([from, until]) = self.grid.add(entry, settings) else { return Ok(()) };
+        self.grid.in_force.iter().try_for_each(|(&(sat, observable), &(bias_m, sigma_m))| {
+            let svn = self.svns.get(&sat).map_or("", String::as_str);
+            self.writer.write(&ObservableBias {
+                sat,
+                svn,
+                observable,
+                from,
+                until,
+                bias_m,
+                sigma_m,
+            })
+        })
     }
 }

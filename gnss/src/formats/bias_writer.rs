@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::columns::push_fixed;
+use super::columns::{printable, push_fixed};
 use super::sinex_text::{AGENCY, file_reference, time_text};
 use crate::signal::clock_signals;
 use crate::{GpsTime, LIGHT_M_S, Sat, Signal, Systems};
@@ -42,11 +42,23 @@ pub struct BiasWriter<W> {
 impl<W: Write> BiasWriter<W> {
     /// Writes the header of a file of `count` biases, made from epochs `interval_s` apart.
     pub fn new(
-        mut out: W,
+        out: W,
         from: GpsTime,
         until: GpsTime,
         interval_s: f64,
         count: u64,
+    ) -> io::Result<Self> {
+        Self::described(out, [from, until], interval_s, count, None, None)
+    }
+
+    /// The same, with the length that all records have, and the antennas that the biases assume.
+    pub fn described(
+        mut out: W,
+        [from, until]: [GpsTime; 2],
+        interval_s: f64,
+        count: u64,
+        spacing_s: Option<f64>,
+        antenna_model: Option<&str>,
     ) -> io::Result<Self> {
         let (start, end) = (time_text(from), time_text(until));
         writeln!(out, "%=BIA 1.00 {AGENCY} {end} {AGENCY} {start} {end} A {count:08}")?;
@@ -55,8 +67,14 @@ impl<W: Write> BiasWriter<W> {
         writeln!(out, "*KEYWORD{} VALUE(S){}", "_".repeat(32), "_".repeat(31))?;
         let mut keyword = |name: &str, value: &str| writeln!(out, " {name:39} {value}");
         keyword("OBSERVATION_SAMPLING", &format!("{:12}", interval_s.ceil()))?;
+        if let Some(spacing_s) = spacing_s {
+            keyword("PARAMETER_SPACING", &format!("{spacing_s:12}"))?;
+        }
         keyword("DETERMINATION_METHOD", "COMBINED_ANALYSIS")?;
         keyword("BIAS_MODE", "ABSOLUTE")?;
+        if let Some(model) = antenna_model {
+            keyword("APC_MODEL", &printable(model, 39))?;
+        }
         keyword("TIME_SYSTEM", "G")?;
         for system in Systems::GRECJ.iter() {
             if let Some([first, second]) = clock_signals(system, from) {

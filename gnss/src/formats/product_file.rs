@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Parsed, antex, bias_sinex, blq, dcb, erp, rinex_nav, sinex, sp3};
 use crate::file::{FileError, FileKind, TextFile};
-use crate::products::Products;
+use crate::products::{Antenna, Products};
 
 /// Puts a file's content among the products, and gives the faults that only that shows.
 type Addition = Box<dyn FnOnce(&mut Products) -> Result<Vec<String>, String> + Send>;
@@ -40,6 +40,14 @@ fn adding_orbits(parts: Vec<sp3::Part>) -> Addition {
     })
 }
 
+fn noting_file(mut antennas: Vec<Antenna>, path: &Path) -> Vec<Antenna> {
+    let is_compressed = path.extension().is_some_and(|ending| ending == "gz" || ending == "Z");
+    let name = if is_compressed { path.file_stem() } else { path.file_name() };
+    let name = name.map(|name| name.to_string_lossy().into());
+    antennas.iter_mut().for_each(|antenna| antenna.file_name.clone_from(&name));
+    antennas
+}
+
 impl ProductFile {
     /// Reads a file of this kind.
     pub fn read(kind: FileKind, path: &Path) -> Result<Self, FileError> {
@@ -49,7 +57,10 @@ impl ProductFile {
                 to.ephemerides.add_logged(read.ephemerides);
             }),
             FileKind::Sp3 => sp3::read_parts(file)?.map(adding_orbits),
-            FileKind::Antex => adding(antex::read(file)?, |to, read| to.antennas.extend(read)),
+            FileKind::Antex => {
+                let read = antex::read(file)?.map(|antennas| noting_file(antennas, path));
+                adding(read, |to, read| to.antennas.extend(read))
+            }
             FileKind::Sinex => {
                 adding(sinex::read_sites(file)?, |to, read| to.coordinates.add_sites(read))
             }

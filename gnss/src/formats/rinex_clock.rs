@@ -8,7 +8,7 @@ use super::parsed::{Parsed, Problems, first_line};
 use super::sp3::Sp3;
 use crate::file::{FileError, TextFile};
 use crate::time::Calendar;
-use crate::{GpsTime, Sat};
+use crate::{GpsTime, Sat, System};
 
 /// Each satellite's clock in seconds, in order of time.
 pub type ClockSeries = BTreeMap<Sat, Vec<(GpsTime, f64)>>;
@@ -80,12 +80,26 @@ pub struct ClockWriter<W> {
 
 impl<W: Write> ClockWriter<W> {
     /// Writes the header, which lists `satellites` unless there are none.
-    pub fn new(mut out: W, satellites: &[Sat], comment: &str) -> io::Result<Self> {
+    pub fn new(out: W, satellites: &[Sat], comment: &str) -> io::Result<Self> {
+        Self::with_antennas(out, satellites, comment, &BTreeMap::new())
+    }
+
+    /// The same, with the name of the ANTEX file that each constellation's clocks assume.
+    pub fn with_antennas(
+        mut out: W,
+        satellites: &[Sat],
+        comment: &str,
+        antex_files: &BTreeMap<System, String>,
+    ) -> io::Result<Self> {
         let mut line = |content: &str, label: &str| writeln!(out, "{content:60}{label}");
         line("     3.00           CLOCK DATA          M", "RINEX VERSION / TYPE")?;
         line("gratdiff", "PGM / RUN BY / DATE")?;
         line(&printable(comment, 60), "COMMENT")?;
         line("   GPS", "TIME SYSTEM ID")?;
+        for (system, name) in antex_files {
+            let applied = format!("{} {:17} {}", system.letter(), "gratdiff", printable(name, 40));
+            line(&applied, "SYS / PCVS APPLIED")?;
+        }
         line("     1    AS", "# / TYPES OF DATA")?;
         line("GRD  gratdiff", "ANALYSIS CENTER")?;
         if !satellites.is_empty() {

@@ -68,6 +68,8 @@ pub struct Antenna {
     pub valid_until: Option<GpsTime>,
     /// The IGS's release that it was taken from.
     pub release: Option<AntexRelease>,
+    /// The name of the file that it was loaded from, without a compressor's ending.
+    pub file_name: Option<std::sync::Arc<str>>,
     /// The angles of the variations.
     pub grid: Grid,
     calibrations: Vec<Calibration>,

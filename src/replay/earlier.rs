@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use gratdiff_broadcaster::compact::{GRID, STREAM};
-use gratdiff_broadcaster::files::PRODUCTS;
+use gratdiff_broadcaster::files::products;
 use gratdiff_ingest::inputs::Inputs;
 
 use super::outputs::{REPORT, SUMMARY};
@@ -21,7 +21,7 @@ const HEAD_BYTES: u64 = 200;
 /// The real path of a file's folder, if the file has the name of an output.
 fn folder_of_output(path: &Path) -> Option<PathBuf> {
     let name = path.file_name()?.to_str()?;
-    let is_output = PRODUCTS.contains(&name) || [SUMMARY, REPORT, STREAM, GRID].contains(&name);
+    let is_output = products().chain([SUMMARY, REPORT, STREAM, GRID]).any(|known| known == name);
     is_output.then(|| Some(path.canonicalize().ok()?.parent()?.to_owned()))?
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use gratdiff_broadcaster::compact::CompactBatch;
-use gratdiff_gnss::{GpsTime, Sat};
+use gratdiff_gnss::Sat;
 use gratdiff_wire::solution::Withheld;
 use serde::{Deserialize, Serialize};
 
@@ -32,18 +32,15 @@ pub struct CompactSummary {
     bits: f64,
     #[serde(skip)]
     length_s: f64,
-    #[serde(skip)]
-    first: Option<GpsTime>,
 }
 
 impl CompactSummary {
     /// Adds an epoch.
-    pub fn add(&mut self, time: GpsTime, batch: &CompactBatch) {
+    pub fn add(&mut self, batch: &CompactBatch) {
         if let Some(update) = &batch.update {
             self.withheld.extend(&update.withheld);
             self.withheld_values += update.withheld_values;
             if !batch.frames.is_empty() {
-                self.first.get_or_insert(time);
                 (self.updates, self.update_s) = (self.updates + 1, update.interval_s);
                 self.length_s += update.interval_s;
                 self.satellites +=
@@ -54,11 +51,6 @@ impl CompactSummary {
             self.bits += 8.0 * batch.frames.len() as f64;
             self.bit_rate = self.bits / self.length_s;
         }
-    }
-
-    /// The time since its first update.
-    pub fn age_s(&self, time: GpsTime) -> f64 {
-        self.first.map_or(0.0, |first| time.seconds_since(first))
     }
 
     /// What was left out and why, if anything was.

@@ -66,7 +66,7 @@ impl CompactFiles {
 
     pub fn write(&mut self, field: &Field, step: &Step, products: &Products) -> anyhow::Result<()> {
         let batch = self.generator.batch(field, &step.agreed, &step.sky, products);
-        self.summary.add(field.time, &batch);
+        self.summary.add(&batch);
         let context = || self.path.display().to_string();
         if self.stream.is_none() && !batch.frames.is_empty() {
             self.stream = Some(BufWriter::new(File::create(&self.path).with_context(context)?));

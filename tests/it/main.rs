@@ -4,6 +4,7 @@ use std::process::Command;
 
 mod biases;
 mod command_line;
+mod compact;
 mod compare;
 mod config;
 mod coordinates;

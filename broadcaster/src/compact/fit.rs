@@ -1,4 +1,4 @@
-//! Turns a network's delays into the atmosphere that the format can carry.
+//! Turns a network's delays into the troposphere that the format can carry.
 //!
 //! What all bands share varies over a network only through the zenith delay and the orbit. Whatever
 //! else it does goes into the electron content as far as that brings the phases nearer, and into the
@@ -10,10 +10,9 @@ use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_gnss::physics::mapping::Mapping;
 use gratdiff_gnss::physics::zenith_delay::ZenithDelay;
 use gratdiff_gnss::{GpsTime, Sat, System, Vec3};
-use gratdiff_rtcm::compact::scale::{HYDROSTATIC_M, STEC_RESIDUAL_TECU, STEC_TECU};
-use gratdiff_rtcm::compact::{Slant, Troposphere, polynomial_terms};
+use gratdiff_rtcm::compact::Troposphere;
+use gratdiff_rtcm::compact::scale::HYDROSTATIC_M;
 use gratdiff_rtcm::ssr::Ura;
-use nalgebra::{SMatrix, SVector};
 
 use super::satellites::Satellite;
 use crate::region::Delays;
@@ -120,50 +119,4 @@ fn zenith(delays: &Delays, rays: &[(Sat, Ray)]) -> (f64, BTreeMap<System, f64>) 
     let offsets =
         means.into_iter().map(|(system, mean_m, mapping)| (system, mean_m - zenith_m * mapping));
     (zenith_m, offsets.collect())
-}
-
-/// The polynomial and residuals that are nearest to the values at these offsets from the first
-/// point; `None` if the values are beyond the fields. Its quality is left to the caller.
-pub(super) fn slant(offsets_deg: &[[f64; 2]], values_tecu: &[f64]) -> Option<Slant> {
-    let terms: Vec<[f64; 6]> = offsets_deg.iter().copied().map(polynomial_terms).collect();
-    let count = match terms.len() {
-        0..3 => 1,
-        3..8 => 3,
-        _ => 6,
-    };
-    let (mut left_tecu, mut coefficients_tecu) = (values_tecu.to_vec(), vec![0.0; count]);
-    // From the last term down, so that those before it make up for its rounding.
-    for last in (0..count).rev() {
-        let coefficient = STEC_TECU[last].quantise(last_coefficient(&terms, &left_tecu, last)?);
-        coefficients_tecu[last] = if last == 0 { coefficient? } else { coefficient.unwrap_or(0.0) };
-        for (left_tecu, terms) in left_tecu.iter_mut().zip(&terms) {
-            *left_tecu -= coefficients_tecu[last] * terms[last];
-        }
-    }
-    let is_enough = |&length: &usize| coefficients_tecu.iter().skip(length).all(|&one| one == 0.0);
-    coefficients_tecu.truncate([1, 3, 4].into_iter().find(is_enough).unwrap_or(count));
-    STEC_RESIDUAL_TECU.iter().enumerate().find_map(|(residual_scale, scale)| {
-        let residuals = left_tecu.iter().map(|&left_tecu| scale.quantise(left_tecu).map(Some));
-        Some(Slant {
-            quality: Ura::default(),
-            coefficients_tecu: coefficients_tecu.clone(),
-            residual_scale,
-            residuals_tecu: residuals.collect::<Option<_>>()?,
-        })
-    })
-}
-
-/// The coefficient of term `last`, by least squares over the terms up to it.
-fn last_coefficient(terms: &[[f64; 6]], values: &[f64], last: usize) -> Option<f64> {
-    // Points on one or two lines leave some terms open, and this keeps those at zero.
-    let mut normal =
-        SMatrix::<f64, 6, 6>::from_diagonal(&[0.0, 1e-5, 1e-5, 1e-3, 1e-3, 1e-3].into());
-    let mut side = SVector::<f64, 6>::zeros();
-    for (terms, value) in terms.iter().zip(values) {
-        let row =
-            SVector::<f64, 6>::from_fn(|term, _| if term <= last { terms[term] } else { 0.0 });
-        normal += row * row.transpose();
-        side += row * *value;
-    }
-    Some(normal.cholesky()?.solve(&side)[last])
 }

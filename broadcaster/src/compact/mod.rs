@@ -13,6 +13,7 @@ mod layout;
 mod levels;
 mod network;
 mod satellites;
+mod surface;
 #[cfg(test)]
 mod tests;
 mod update;

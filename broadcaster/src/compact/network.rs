@@ -18,6 +18,7 @@ use super::biases::{Continuity, RawBiases};
 use super::fit::{self, mean};
 use super::levels::Levels;
 use super::satellites::Satellite;
+use super::surface::Surface;
 use super::user_model::{Unmodelled, UserModel};
 use crate::region::{Carried, Delays, Patch, metres_per_tecu};
 
@@ -32,7 +33,7 @@ const L1_HZ: f64 = 1575.42e6;
 pub(super) struct NetworkState {
     pub id: u8,
     pub patch: Patch,
-    offsets_deg: Vec<[f64; 2]>,
+    surface: Surface,
     model: UserModel,
     levels: Levels,
     continuity: Continuity,
@@ -51,11 +52,10 @@ pub(super) struct NetworkUpdate {
 
 impl NetworkState {
     pub fn new(network: &Network) -> Self {
-        let points = || network.points.iter();
         Self {
             id: network.id,
-            patch: Patch::new(points().map(|point| point.at_height(0.0)).collect()),
-            offsets_deg: points().map(|point| point.offset_deg(network.points[0])).collect(),
+            patch: Patch::new(network.points.iter().map(|point| point.at_height(0.0)).collect()),
+            surface: Surface::new(&network.points),
             model: UserModel::default(),
             levels: Levels::default(),
             continuity: Continuity::default(),
@@ -119,11 +119,8 @@ impl NetworkState {
         let wanted_tecu: Vec<f64> = places
             .map(|(tecu, left_m)| level_tecu + tecu - tecu_per_m * (left_m - shared_m))
             .collect();
-        let slant = fit::slant(&self.offsets_deg, &wanted_tecu)?;
-        let rounding_tecu = mean((0..wanted_tecu.len()).map(|at| {
-            slant.polynomial_tecu(self.offsets_deg[at]) + slant.residuals_tecu[at].unwrap_or(0.0)
-                - wanted_tecu[at]
-        }));
+        let slant = self.surface.fit(&wanted_tecu)?;
+        let rounding_tecu = mean(self.surface.read_tecu(&slant)) - mean(wanted_tecu.into_iter());
         Some((slant, level_tecu + rounding_tecu))
     }
 

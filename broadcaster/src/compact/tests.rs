@@ -1,7 +1,8 @@
 use gratdiff_gnss::Vec3;
 use gratdiff_rtcm::compact::{Grid, Network, Point};
 
-use super::{Layout, fit};
+use super::Layout;
+use super::surface::Surface;
 
 fn point(latitude_deg: f64, longitude_deg: f64) -> Point {
     Point { latitude_deg, longitude_deg }
@@ -66,18 +67,18 @@ fn a_given_network_is_split_only_if_it_is_large() {
 
 #[test]
 fn a_slant_takes_the_finest_field_that_holds_it_or_is_withheld() {
-    let offsets_deg: Vec<_> =
-        (0..16).map(|at| [f64::from(at / 4) * 0.45, f64::from(at % 4) * 0.73]).collect();
+    let points: Vec<_> =
+        (0..16).map(|at| point(f64::from(at / 4) * 0.45, f64::from(at % 4) * 0.73)).collect();
+    let surface = Surface::new(&points);
     let fitted = |level_tecu: f64, bump_tecu: f64| {
-        let smooth =
-            |[north, east]: [f64; 2]| level_tecu - 3.1 * north + 0.7 * east + 0.2 * north * north;
-        let mut values_tecu: Vec<f64> = offsets_deg.iter().copied().map(smooth).collect();
+        let smooth = |&Point { latitude_deg: north, longitude_deg: east }: &Point| {
+            level_tecu - 3.1 * north + 0.7 * east + 0.2 * north * north
+        };
+        let mut values_tecu: Vec<f64> = points.iter().map(smooth).collect();
         values_tecu[5] += bump_tecu;
-        let slant = fit::slant(&offsets_deg, &values_tecu)?;
-        let read =
-            |at: usize| slant.polynomial_tecu(offsets_deg[at]) + slant.residuals_tecu[at].unwrap();
-        let worst_tecu = (0..16).map(|at| (read(at) - values_tecu[at]).abs()).fold(0.0, f64::max);
-        Some((slant.residual_scale, worst_tecu))
+        let slant = surface.fit(&values_tecu)?;
+        let misses_tecu = surface.read_tecu(&slant).zip(values_tecu).map(|(a, b)| (a - b).abs());
+        Some((slant.residual_scale, misses_tecu.fold(0.0, f64::max)))
     };
     assert!(fitted(40.0, 0.0).is_some_and(|(scale, worst)| scale == 0 && worst <= 0.02));
     assert!(fitted(40.0, 8.0).is_some_and(|(scale, worst)| scale == 3 && worst <= 0.12));

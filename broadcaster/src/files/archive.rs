@@ -9,7 +9,7 @@ use gratdiff_gnss::sky::Sky;
 
 use super::folder::{Folder, JOURNAL, at};
 use super::{CLOCKS, FileSettings, day_name, products, remove_old_days};
-use crate::{Agreed, Batch};
+use crate::{Agreed, Batch, compact};
 
 /// How soon the closing of earlier days is tried again.
 const CLOSING_RETRY_S: f64 = 600.0;
@@ -74,7 +74,7 @@ impl DailyArchive {
         remove_old_days(&self.root, today, keep_days, |path| {
             let is_named = |name: &str| path.ends_with(name);
             // A replay writes files of the same names, and a summary beside them.
-            products().chain([JOURNAL]).any(is_named)
+            products().chain([JOURNAL, compact::STREAM, compact::GRID]).any(is_named)
                 && !path.with_file_name("summary.json").exists()
         })
     }

@@ -35,6 +35,7 @@ pub(super) fn problems(config: &Config) -> Vec<Problem> {
     checker.mountpoints();
     checker.caster();
     checker.virtual_base();
+    checker.compact_ssr();
     checker.proxy_and_retention();
     checker.stations();
     checker.found
@@ -204,6 +205,31 @@ impl Checker<'_> {
         self.within(["virtual-base", "gga-wait-s"], section.gga_wait_s, 0.1..=600.0);
         let problem = |cause| Problem::new(&["virtual-base", "frame"], cause);
         self.found.extend(section.datum().err().map(problem));
+    }
+
+    fn compact_ssr(&mut self) {
+        let (section, table) = (&self.config.compact_ssr, "compact-ssr");
+        let is_stated = super::CompactSsrSection::UPDATES_S.contains(&section.update_s);
+        self.require(is_stated, &[table, "update-s"], "update-s is 1, 2, 5, 10, 15 or 30");
+        if let Some(km) = section.spacing_km {
+            self.within(
+                [table, "spacing-km"],
+                km,
+                gratdiff_broadcaster::compact::Layout::SPACINGS_KM,
+            );
+            let cause = "a given grid has its own spacing: leave out grid or spacing-km";
+            self.require(section.grid.is_none(), &[table, "spacing-km"], cause);
+        }
+        for (place, upload) in section.uploads.iter().enumerate() {
+            self.login(&[table, "upload", &place.to_string(), "login"], upload.login.as_ref());
+            let cause =
+                "there is nothing to upload unless [compact-ssr] and [virtual-base] are enabled";
+            self.require(
+                self.config.has_compact_ssr(),
+                &[table, "upload", &place.to_string()],
+                cause,
+            );
+        }
     }
 
     fn proxy_and_retention(&mut self) {

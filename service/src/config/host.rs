@@ -12,6 +12,7 @@ pub(super) fn shortcomings(config: &Config) -> Vec<Problem> {
         found.extend(outcome.err().map(|cause| Problem::new(key, cause)));
     };
     note(&["network", "schedule"], config.roster().map(drop));
+    note(&["compact-ssr", "grid"], config.compact_ssr.given_layout().map(drop));
     note(&["caster", "certificate-file"], config.caster_settings().map(drop));
     for (name, login) in &config.logins {
         let password = login.password.as_ref().map(super::Secret::reveal).transpose();

@@ -48,6 +48,7 @@ pub struct Config {
     pub broadcast: Broadcast,
     pub caster: CasterSection,
     pub virtual_base: VirtualBaseSection,
+    pub compact_ssr: CompactSsrSection,
     #[serde(rename = "mountpoint")]
     pub mountpoints: Vec<MountpointSection>,
     #[serde(rename = "upload")]
@@ -68,7 +69,7 @@ impl Config {
         let mut optional = vec![&mut nats.ca_file, &mut nats.certificate_file, &mut nats.key_file];
         optional.extend([&mut caster.certificate_file, &mut caster.key_file]);
         optional.extend([&mut self.network.schedule, &mut self.broadcast.archive]);
-        optional.extend([&mut caster.access_log, &mut self.record.dir]);
+        optional.extend([&mut caster.access_log, &mut self.record.dir, &mut self.compact_ssr.grid]);
         for login in self.logins.values_mut() {
             secrets.push(&mut login.password);
             optional.push(&mut login.ca_file);

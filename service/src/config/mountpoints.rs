@@ -7,7 +7,9 @@ use gratdiff_gnss::sky::ReferencePoint::{CentreOfMass, IonosphereFree};
 use gratdiff_ntrip::StreamUrl;
 use gratdiff_rtcm::ssr::Format;
 
-use super::{Config, IGS_CENTRE_OF_MASS, Product, RTCM_CENTRE_OF_MASS, built_in_mountpoints};
+use super::{
+    COMPACT, Config, IGS_CENTRE_OF_MASS, Product, RTCM_CENTRE_OF_MASS, built_in_mountpoints,
+};
 
 /// A mountpoint's stream on its way to an outside caster.
 #[derive(Clone, PartialEq)]
@@ -34,6 +36,11 @@ impl Config {
         built_in.into_iter().chain(own).collect()
     }
 
+    /// Whether broadcasters serve Compact SSR, which takes the agents' atmospheres.
+    pub(crate) fn has_compact_ssr(&self) -> bool {
+        self.compact_ssr.enabled && self.virtual_base.enabled
+    }
+
     /// The names that a user's rights may hold.
     pub(super) fn mountpoint_names(&self) -> Vec<&str> {
         let own = self.mountpoints.iter().map(|own| own.name.as_str());
@@ -51,18 +58,19 @@ impl Config {
         misnamed.collect()
     }
 
-    /// The uploads of both kinds of table.
+    /// The uploads of every kind of table.
     pub(crate) fn outgoing(&self) -> Vec<Outgoing> {
         let products = self.uploads.iter().map(|to| (to.stream.mountpoint(), &to.url, &to.login));
         let own = self
             .mountpoints
             .iter()
             .flat_map(|own| own.uploads.iter().map(|to| (own.name.as_str(), &to.url, &to.login)));
+        let compact = self.compact_ssr.uploads.iter().map(|to| (COMPACT, &to.url, &to.login));
         let outgoing = |(name, url, login): (&str, &StreamUrl, &Option<String>)| Outgoing {
             mountpoint: name.into(),
             url: url.clone(),
             login: login.clone(),
         };
-        products.map(outgoing).chain(own.map(outgoing)).collect()
+        products.map(outgoing).chain(own.map(outgoing)).chain(compact.map(outgoing)).collect()
     }
 }

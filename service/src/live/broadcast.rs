@@ -174,8 +174,7 @@ impl BroadcastShell {
         let batch = self.generator.batch(&agreed, &sky, &products);
         let ephemerides = self.ephemerides.send_due(time, &products.ephemerides);
         self.outlets.send(&batch, &sky);
-        // It fails only where there are no monitors.
-        let _ = self.outlets.tap.send((time, [&ephemerides[..], &batch.rtcm].concat().into()));
+        let tapped = [&ephemerides[..], &batch.rtcm].concat();
 
         if let Some(&(_, came)) = self.first_came.iter().find(|came| came.0 == time) {
             record_latency("broadcast", came);
@@ -197,9 +196,10 @@ impl BroadcastShell {
             archive.add(published.agreed.clone(), sky, batch);
         }
         self.context.status.publish(published);
-        if let Some((fields, published)) = self.fields.as_mut().zip(self.context.status.published())
-        {
-            fields.close(published);
+        match self.fields.as_mut().zip(self.context.status.published()) {
+            Some((fields, published)) => fields.close(published, tapped),
+            // It fails only where there are no monitors.
+            None => drop(self.outlets.tap.send((time, tapped.into()))),
         }
         self.count_epochs();
     }

@@ -1,4 +1,4 @@
-//! `/metrics`, `/healthz` and `/readyz`, beside the status page.
+//! `/metrics`, `/healthz`, `/readyz` and `/grid.def`, beside the status page.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -35,10 +35,23 @@ pub async fn serve(
         .route("/metrics", get(metrics))
         .route("/healthz", get(health))
         .route("/readyz", get(readiness))
+        .route("/grid.def", get(grid))
         .with_state(context)
         .merge(pages);
     // It never ends: errors of single connections are survived.
     let _ = axum::serve(listener, router).await;
+}
+
+async fn grid(State(context): State<Arc<Context>>) -> impl IntoResponse {
+    let is_served =
+        context.plan.has(super::Role::Broadcast) && context.plan.config.has_compact_ssr();
+    match context.compact_grid() {
+        Some(grid) => (StatusCode::OK, grid.to_string()),
+        None if is_served => {
+            verdict(&["there is no grid yet: that takes two working stations within 300 km".into()])
+        }
+        None => (StatusCode::NOT_FOUND, "this process does not serve Compact SSR\n".into()),
+    }
 }
 
 fn verdict(objections: &[String]) -> (StatusCode, String) {

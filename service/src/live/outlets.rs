@@ -21,8 +21,9 @@ const TOPICS: [(Product, &str); 2] = [(Product::RtcmSsr, "ssr.rtcm"), (Product::
 pub struct Outlets {
     corrections: Vec<(Mountpoint, SsrStream)>,
     pub ephemerides: Mountpoint,
+    pub compact: Option<Mountpoint>,
     bus: Option<Port>,
-    /// Each epoch's ephemerides and RTCM SSR, for the monitors.
+    /// Each epoch's ephemerides, RTCM SSR and Compact SSR, for the monitors.
     pub tap: broadcast::Sender<(GpsTime, Bytes)>,
 }
 
@@ -34,6 +35,9 @@ impl Outlets {
         Self {
             corrections: corrections.collect(),
             ephemerides: Mountpoint::new(sourcetable::ephemerides(config)),
+            compact: config
+                .has_compact_ssr()
+                .then(|| Mountpoint::new(sourcetable::compact(config))),
             bus: config.broadcast.publish_on_nats.then(|| port.clone()),
             tap: broadcast::Sender::new(Mountpoint::MAX_BACKLOG),
         }
@@ -41,7 +45,11 @@ impl Outlets {
 
     /// The mountpoints that send the same to every client.
     fn mountpoints(&self) -> impl Iterator<Item = &Mountpoint> {
-        self.corrections.iter().map(|(mountpoint, _)| mountpoint).chain([&self.ephemerides])
+        self.corrections
+            .iter()
+            .map(|(mountpoint, _)| mountpoint)
+            .chain(&self.compact)
+            .chain([&self.ephemerides])
     }
 
     pub fn caster(&self, config: &Config, personal: Vec<Mountpoint>) -> anyhow::Result<Caster> {

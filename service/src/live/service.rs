@@ -153,7 +153,7 @@ impl Supervisor {
         handle.describe(sourcetable::operator(&context));
         let mut shell = BroadcastShell::new(context.clone(), &port, outlets.clone()).await?;
         if context.serves_virtual() {
-            let (fields, task) = Fields::open(&context, &port).await?;
+            let (fields, task) = Fields::open(&context, &port, &outlets).await?;
             shell.fields = Some(fields);
             self.spawn_until_stopped("virtual bases", task);
         }

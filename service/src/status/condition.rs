@@ -34,6 +34,8 @@ pub fn overview(context: &Context) -> Overview {
         streams: view.activity.streams.iter().map(|(name, log)| stream(&view, name, log)).collect(),
         orbits: orbits(context),
         virtual_base: super::region::read(context, &view),
+        compact_ssr: (context.serves_virtual() && context.plan.config.has_compact_ssr())
+            .then(|| context.compact_summary()),
         report,
     }
 }

@@ -5,6 +5,7 @@
 //! figures and tables that `page` and `terminal` both show.
 
 pub mod clients;
+mod compact;
 mod condition;
 mod gather;
 mod history;

@@ -36,6 +36,8 @@ pub struct Overview {
     pub orbits: Vec<Orbits>,
     /// The mountpoint `VIRTUAL`, if the process serves it.
     pub virtual_base: Option<VirtualBase>,
+    /// The last minute or two of the mountpoint `COMPACT`, if the process serves it.
+    pub compact_ssr: Option<gratdiff_monitor::compact::CompactSummary>,
 }
 
 impl Overview {

@@ -32,6 +32,9 @@ pub fn render(overview: &Overview, samples: &[Sample]) -> String {
         page.add(map);
     }
     add_sheet(&mut page, region::sheet(overview));
+    if let Some(words) = super::compact::summary(overview) {
+        page.heading("Compact SSR").lead(&words);
+    }
     add_sheet(&mut page, sheets::streams(overview));
     add_sheet(&mut page, sheets::monitors(report));
     add_sheet(&mut page, sheets::orbits(overview));

@@ -19,7 +19,8 @@ pub fn render(overview: &Overview) -> String {
     }
     let figures = wording::figures(overview).into_iter();
     lines.extend(figures.map(|(value, meaning, _)| format!("{value:>12}  {meaning}")));
-    lines.extend(region::summary(overview).into_iter().flat_map(|words| [String::new(), words]));
+    let streams = region::summary(overview).into_iter().chain(super::compact::summary(overview));
+    lines.extend(streams.flat_map(|words| [String::new(), words]));
     let sheets = [
         sheets::stations(report),
         region::sheet(overview),

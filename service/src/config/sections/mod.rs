@@ -3,6 +3,7 @@
 
 mod broadcast;
 mod caster;
+mod compact_ssr;
 mod mountpoint;
 mod network;
 mod process;
@@ -14,6 +15,7 @@ use std::net::SocketAddr;
 
 pub use broadcast::*;
 pub use caster::*;
+pub use compact_ssr::*;
 pub use mountpoint::*;
 pub use network::*;
 pub use process::*;

@@ -6,7 +6,7 @@ use gratdiff_ntrip::StreamUrl;
 use gratdiff_rtcm::ssr::Format;
 use serde::Deserialize;
 
-use super::{NEAREST, Product, VIRTUAL};
+use super::{COMPACT, NEAREST, Product, VIRTUAL};
 use crate::config::values;
 
 /// RTCM SSR to the centre of mass.
@@ -19,7 +19,7 @@ const MAX_NAME_BYTES: usize = 100;
 /// The mountpoints that need no `[[mountpoint]]` table.
 pub fn built_in_mountpoints() -> Vec<&'static str> {
     let products = Product::ALL.iter().map(|product| product.mountpoint());
-    products.chain([RTCM_CENTRE_OF_MASS, IGS_CENTRE_OF_MASS, VIRTUAL, NEAREST]).collect()
+    products.chain([RTCM_CENTRE_OF_MASS, IGS_CENTRE_OF_MASS, COMPACT, VIRTUAL, NEAREST]).collect()
 }
 
 /// Refuses a name that is no NTRIP mountpoint's.

@@ -7,7 +7,7 @@ use gratdiff_gnss::{System, Vec3};
 use gratdiff_ntrip::{Operator, StreamEntry};
 use gratdiff_rtcm::ssr::Format;
 
-use crate::config::{Config, Product};
+use crate::config::{COMPACT, Config, Product};
 use crate::live::Context;
 use crate::live::ephemeris_feed::REPEAT_S;
 
@@ -24,6 +24,7 @@ const SYSTEMS: [(System, &str, u16, Option<u16>, u16); 5] = [
 /// until it has been measured.
 const CORRECTION_BITS: f64 = 220.0;
 const BIAS_BITS: f64 = 250.0;
+const COMPACT_BITS: f64 = 350.0;
 const EPHEMERIS_BITS: f64 = 520.0;
 const SATELLITES: f64 = 30.0;
 
@@ -48,6 +49,16 @@ pub fn corrections(config: &Config, name: &str, stream: SsrStream) -> StreamEntr
         identifier: format!("{format}, {}", stream.reference_point),
         remarks: if is_centre_of_mass { "CoM" } else { "APC" }.into(),
         ..entry(config, name, messages, CORRECTION_BITS / epoch_s + BIAS_BITS / bias_s)
+    }
+}
+
+pub fn compact(config: &Config) -> StreamEntry {
+    let epoch_s = config.network.interval_s.max(1.0);
+    let bits_per_s = COMPACT_BITS / config.compact_ssr.update_s.max(epoch_s);
+    StreamEntry {
+        identifier: "Compact SSR, for PPP-RTK".into(),
+        remarks: "needs grid.def".into(),
+        ..entry(config, COMPACT, vec![(gratdiff_rtcm::compact::NUMBER, epoch_s)], bits_per_s)
     }
 }
 

@@ -1,6 +1,7 @@
-//! The regional atmosphere, and the two mountpoints that serve RTK receivers.
+//! The regional atmosphere, the two mountpoints that serve RTK receivers, and Compact SSR.
 //!
 //! ```text
+//!                            ┌─ compact
 //! agent ─ exchange ═ bus ═ fields ─ bases ─┐
 //! ingest ─ nearest ────────────────────────┴─ mountpoints
 //! ```
@@ -9,6 +10,8 @@
 
 mod bases;
 mod client;
+mod compact;
+mod compact_archive;
 mod exchange;
 mod fields;
 pub mod mountpoints;
@@ -42,6 +45,7 @@ pub struct Regional {
     heard: Mutex<BTreeMap<StationName, Instant>>,
     /// When an epoch was last skipped for lack of time.
     skipped_at: Mutex<Option<Instant>>,
+    compact: Mutex<compact::Shown>,
     onsets: Mutex<watch::Onsets>,
     pub(super) relays: Relays,
 }

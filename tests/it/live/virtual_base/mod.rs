@@ -1,5 +1,6 @@
 //! `VIRTUAL` and `NEAREST` on a simulated region of real processes. One run serves all checks.
 
+mod compact;
 mod network;
 mod operator;
 
@@ -68,7 +69,10 @@ fn a_rover_keeps_its_fix_when_the_nearest_agent_dies_and_clients_are_followed_or
     let early = Client::connect(&network.caster, "VIRTUAL", &gga(&rover_m));
     let silent = Client::connect(&network.caster, "VIRTUAL", "");
     eventually("a notice", || early.notices().contains("no working station").then_some(()));
+    let one_way = Client::connect(&network.caster, "COMPACT", "");
+    assert_eq!(network.hub.get("/grid.def").0, 503);
     network.run(SETTLING_EPOCHS);
+    compact::serves_the_rover(&mut network, &one_way, &rover_m);
     assert!(!epochs(&early.bytes(), network.time).is_empty());
     assert!(silent.until_closed().notices().contains("send NMEA GGA"));
 

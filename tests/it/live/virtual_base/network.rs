@@ -31,6 +31,7 @@ products.paths = ["products/antennas.atx", "products/stations.snx"]
 state.checkpoints = false
 caster = { listen = "127.0.0.1:0", access-log = "access.jsonl" }
 virtual-base = { frame = "ETRF2000", gga-wait-s = 3 }
+broadcast.archive = "archive"
 "#;
 
 pub struct Network {

@@ -13,7 +13,7 @@ use nalgebra::{DMatrix, DVector, DVectorView};
 pub(crate) const HEIGHT: usize = 8;
 pub(crate) const WIDTH: usize = 4;
 /// The rows that are worked at once where the result is one column.
-const TALL: usize = 2 * HEIGHT;
+pub(crate) const TALL: usize = 2 * HEIGHT;
 /// Above this size the columns outgrow the cache, and nalgebra is faster.
 pub(crate) const LARGE: usize = 192;
 
@@ -46,7 +46,7 @@ fn starts(size: usize, length: usize) -> impl Iterator<Item = usize> {
 
 /// Writes the sum of some columns, each given by its place in `entries` and its factor.
 #[inline(always)]
-fn combine<S: Simd>(
+pub(crate) fn combine<S: Simd>(
     simd: S,
     entries: &[f64],
     columns: impl Iterator<Item = (usize, f64)> + Clone,

@@ -58,6 +58,15 @@ impl Estimate {
         self.covariance[index][index] += variance;
     }
 
+    /// Lets several states take one random step together, each times its coefficient.
+    pub fn add_shared_noise(&mut self, terms: &[(usize, f64)], variance: f64) {
+        for &(row, one) in terms {
+            for &(column, other) in terms {
+                self.covariance[row][column] += one * other * variance;
+            }
+        }
+    }
+
     /// Takes an observation in.
     pub fn update(&mut self, observation: &Observation) {
         let mut gain = vec![0.0; self.state.len()];
@@ -86,7 +95,7 @@ impl Estimate {
 }
 
 impl Observation {
-    fn of(&self, values: &[f64]) -> f64 {
+    pub(crate) fn of(&self, values: &[f64]) -> f64 {
         self.terms.iter().map(|&(index, coefficient)| coefficient * values[index]).sum()
     }
 }

@@ -1,6 +1,10 @@
 //! Integer least squares by the LAMBDA method (Teunissen 1995): decorrelate, then search.
 
+mod posterior;
+
 use nalgebra::{DMatrix, DVector};
+
+pub use self::posterior::Resolution;
 
 /// A search that takes more steps than this is one over hopelessly weak ambiguities.
 const MAX_STEPS: u32 = 20_000;
@@ -14,6 +18,8 @@ pub struct Decorrelated {
     variances: Vec<f64>,
     /// What each transformed ambiguity adds to the original ones.
     basis: Vec<Vec<f64>>,
+    /// The inverse of that: each transformed ambiguity as a sum of the original ones.
+    combinations: Vec<Vec<f64>>,
 }
 
 /// Integer ambiguities, and their squared distance from the floats in the covariance's metric.
@@ -37,6 +43,7 @@ impl Decorrelated {
                 .collect(),
             variances: (0..count).map(|i| root[(i, i)].powi(2)).collect(),
             basis: (0..count).map(unit).collect(),
+            combinations: (0..count).map(unit).collect(),
         };
         let mut row = 1;
         while row < count {
@@ -53,10 +60,10 @@ impl Decorrelated {
 
     /// Takes whole multiples of an earlier ambiguity off a later one.
     fn subtract(&mut self, later: usize, earlier: usize) {
-        let times = self.lower[later][earlier].round();
-        if times == 0.0 {
+        if self.lower[later][earlier].abs() < 0.5 {
             return;
         }
+        let times = self.lower[later][earlier].round();
         self.lower[later][earlier] -= times;
         for column in 0..earlier {
             self.lower[later][column] -= times * self.lower[earlier][column];
@@ -64,6 +71,7 @@ impl Decorrelated {
         self.floats[later] -= times * self.floats[earlier];
         for original in 0..self.floats.len() {
             self.basis[earlier][original] += times * self.basis[later][original];
+            self.combinations[later][original] -= times * self.combinations[earlier][original];
         }
     }
 
@@ -88,6 +96,7 @@ impl Decorrelated {
             }
             self.floats.swap(first, second);
             self.basis.swap(first, second);
+            self.combinations.swap(first, second);
         }
         better
     }
@@ -95,11 +104,7 @@ impl Decorrelated {
     /// An upper bound on the chance that the best integers are wrong, if the covariance is right:
     /// that of rounding one after another, with each normal tail bounded by its density.
     pub fn failure_rate(&self) -> f64 {
-        let tails = |variance: &f64| {
-            let sigmas = 0.5 / variance.sqrt();
-            (2.0 / std::f64::consts::PI).sqrt() * (-0.5 * sigmas * sigmas).exp() / sigmas
-        };
-        self.variances.iter().map(tails).sum()
+        self.variances.iter().map(rounding_failure_rate).sum()
     }
 
     /// The best and the second best integers.
@@ -115,6 +120,11 @@ impl Decorrelated {
             })
         })
     }
+}
+
+fn rounding_failure_rate(variance: &f64) -> f64 {
+    let sigmas = 0.5 / variance.sqrt();
+    (2.0 / std::f64::consts::PI).sqrt() * (-0.5 * sigmas * sigmas).exp() / sigmas
 }
 
 /// A depth-first search whose radius shrinks to the second best distance so far.

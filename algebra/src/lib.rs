@@ -3,6 +3,7 @@
 //! | Module | Holds |
 //! |---|---|
 //! | [`columns`], [`dense`] | Products and the inverse of small dense matrices, with SIMD. |
+//! | [`innovations`] | A Kalman update with many observations, tested for faults before it is made. |
 //! | [`kalman`] | A Kalman filter that takes one sparse observation at a time. |
 //! | [`lambda`] | Integer least squares, for ambiguities. |
 //! | [`median`] | Medians, by what they make of an even count. |
@@ -10,6 +11,7 @@
 
 pub mod columns;
 pub mod dense;
+pub mod innovations;
 pub mod kalman;
 pub mod lambda;
 pub mod median;

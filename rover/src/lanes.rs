@@ -1,28 +1,22 @@
-//! From float ambiguities to wide and narrow lanes, less the receiver's own fractions of a cycle.
+//! How near each arc's ambiguities are to whole numbers, which shows how good the phase biases are.
 
 use std::f64::consts::TAU;
 
 use gratdiff_gnss::{GpsTime, Sat};
 use serde::Serialize;
 
-use super::filter::Filter;
-use super::measurement::Measurement;
+use super::filter::{Arc, Filter, State};
 
-/// A wide lane is rounded when its nearest integer is this much likelier than the next.
-const WIDE_LANE_ODDS: f64 = 1000.0;
-const MAX_WIDE_FRACTION: f64 = 0.3;
+/// An ambiguity of this age is as good as any older one.
+const MATURE_S: f64 = 1800.0;
 
-/// One satellite's ambiguity at the current epoch.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Lanes<'a> {
-    pub measurement: &'a Measurement,
-    /// The filter's state that holds it.
-    pub state: usize,
-    since: GpsTime,
+/// The lanes of one arc's pair of bands. The receiver's biases are in them.
+#[derive(Clone, Copy)]
+struct Lanes<'a> {
+    arc: &'a Arc,
     wide_cycles: f64,
-    wide_variance: f64,
-    /// Given the nearest whole wide lane. The receiver's bias is still in it.
-    pub narrow_cycles: f64,
+    /// Given the nearest whole wide lane, if the service vouches for it.
+    narrow_cycles: Option<f64>,
 }
 
 /// How near one arc's ambiguities are to integers, −0.5 to 0.5 cycles.
@@ -55,80 +49,66 @@ fn mean_fraction(values: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
 }
 
 impl<'a> Lanes<'a> {
-    /// The lanes of the satellites that were seen at `time` and have wide-lane biases.
-    pub fn of(filter: &'a Filter, time: GpsTime) -> Vec<Self> {
-        let seen = filter
-            .ambiguities
-            .iter()
-            .enumerate()
-            .filter(|(_, one)| one.seen == time && one.last.trusted);
-        let raw: Vec<Self> = seen
-            .filter_map(|(place, one)| {
-                let (wide_cycles, wide_variance) =
-                    one.wide_lane.corrected(&one.last, filter.code_noise_factor(one.last.sat))?;
-                let (measurement, state) = (&one.last, Filter::state_of(place));
-                Some(Self {
-                    measurement,
-                    state,
-                    since: one.since,
-                    wide_cycles,
-                    wide_variance,
-                    narrow_cycles: 0.0,
-                })
-            })
-            .collect();
-        let reduced = |one: &Self| {
-            let peers = raw.iter().filter(|peer| peer.measurement.pairs_with(one.measurement));
-            let receiver =
-                mean_fraction(peers.map(|peer| (peer.wide_cycles, 1.0 / peer.wide_variance)));
-            let wide_cycles = one.wide_cycles - receiver.unwrap_or(0.0);
-            let ambiguity_m = filter.estimate.state[one.state];
-            let narrow_cycles =
-                one.measurement.narrow_lane_cycles(ambiguity_m, wide_cycles.round());
-            Self { wide_cycles, narrow_cycles, ..*one }
+    /// With the narrow lane for the float wide lane; `None` without biases for the wide lane.
+    fn of(arc: &'a Arc, filter: &Filter) -> Option<Self> {
+        let [first, second] = [0, 1].map(|place| &arc.last.phases[place]);
+        let cycles = [first, second].map(|one| {
+            filter.states.value_m(State::Ambiguity(arc.last.sat, one.signal)) / one.wavelength_m
+        });
+        let narrow_cycles = (first.is_integer() && second.is_integer()).then_some(cycles[0]);
+        let is_sound = arc.last.trusted && arc.last.codes.iter().all(|code| code.bias_m.is_some());
+        (is_sound && first.has_wide_lane_with(second)).then_some(Self {
+            arc,
+            wide_cycles: cycles[0] - cycles[1],
+            narrow_cycles,
+        })
+    }
+
+    /// Whether the difference of the two arcs' lanes is free of the receiver's biases.
+    fn pairs_with(&self, other: &Self) -> bool {
+        let key = |Self { arc, .. }: &Self| {
+            let phase =
+                |place: usize| (arc.last.phases[place].signal, arc.last.phases[place].wavelength_m);
+            (arc.last.group, phase(0), phase(1))
         };
-        raw.iter().map(reduced).collect()
+        key(self) == key(other)
     }
 
-    fn is_integer(&self) -> bool {
-        self.measurement.biases.is_some_and(|biases| biases.integer)
+    fn weight(&self) -> f64 {
+        self.arc.seen.seconds_since(self.arc.since).clamp(1.0, MATURE_S)
     }
 
-    /// Whether the service vouches for an integer narrow lane, and the wide lane is beyond doubt.
-    pub fn can_be_fixed(&self) -> bool {
-        let off = fraction(self.wide_cycles).abs();
-        let log_odds = (1.0 - 2.0 * off) / (2.0 * self.wide_variance);
-        self.is_integer() && off < MAX_WIDE_FRACTION && log_odds > WIDE_LANE_ODDS.ln()
+    /// Rounds the wide lane, and moves the narrow lane so that the ionosphere-free ambiguity stays.
+    fn given_wide_lane(self, all: &[Self]) -> Self {
+        let peers = all.iter().filter(|peer| peer.pairs_with(&self));
+        let receiver = mean_fraction(peers.map(|peer| (peer.wide_cycles, peer.weight())));
+        let whole = (self.wide_cycles - receiver.unwrap_or(0.0)).round();
+        let [first_m, second_m] = [0, 1].map(|place| self.arc.last.phases[place].wavelength_m);
+        let shift_cycles = (self.wide_cycles - whole) * first_m / (second_m - first_m);
+        Self { narrow_cycles: self.narrow_cycles.map(|cycles| cycles + shift_cycles), ..self }
     }
 }
 
-/// The fractions of every ambiguity that was seen at `time`.
-pub(super) fn fractions(filter: &Filter, lanes: &[Lanes], time: GpsTime) -> Vec<Fractions> {
-    let seen = filter.ambiguities.iter().filter(|one| one.seen == time);
-    seen.map(|ambiguity| {
-        let sat = ambiguity.last.sat;
-        let own = lanes.iter().find(|one| one.measurement.sat == sat);
-        let peers = || {
-            lanes.iter().filter(|peer| {
-                peer.measurement.sat != sat && peer.measurement.pairs_with(&ambiguity.last)
-            })
+/// The fractions of every arc that was seen at the latest epoch.
+pub(super) fn fractions(filter: &Filter) -> Vec<Fractions> {
+    let floats: Vec<Lanes> = filter.tracked().filter_map(|arc| Lanes::of(arc, filter)).collect();
+    let all: Vec<Lanes> = floats.iter().map(|one| one.given_wide_lane(&floats)).collect();
+    let of_arc = |arc: &Arc| {
+        let sat = arc.last.sat;
+        let against_peers = |cycles: fn(&Lanes) -> Option<f64>| {
+            let own = all.iter().find(|one| one.arc.last.sat == sat)?;
+            let peers = all.iter().filter(|peer| peer.arc.last.sat != sat && peer.pairs_with(own));
+            let receiver =
+                mean_fraction(peers.filter_map(|peer| Some((cycles(peer)?, peer.weight()))))?;
+            Some(fraction(cycles(own)? - receiver))
         };
-        let wide = mean_fraction(peers().map(|peer| (peer.wide_cycles, 1.0 / peer.wide_variance)));
-        let settled =
-            |peer: &Lanes| (peer.narrow_cycles, time.seconds_since(peer.since).clamp(1.0, 1800.0));
-        let narrow = mean_fraction(peers().filter(|peer| peer.is_integer()).map(settled));
         Fractions {
             sat,
-            since: ambiguity.since,
-            until: time,
-            wide_lane_cycles: own
-                .zip(wide)
-                .map(|(own, receiver)| fraction(own.wide_cycles - receiver)),
-            narrow_lane_cycles: own
-                .filter(|own| own.is_integer())
-                .zip(narrow)
-                .map(|(own, receiver)| fraction(own.narrow_cycles - receiver)),
+            since: arc.since,
+            until: arc.seen,
+            wide_lane_cycles: against_peers(|one| Some(one.wide_cycles)),
+            narrow_lane_cycles: against_peers(|one| one.narrow_cycles),
         }
-    })
-    .collect()
+    };
+    filter.tracked().map(of_arc).collect()
 }

@@ -1,10 +1,9 @@
 //! A user of the service: precise point positioning from SSR bytes, ephemerides and an ANTEX file.
 //!
-//! [`Rover`] does no I/O. `corrections` turns the stream into a sky, the ingest model reduces the
-//! observations against it, `filter` makes the float solution, and `lanes` and `fixing` the fixed
-//! one. [`Log`] scores the solutions.
+//! [`Rover`] does no I/O. `corrections` turns the stream into a sky and `priors` of the atmosphere, the
+//! ingest model reduces the observations against it, `filter` makes the float solution, and `fixing`
+//! the fixed one. `session` leads an epoch through them. [`Log`] scores the solutions.
 
-mod code_noise;
 mod corrections;
 mod filter;
 mod fixing;
@@ -13,33 +12,34 @@ mod lanes;
 mod log;
 mod measurement;
 mod page;
+mod position;
+mod priors;
 mod score;
-mod wide_lane;
+mod session;
 
 use gratdiff_gnss::ephemeris::Ephemeris;
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::station::StationInfo;
-use gratdiff_gnss::{GpsTime, StationName, Vec3};
-use gratdiff_ingest::model::{ModelSettings, Modeller};
-use gratdiff_wire::{Fault, FaultKind};
+use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_ingest::model::ModelSettings;
+use gratdiff_rtcm::compact::Grid;
 
+pub use self::corrections::CompactTrouble;
 use self::corrections::Corrections;
-use self::filter::Filter;
 pub use self::fixing::Fix;
 use self::inbox::Inbox;
 pub use self::inbox::MessageCounts;
 pub use self::lanes::Fractions;
-use self::lanes::Lanes;
 pub use self::log::Log;
-use self::measurement::Measurement;
+pub use self::position::{Position, Unsolved};
 pub use self::score::{Accuracy, Integerness, Run, Score, is_wrong_fix};
+use self::session::{Given, Session};
 
 /// Time tags are taken to mean the nearest multiple of this.
 const EPOCH_GRID_S: f64 = 0.02;
 /// A time tag up to this early still gets the corrections of the epoch that it stands for.
 const EARLY_TAG_S: f64 = 0.5;
-const MIN_SATELLITES: usize = 4;
 /// Old ephemerides are dropped once in this time.
 const TIDY_S: f64 = 3600.0;
 
@@ -63,78 +63,14 @@ impl Default for RoverSettings {
     }
 }
 
-/// One epoch's solution.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Position {
-    /// The epoch.
-    pub time: GpsTime,
-    /// The first solution since the last restart.
-    pub started: GpsTime,
-    /// The first fix since then.
-    pub first_fix: Option<GpsTime>,
-    /// The marker, with float ambiguities.
-    pub float_m: Vec3,
-    /// Its formal standard deviation in three dimensions.
-    pub sigma_m: f64,
-    /// The fixed solution, if one passed its tests.
-    pub fix: Option<Fix>,
-    /// The total zenith delay.
-    pub zenith_delay_m: f64,
-    /// The satellites that were used.
-    pub satellites: usize,
-    /// Each one's ambiguities.
-    pub fractions: Vec<Fractions>,
-    /// What was wrong with the observations.
-    pub faults: Vec<Fault>,
-}
-
-impl Position {
-    /// The fixed position, or else the float one.
-    pub fn best_m(&self) -> Vec3 {
-        self.fix.map_or(self.float_m, |fix| fix.position_m)
-    }
-}
-
-/// Why an epoch has no solution.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error, serde::Serialize,
-)]
-#[serde(rename_all = "snake_case")]
-#[allow(missing_docs)]
-pub enum Unsolved {
-    #[error("no satellite has both fresh corrections and the ephemeris that they name")]
-    NoCorrections,
-    #[error("too few corrected satellites are tracked on two frequencies")]
-    TooFewSatellites,
-    #[error("the epoch is not later than the last one")]
-    OutOfOrder,
-}
-
-/// Everything that a restart forgets.
-struct Session {
-    modeller: Modeller,
-    /// With the time of its first solution.
-    filter: Option<(GpsTime, Filter)>,
-    first_fix: Option<GpsTime>,
-}
-
 /// A receiver's positioning engine.
 pub struct Rover {
-    settings: RoverSettings,
+    restart_s: Option<f64>,
     products: Products,
     inbox: Inbox,
     corrections: Corrections,
     session: Session,
     time: Option<GpsTime>,
-}
-
-impl Session {
-    fn new(name: StationName, settings: &RoverSettings) -> Self {
-        let model =
-            ModelSettings { position_m: None, estimate_position: true, ..settings.model.clone() };
-        let modeller = Modeller::new(name, model);
-        Self { modeller, filter: None, first_fix: None }
-    }
 }
 
 impl Rover {
@@ -154,8 +90,8 @@ impl Rover {
             },
             inbox: Inbox::default(),
             corrections: Corrections::default(),
-            session: Session::new(name, &settings),
-            settings,
+            restart_s: settings.restart_s,
+            session: Session::new(name, settings),
             time: None,
         }
     }
@@ -168,8 +104,27 @@ impl Rover {
         self.products.coordinates.clone_from(&products.coordinates);
     }
 
-    /// Takes the next bytes of the correction stream, RTCM SSR or IGS SSR, with any ephemerides in
-    /// it. `near` is the time to within hours. A correction waits for the observations of its epoch.
+    /// Takes the grid that Compact SSR refers to. What the stream has said for an earlier grid is dropped.
+    pub fn set_grid(&mut self, grid: Grid) {
+        self.corrections.set_grid(grid);
+        if self.session.regional {
+            self.session.forget_estimate();
+        }
+    }
+
+    /// Whether the latest solution rests on Compact SSR.
+    pub fn uses_compact(&self) -> bool {
+        self.session.regional
+    }
+
+    /// Why the Compact SSR that has come could not be read at the latest epoch, if it could not.
+    pub fn compact_trouble(&self) -> Option<CompactTrouble> {
+        self.session.trouble
+    }
+
+    /// Takes the next bytes of the correction stream, with any ephemerides in it: RTCM SSR, IGS SSR or
+    /// Compact SSR. Of a stream with both kinds, Compact SSR is used where and while it serves.
+    /// `near` is the time to within hours. A correction waits for the observations of its epoch.
     pub fn push_corrections(&mut self, bytes: &[u8], near: GpsTime) {
         for ephemeris in self.inbox.push(bytes, near) {
             self.add_ephemeris(ephemeris);
@@ -230,67 +185,20 @@ impl Rover {
     /// Solves one epoch. A step back in time is refused once, and then restarts the rover.
     pub fn solve(&mut self, epoch: &Epoch, info: &StationInfo) -> Result<Position, Unsolved> {
         let time = Self::nominal_time(epoch);
-        let elapsed_s = self.advance(time)?;
-        let sky = self.corrections.sky(time, self.settings.model.systems, &self.products);
-        let Session { modeller, filter, first_fix } = &mut self.session;
-        let model = modeller.model(epoch, info, &sky, &self.products);
-        let measure = |track| Measurement::of(track, &self.corrections, time, elapsed_s);
-        let measurements: Vec<_> = model.tracks.iter().filter_map(measure).collect();
-        let enough = measurements.len() >= MIN_SATELLITES;
-        if let Some((_, filter)) = filter {
-            filter
-                .predict(&sky, (self.settings.model.moving && enough).then_some(model.position_m));
-        }
-        if !enough {
-            return Err(if sky.satellites().is_empty() {
-                Unsolved::NoCorrections
-            } else {
-                Unsolved::TooFewSatellites
-            });
-        }
-        let (started, filter) =
-            filter.get_or_insert_with(|| (time, Filter::new(model.position_m, time)));
-        let outliers = filter.update(&measurements, model.position_m);
-        modeller.linearise_at(filter.position_m());
-
-        let lanes = Lanes::of(filter, time);
-        let fix = self.settings.fix.then(|| fixing::fix(filter, &lanes)).flatten();
-        *first_fix = first_fix.or(fix.map(|_| time));
-        let mut faults = model.faults;
-        for (kind, sats) in
-            [(FaultKind::CodeOutlier, &outliers.codes), (FaultKind::PhaseOutlier, &outliers.phases)]
-        {
-            let station = Some(model.station.clone());
-            faults.extend(sats.iter().map(|&sat| Fault {
-                kind,
-                station: station.clone(),
-                sat: Some(sat),
-                size_m: None,
-            }));
-        }
-        Ok(Position {
-            time,
-            started: *started,
-            first_fix: *first_fix,
-            float_m: filter.position_m(),
-            sigma_m: filter.position_sigma_m(),
-            fix,
-            zenith_delay_m: model.zenith_delay_m + filter.zenith_excess_m(),
-            satellites: measurements.len() - outliers.phases.len(),
-            fractions: lanes::fractions(filter, &lanes, time),
-            faults,
-        })
+        self.advance(time)?;
+        let given = Given { time, epoch, info, products: &self.products };
+        self.session.solve(&mut self.corrections, given)
     }
 
-    /// Moves on to `time`, restarting if that is due, and gives the seconds since the last epoch.
-    fn advance(&mut self, time: GpsTime) -> Result<f64, Unsolved> {
+    /// Moves on to `time`, restarting if that is due.
+    fn advance(&mut self, time: GpsTime) -> Result<(), Unsolved> {
         let last = self.time.replace(time);
         let begins = |period_s: f64| {
             let slot = |time: GpsTime| (time.seconds_since(GpsTime::default()) / period_s).floor();
             last.is_some_and(|last| slot(last) != slot(time))
         };
-        if last > Some(time) || self.settings.restart_s.is_some_and(begins) {
-            self.session = Session::new(self.session.modeller.name().clone(), &self.settings);
+        if last > Some(time) || self.restart_s.is_some_and(begins) {
+            self.session.restart();
         }
         if last >= Some(time) {
             return Err(Unsolved::OutOfOrder);
@@ -301,6 +209,6 @@ impl Rover {
         let elapsed_s = last.map_or(f64::INFINITY, |last| time.seconds_since(last));
         // A fast receiver has an epoch of its own nearer to that correction.
         self.apply_due(time.plus_seconds(EARLY_TAG_S.min(0.4 * elapsed_s)));
-        Ok(elapsed_s)
+        Ok(())
     }
 }

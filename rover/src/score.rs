@@ -14,7 +14,7 @@ use super::{Fractions, MessageCounts, Unsolved};
 const FORMAT_VERSION: u32 = 1;
 /// A float solution within these has converged, and a fixed one beyond them is wrong.
 pub(super) const HORIZONTAL_LIMIT_M: f64 = 0.1;
-const VERTICAL_LIMIT_M: f64 = 0.2;
+pub(super) const VERTICAL_LIMIT_M: f64 = 0.2;
 /// How long the float solution must stay within the limits.
 const CONVERGED_FOR_S: f64 = 600.0;
 /// Shorter arcs do not know their ambiguities well enough to judge the biases.

@@ -10,6 +10,8 @@ use gratdiff_rover::RoverSettings;
 
 const EXAMPLES: &str = "Examples:
   gratdiff rover brux0050.16o.Z nav/ igs20.atx --corrections out/corrections.rtcm3 --restart 2
+  gratdiff rover zegv0010.21d.gz nav/ igs20.atx --corrections out/corrections.compact.rtcm3 \\
+      --grid out/grid.def --restart 0.25
   gratdiff rover igs20.atx --observations ntrip://localhost:2102/BRUX \\
       --corrections ntrip://localhost:2101/SSRA00GRD0 --duration 3600";
 
@@ -21,7 +23,7 @@ pub struct Args {
     /// the true position and for an antenna or height that the station does not state
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// RTCM SSR or IGS SSR: a file, or a stream such as ntrip://user:password@host:2101/MOUNT
+    /// RTCM SSR, IGS SSR or Compact SSR: a file, or a stream such as ntrip://user:password@host:2101/MOUNT
     #[arg(
         long,
         value_name = "FILE|URL",
@@ -29,6 +31,9 @@ pub struct Args {
         hide_env_values = true
     )]
     pub corrections: String,
+    /// The grid that Compact SSR refers to, such as a replay's grid.def
+    #[arg(long, value_name = "FILE")]
+    pub grid: Option<PathBuf>,
     /// The station's RTCM stream, in place of observation files
     #[arg(long, value_name = "URL", env = "GRATDIFF_ROVER_OBSERVATIONS", hide_env_values = true)]
     pub observations: Option<String>,
@@ -48,7 +53,7 @@ pub struct Args {
     #[arg(long)]
     pub float: bool,
     /// Forget everything at each multiple of this, to measure convergence
-    #[arg(long, value_name = "HOURS", value_parser = |text: &str| within(text, 0.01, 1e4))]
+    #[arg(long, value_name = "HOURS", value_parser = |text: &str| within(text, 0.001, 1e4))]
     pub restart: Option<f64>,
     /// The marker's true position in metres, for scoring only [default: from SINEX]
     #[arg(long, value_name = "X,Y,Z", value_parser = position, allow_hyphen_values = true)]

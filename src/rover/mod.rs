@@ -14,7 +14,8 @@ use gratdiff_gnss::station::StationInfo;
 use gratdiff_gnss::{GpsTime, StationName, Vec3};
 use gratdiff_ingest::inputs::{StationFiles, UNRELATED, discover_near};
 use gratdiff_ingest::model::Metadata;
-use gratdiff_rover::{Log, Rover};
+use gratdiff_rover::{CompactTrouble, Log, Rover};
+use gratdiff_rtcm::compact::Grid;
 use gratdiff_wire::FaultKind;
 
 pub use self::args::Args;
@@ -34,6 +35,8 @@ struct Trial<'a> {
     described: Option<StationInfo>,
     /// The latest solution.
     last: Option<(GpsTime, Vec3)>,
+    /// The latest reason why Compact SSR was of no use, and the number of such epochs.
+    trouble: Option<(CompactTrouble, u64)>,
 }
 
 /// Runs the command.
@@ -43,6 +46,13 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         !streamed || args.observations.is_some(),
         "streamed corrections need --observations URL"
     );
+    let stream = args.corrections.rsplit('/').next().unwrap_or_default();
+    ensure!(
+        !(stream.starts_with("SSRC") || stream.starts_with("corrections.com.")),
+        "{stream} refers to the centre of mass, and the rover needs the ionosphere-free phase centre: \
+         use SSRA00GRD0 or corrections.rtcm3"
+    );
+    let grid = args.grid.as_deref().map(Grid::read).transpose()?;
     let (products, stations) = read_inputs(&args)?;
     let files =
         args.observations.is_none().then(|| choose(stations, args.station.as_ref())).transpose()?;
@@ -62,7 +72,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         recording: recording.map(|bytes| Box::new(bytes) as Box<dyn Read>),
         described: None,
         last: None,
+        trouble: None,
     };
+    grid.into_iter().for_each(|grid| trial.rover.set_grid(grid));
     match files {
         Some(files) => trial.play(&files),
         None => streams::listen(&mut trial)?,
@@ -149,6 +161,12 @@ impl Trial<'_> {
             }
             let outcome = self.rover.solve(epoch, info);
             self.log.add(&outcome);
+            if let Some(trouble) = self.rover.compact_trouble() {
+                if self.trouble.is_none() && self.args.observations.is_some() {
+                    tracing::warn!("{time}: {trouble}");
+                }
+                self.trouble = Some((trouble, 1 + self.trouble.map_or(0, |(_, epochs)| epochs)));
+            }
             if let Ok(position) = &outcome
                 && self.described.replace(info.clone()).as_ref() != Some(info)
             {
@@ -181,10 +199,16 @@ impl Trial<'_> {
                 messages.corrections > 0,
                 "no epoch was solved: the corrections hold no SSR message"
             );
+            if let Some((trouble, _)) = self.trouble {
+                bail!("no epoch was solved: {trouble}");
+            }
             bail!(
                 "no epoch was solved: {cause}; give the navigation files and the corrections of the observations' day"
             );
         };
+        if let Some((trouble, epochs)) = self.trouble {
+            tracing::warn!("Compact SSR was of no use at {epochs} epoch(s): {trouble}");
+        }
         if score.faults.contains_key(&FaultKind::UnknownAntenna) {
             tracing::warn!(
                 "an antenna is not in any ANTEX file given, which costs centimetres to decimetres"

@@ -1,9 +1,11 @@
-//! The rover: on BRUX with the real day's corrections, and on simulated data with true ones.
+//! The rover: on BRUX and ZEGV with the real days' corrections, and on simulated data.
 
 mod network;
 mod real;
+mod regional;
 mod streams;
 mod true_corrections;
+mod validation;
 
 use std::path::Path;
 use std::process::Command;
@@ -37,11 +39,24 @@ fn score_in(out: &Path, command: &mut Command) -> Value {
     score
 }
 
+fn brux_with(data: &Path, corrections: &Path) -> Command {
+    let mut command = rover(data);
+    command.arg(data.join(DAY).join("rover")).arg("--corrections").arg(corrections);
+    command
+}
+
 /// BRUX with a file of the real day's products.
 fn brux(data: &Path, corrections: &str, options: &[&str]) -> Value {
-    let mut command = rover(data);
-    command.arg(data.join(DAY).join("rover")).arg("--corrections");
-    score_of(command.arg(crate::real_day::products(data).join(corrections)).args(options))
+    score_of(brux_with(data, &crate::real_day::products(data).join(corrections)).args(options))
+}
+
+fn share_fixed_within(score: &Value, limit_s: f64) -> f64 {
+    let runs = score["runs"].as_array().unwrap();
+    let in_time =
+        runs.iter().filter(|run| run["first_fix_s"].as_f64().is_some_and(|s| s <= limit_s));
+    let share = in_time.count() as f64 / runs.len() as f64;
+    eprintln!("{:.0}% of {} runs fix within {limit_s} s", 100.0 * share, runs.len());
+    share
 }
 
 fn number(score: &Value, pointer: &str) -> f64 {

@@ -71,7 +71,7 @@ fn simulate() -> Vec<Score> {
 }
 
 #[test]
-fn the_median_first_fix_comes_within_ten_minutes() {
+fn the_median_first_fix_comes_within_150_seconds() {
     let rovers = simulate();
     let runs: Vec<_> = rovers.iter().flat_map(|score| &score.runs).collect();
     let mut first_fixes_s: Vec<f64> =
@@ -81,5 +81,5 @@ fn the_median_first_fix_comes_within_ten_minutes() {
     let wrong: usize = runs.iter().map(|run| run.wrong_fixes).sum();
     eprintln!("first fixes after {first_fixes_s:?} s; {wrong} of {fixed} fixed epochs are wrong");
     assert_eq!(runs.len(), 2 * ROVERS);
-    assert!(first_fixes_s[ROVERS] <= 600.0 && 100 * wrong < fixed);
+    assert!(first_fixes_s[ROVERS] <= 150.0 && 1000 * wrong <= fixed);
 }

@@ -31,6 +31,13 @@ fn the_true_position_is_used_for_the_score_alone() {
     assert!(east_m(&listed).abs() < 0.05 && (east_m(&listed) - east_m(&moved) - 1.0).abs() < 0.01);
 }
 
+/// GLONASS's messages give only the time of day.
+#[test]
+fn a_recording_serves_from_late_in_its_day() {
+    let late = ["--from", "2016-01-05T20:00:00", "--until", "2016-01-05T20:05:00"];
+    assert_eq!(brux(&data!(""), "corrections.rtcm3", &late)["solved_epochs"], 11);
+}
+
 #[test]
 fn a_run_without_solutions_says_why_and_keeps_earlier_results() {
     let (data, out) = (data!(""), tempfile::tempdir().unwrap());
@@ -42,6 +49,7 @@ fn a_run_without_solutions_says_why_and_keeps_earlier_results() {
         (&observations, &corrections, "navigation files"),
         (&observations, &out.path().join("absent"), "absent"),
         (&data.join(DAY).join("input/obs"), &corrections, "--station: BRST, KOUG"),
+        (&observations, &out.path().join("corrections.com.rtcm3"), "centre of mass"),
         (&earlier, &corrections, "no observations"),
     ] {
         let mut command = gratdiff();
@@ -97,5 +105,5 @@ fn a_kinematic_rover_fixes_and_beats_its_float_solution() {
         figure("/best_after_first_fix/horizontal_m")
             < figure("/float_after_first_fix/horizontal_m")
     );
-    assert!(figure("/wrong_fixes") < 0.01 * figure("/fixed/epochs"));
+    assert!(figure("/wrong_fixes") == 0.0 && figure("/median_first_fix_s") <= 420.0);
 }

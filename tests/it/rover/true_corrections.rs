@@ -6,10 +6,10 @@ use gratdiff_broadcaster::{Agreed, SsrGenerator, SsrSettings};
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_gnss::signal::frequency_hz;
 use gratdiff_gnss::sky::{Sky, SkySat};
-use gratdiff_gnss::{LIGHT_M_S, Sat, Vec3};
+use gratdiff_gnss::{LIGHT_M_S, Sat, System, Systems, Vec3};
 use gratdiff_monitor::rover::{Position, Rover, RoverSettings, Unsolved};
 use gratdiff_simulator::{Layout, SatTruth, Scenario, Simulation};
-use gratdiff_wire::solution::{CodeBias, PhaseBias, SatBiases, SatClock, SlowProducts};
+use gratdiff_wire::solution::{CodeBias, PhaseBias, SatBiases, SatClock, SlowProducts, Vtec};
 
 const EPOCHS: usize = 70;
 /// By this epoch a rover with true corrections has fixed.
@@ -32,6 +32,12 @@ struct Trial {
     silent_from: Option<usize>,
     /// The error of the receiver's clock.
     tag_s: f64,
+    /// The receiver is in Japan, and tracks QZSS too.
+    in_japan: bool,
+    /// It is this many times noisier than a good one, less one.
+    extra_noise: f64,
+    /// The stream says that the vertical content is this everywhere, to one TECU.
+    vtec_tecu: Option<f64>,
 }
 
 impl<'a> Told<'a> {
@@ -75,16 +81,23 @@ fn set_clock(epoch: &mut Epoch, ahead_s: f64) {
 impl Trial {
     /// Each epoch's solution, with the true position.
     fn run(self, tamper: impl Fn(&mut Told)) -> Vec<(Result<Position, Unsolved>, Vec3)> {
+        let japan = Layout::Regional { latitude_deg: 35.0, longitude_deg: 136.0, radius_m: 1e5 };
+        let (layout, systems) =
+            if self.in_japan { (japan, Systems::GRECJ) } else { (Layout::EUROPE, Systems::GREC) };
         let scenario = Scenario {
             stations: 1,
-            layout: Layout::EUROPE,
+            layout,
+            systems,
+            noise: 1.0 + self.extra_noise,
             orbit_error_m: 0.0,
             slips_per_hour: 0.0,
             ..Scenario::default()
         };
         let mut simulation = Simulation::new(scenario).unwrap();
         let name = simulation.stations()[0].name.clone();
-        let mut rover = Rover::new(name, RoverSettings::default(), simulation.products());
+        let mut settings = RoverSettings::default();
+        settings.model.systems = systems;
+        let mut rover = Rover::new(name, settings, simulation.products());
         let mut generator = SsrGenerator::new(SsrSettings::new(30.0));
         let solve = |epoch| {
             simulation.move_station(0, self.step_m).unwrap();
@@ -106,7 +119,13 @@ impl Trial {
                 biases.push(told.biases);
                 satellites.push(told.sky);
             }
-            let slow = Some(Arc::new(SlowProducts { time, biases, vtec: None }));
+            let vtec = self.vtec_tecu.map(|tecu| Vtec {
+                height_m: 450e3,
+                degree: 0,
+                coefficients_tecu: vec![tecu],
+                quality_tecu: 1.0,
+            });
+            let slow = Some(Arc::new(SlowProducts { time, biases, vtec }));
             let agreed = Agreed { time, clocks, slow, ..Agreed::default() };
             let batch = generator.batch(&agreed, &Sky::of(time, satellites, None), products);
             if self.silent_from.is_none_or(|from| epoch < from) {
@@ -145,6 +164,29 @@ fn a_vehicle_fixes_with_either_format() {
     for igs in [false, true] {
         let vehicle = Trial { igs, step_m: Vec3::new(0.0, 150.0, 0.0), ..Trial::default() };
         assert_fixed_once_settled(&vehicle.run(|_| {}));
+    }
+}
+
+#[test]
+fn qzss_takes_part_in_the_fix() {
+    let outcomes = Trial { in_japan: true, ..Trial::default() }.run(|_| {});
+    assert_fixed_once_settled(&outcomes);
+    let last = outcomes[EPOCHS - 1].0.as_ref().unwrap();
+    let whole = |system| {
+        let own = last.fractions.iter().filter(|arc| arc.sat.system == system);
+        own.filter(|arc| arc.narrow_lane_cycles.is_some_and(|cycles| cycles.abs() < 0.25)).count()
+    };
+    let others: usize = [System::Gps, System::Galileo, System::Beidou].map(whole).iter().sum();
+    assert!(whole(System::Qzss) >= 2 && last.fix.unwrap().ambiguities > others - 3);
+}
+
+#[test]
+fn neither_a_false_ionosphere_nor_a_noisy_site_gives_a_wrong_fix() {
+    for vtec_tecu in [Some(0.0), Some(80.0)] {
+        assert_fixed_once_settled(&Trial { vtec_tecu, ..Trial::default() }.run(|_| {}));
+    }
+    for (outcome, truth_m) in (Trial { extra_noise: 4.0, ..Trial::default() }).run(|_| {}) {
+        assert!(outcome.unwrap().fix.is_none_or(|fix| (fix.position_m - truth_m).norm() < 0.15));
     }
 }
 

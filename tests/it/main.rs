@@ -4,6 +4,7 @@ use std::process::Command;
 
 mod biases;
 mod command_line;
+mod compact;
 mod compare;
 mod config;
 mod coordinates;
@@ -22,6 +23,7 @@ mod replay;
 mod replay_inputs;
 mod reproduce;
 mod rover;
+mod satellites;
 mod schedule;
 mod serve;
 mod simulate;

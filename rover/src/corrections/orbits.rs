@@ -1,7 +1,7 @@
 //! The satellite that SSR corrections make of a broadcast ephemeris.
 
 use gratdiff_gnss::ephemeris::{Ephemeris, NavMessage};
-use gratdiff_gnss::orbit::acceleration_m_s2;
+use gratdiff_gnss::orbit::{OrbitKind, acceleration_m_s2};
 use gratdiff_gnss::physics::attitude::{Attitude, attitude};
 use gratdiff_gnss::products::Products;
 use gratdiff_gnss::signal::clock_signals;
@@ -39,7 +39,8 @@ impl SatCorrections {
             drift_m_s += 2.0 * (velocity_m_s.norm_squared() + position_m.dot(&acceleration_m_s2))
                 / LIGHT_M_S;
         }
-        let antenna = products.antennas.satellite(sat, time);
+        let antenna =
+            products.antennas.satellite_on(sat, time, OrbitKind::of(&position_m, &velocity_m_s));
         let block = antenna.as_ref().map_or("", |antenna| antenna.block.as_str());
         let attitude = match fresh(&self.phase, time, LIFE_S) {
             Some(Dated { value: told, header, .. }) => {

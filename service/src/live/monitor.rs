@@ -1,4 +1,5 @@
-//! Positions a station that is not in the network from the very bytes that users get.
+//! Positions a station that is not in the network from the very bytes that users get: from Compact SSR
+//! where and while the broadcaster has that for its place, and else from RTCM SSR.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -9,6 +10,7 @@ use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_gnss::observation::Epoch;
 use gratdiff_ingest::model::ModelSettings;
 use gratdiff_rover::{Rover, RoverSettings, is_wrong_fix};
+use gratdiff_rtcm::compact::Grid;
 use metrics::counter;
 use tokio::sync::broadcast::{Receiver, error::RecvError};
 
@@ -29,6 +31,8 @@ pub struct Monitor {
     metadata: MetadataCheck,
     corrections: Receiver<(GpsTime, Bytes)>,
     corrected_until: Option<GpsTime>,
+    /// The grid that the rover was last given.
+    grid: Option<Arc<Grid>>,
 }
 
 impl Monitor {
@@ -48,6 +52,7 @@ impl Monitor {
             station: station.clone(),
             corrections,
             corrected_until: None,
+            grid: None,
             context,
         })
     }
@@ -95,8 +100,26 @@ impl Monitor {
         let products = shelf.products();
         // A download may bring the antennas long after the start.
         self.rover.renew_products(&products);
-        let info = self.stream.description(&products, time);
-        let Ok(position) = self.rover.solve(epoch, &info) else {
+        let is_new =
+            |grid: &Arc<Grid>| self.grid.as_ref().is_none_or(|old| !Arc::ptr_eq(old, grid));
+        if let Some(grid) = self.context.compact_grid().filter(is_new) {
+            self.rover.set_grid(Grid::clone(&grid));
+            self.grid = Some(grid);
+        }
+        let (info, used_compact) =
+            (self.stream.description(&products, time), self.rover.uses_compact());
+        let outcome = self.rover.solve(epoch, &info);
+        match (used_compact, self.rover.uses_compact(), self.rover.compact_trouble()) {
+            (false, true, _) => tracing::info!("monitor {name} uses Compact SSR"),
+            (true, false, Some(trouble)) => {
+                tracing::info!("monitor {name} uses RTCM SSR: {trouble}")
+            }
+            (true, false, None) => {
+                tracing::info!("monitor {name} uses RTCM SSR, which has more satellites")
+            }
+            _ => {}
+        }
+        let Ok(position) = outcome else {
             return count("unsolved");
         };
         let known_m = self.metadata.position_m(&self.stream.info, position.float_m, time);

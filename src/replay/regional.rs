@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use gratdiff_broadcaster::Agreed;
-use gratdiff_broadcaster::region::{Field, Region};
+use gratdiff_broadcaster::region::{Contradicted, Field, Region};
 use gratdiff_gnss::StationName;
 use gratdiff_node_agent::AtmosphereEstimator;
 use gratdiff_wire::StationModel;
 use gratdiff_wire::atmosphere::REACH_M;
 use rayon::prelude::*;
+use tracing::info;
 
 /// Which stations take part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +28,7 @@ pub enum Members {
 pub(super) struct Regional {
     estimators: BTreeMap<StationName, AtmosphereEstimator>,
     region: Region,
+    contradicted: Vec<Contradicted>,
 }
 
 impl Members {
@@ -47,7 +49,7 @@ impl Members {
 impl Regional {
     /// The field of an epoch; `None` as long as there has been no member.
     pub fn field(&mut self, models: &[StationModel], agreed: &Agreed) -> Option<Arc<Field>> {
-        let Self { estimators, region } = self;
+        let Self { estimators, region, contradicted } = self;
         for station in models.iter().map(|model| &model.station) {
             estimators
                 .entry(station.clone())
@@ -72,6 +74,13 @@ impl Regional {
                 .for_each(|one| one.on_solution(solution));
         }
         atmospheres.into_iter().for_each(|atmosphere| region.add(atmosphere));
-        Some(region.close(agreed))
+        let field = region.close(agreed);
+        let before = std::mem::replace(contradicted, field.contradicted().to_vec());
+        for one in contradicted.iter().filter(|one| !before.contains(one)) {
+            let (station, satellites) = (one.station.as_str(), one.satellite_names());
+            let what = if one.is_shut_out { "all its delays" } else { "those delays" };
+            info!(epoch = %field.time, station, satellites, "its neighbours contradict it, so {what} are left out");
+        }
+        Some(field)
     }
 }

@@ -11,6 +11,7 @@ use super::cluster::Cluster;
 use super::kriging::Kriging;
 use super::leave_one_out::Errors;
 use super::reference::Reference;
+use super::screening::Contradicted;
 
 /// A station without fixes can only serve alone, which is as good as a tied one this many times as far.
 const UNTIED_FACTOR: f64 = 2.5;
@@ -26,6 +27,7 @@ pub struct Field {
     pub(super) references: Vec<Reference>,
     /// Round each reference, made when it is first needed.
     clusters: Vec<OnceLock<Cluster>>,
+    pub(super) contradicted: Vec<Contradicted>,
 }
 
 /// How a station does in the region.
@@ -53,7 +55,7 @@ impl Field {
         references: Vec<Reference>,
     ) -> Self {
         let clusters = references.iter().map(|_| OnceLock::new()).collect();
-        Self { time, previous, references, clusters }
+        Self { time, previous, references, clusters, contradicted: Vec::new() }
     }
 
     /// The sound stations that sent this epoch, sorted by name.
@@ -71,7 +73,12 @@ impl Field {
         self.references.iter().map(quality).collect()
     }
 
-    /// The nearest of those stations, and its distance.
+    /// The stations whose delays are left out, in part or whole.
+    pub fn contradicted(&self) -> &[Contradicted] {
+        &self.contradicted
+    }
+
+    /// The nearest of the sound stations, and its distance.
     pub fn nearest(&self, position_m: &Vec3) -> Option<(&StationName, f64)> {
         let all =
             self.references.iter().map(|one| (&one.name, (one.position_m - position_m).norm()));
@@ -126,6 +133,26 @@ impl Field {
         let height_m = Geodetic::of(position_m).height_m;
         let lifted_m: Vec<f64> = self.members(centre).map(|one| one.wet_at_m(height_m)).collect();
         kriging.weights(kriging.everyone).apply(&lifted_m)
+    }
+
+    /// If the station goes whole, the places after it move up.
+    pub(super) fn leave_out(&mut self, place: usize, what: &Contradicted) {
+        if what.is_shut_out {
+            self.references.remove(place);
+            self.clusters = self.references.iter().map(|_| OnceLock::new()).collect();
+        } else if !what.satellites.is_empty() {
+            let Reference { values, fixed, .. } = &mut self.references[place];
+            let is_kept = |sat: &Sat| !what.satellites.contains(sat);
+            values.values_mut().for_each(|values| values.retain(|value| is_kept(&value.sat)));
+            fixed.retain(|track| is_kept(&track.0));
+            let is_stale = |one: &&mut OnceLock<Cluster>| {
+                one.get().is_some_and(|one| one.members.contains(&place))
+            };
+            self.clusters
+                .iter_mut()
+                .filter(is_stale)
+                .for_each(|cluster| *cluster = OnceLock::new());
+        }
     }
 
     pub(super) fn untie(&mut self, tracks: &BTreeSet<(StationName, Sat)>) {

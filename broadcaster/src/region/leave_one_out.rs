@@ -21,6 +21,8 @@ const WRONG_SIGMAS: f64 = 4.0;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Errors {
     time: Option<GpsTime>,
+    /// For how long they have been learned without a long gap.
+    span_s: f64,
     count: f64,
     squares_m2: f64,
     /// The same, each referred to the zenith and to a station 100 km away.
@@ -46,8 +48,14 @@ impl Errors {
         if count > 0.0 { (sum_m2 / count).sqrt() } else { FIRST_SCALE_M }
     }
 
+    /// The station's own scale, once it rests on a whole memory. In its first minutes it is too small.
+    pub fn settled_scale_m(&self) -> Option<f64> {
+        (self.span_s >= MEMORY_S).then(|| Self::scale_m([*self].into_iter()))
+    }
+
     fn learn(&mut self, time: GpsTime, misses: &[Miss], limit_m: impl Fn(&Miss) -> f64) {
         let elapsed_s = self.time.replace(time).map_or(0.0, |last| time.seconds_since(last).abs());
+        self.span_s = if elapsed_s > MEMORY_S { 0.0 } else { self.span_s + elapsed_s };
         for sum in [&mut self.count, &mut self.squares_m2, &mut self.scaled_m2] {
             *sum *= (-elapsed_s / MEMORY_S).exp();
         }

@@ -11,6 +11,7 @@
 //! | `cluster` | Takes the receivers' offsets off the values of the stations round one. |
 //! | `kriging` | The weights of those stations at a place, and the variance. |
 //! | `leave_one_out` | Learns the size of the error, and finds wrong fixes. |
+//! | `screening` | Leaves out what a station's neighbours contradict. |
 //! | `combinations`, `patch` | The field over the points of a grid, for Compact SSR. |
 //!
 //! `docs/atmosphere.md` has the method.
@@ -24,6 +25,7 @@ mod leave_one_out;
 mod patch;
 mod phase;
 mod reference;
+mod screening;
 mod stream;
 mod ties;
 
@@ -40,6 +42,8 @@ pub use self::field::{Field, StationQuality};
 use self::leave_one_out::Errors;
 pub(crate) use self::patch::{Carried, Delays, Patch, SatDelays};
 use self::reference::History;
+pub use self::screening::Contradicted;
+use self::screening::Screening;
 use self::ties::Ties;
 use crate::Agreed;
 
@@ -58,6 +62,7 @@ pub struct Region {
     tested: Option<GpsTime>,
     /// The tracks whose fixes failed the last test.
     doubted: BTreeSet<(StationName, Sat)>,
+    screening: Screening,
 }
 
 #[derive(Debug, Default)]
@@ -93,6 +98,7 @@ impl Region {
             references.push(history.reference(atmosphere, previous, *errors, &excluded, tie));
         }
         let mut field = Field::new(time, previous, references);
+        self.screening.screen(&mut field, &ties.unclosed);
         if self.tested.is_none_or(|tested| time.seconds_since(tested).abs() >= TEST_S) {
             self.tested = Some(time);
             self.doubted = leave_one_out::test(&mut field);

@@ -2,12 +2,16 @@
 //!
 //! Baselines are taken from the shortest on. One that closes a loop must agree with the rest of the
 //! loop. Where it does not, one of the loop's fixes is wrong, and that satellite is untied at both ends.
+//! But if untying it at one station closes its loops, and at no other would, that station alone is blamed.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use gratdiff_gnss::{Sat, System};
 use gratdiff_wire::atmosphere::{Atmosphere, Baseline};
+
+/// How many stations are tried as the cause of open loops.
+const MAX_SUSPECTS: usize = 4;
 
 /// A phase: its station's place, satellite and band.
 type Phase = (usize, Sat, u8);
@@ -37,6 +41,8 @@ pub(super) struct Ties {
     /// Each station's constellations and bands, which the baselines connect too.
     receivers: HashMap<(usize, System, u8), usize>,
     forest: Forest,
+    /// The tracks that were found to be the cause of open loops.
+    pub unclosed: BTreeSet<(usize, Sat)>,
 }
 
 impl Forest {
@@ -71,12 +77,27 @@ impl Ties {
     pub fn new(atmospheres: &[Arc<Atmosphere>]) -> Self {
         let edges = edges(atmospheres);
         let joined = |untied: &BTreeSet<(usize, Sat)>| {
-            let (mut ties, mut open) = (Self::default(), BTreeSet::new());
+            let (mut ties, mut open) = (Self::default(), Vec::new());
             edges.iter().for_each(|edge| open.extend(ties.join(edge, untied)));
             (ties, open)
         };
         let (ties, open) = joined(&BTreeSet::new());
-        if open.is_empty() { ties } else { joined(&open).0 }
+        if open.is_empty() {
+            return ties;
+        }
+        let sats = |open: &[(usize, Sat)]| BTreeSet::from_iter(open.iter().map(|track| track.1));
+        let (open_sats, mut causes) = (sats(&open), BTreeMap::<Sat, Vec<usize>>::new());
+        for suspect in suspects(&open) {
+            let left = sats(&joined(&open_sats.iter().map(|&sat| (suspect, sat)).collect()).1);
+            open_sats
+                .difference(&left)
+                .for_each(|&sat| causes.entry(sat).or_default().push(suspect));
+        }
+        causes.retain(|_, suspects| suspects.len() == 1);
+        let unclosed: BTreeSet<_> = causes.iter().map(|(&sat, cause)| (cause[0], sat)).collect();
+        let unexplained = open.into_iter().filter(|track| !causes.contains_key(&track.1));
+        let (ties, _) = joined(&unexplained.chain(unclosed.iter().copied()).collect());
+        Self { unclosed, ..ties }
     }
 
     /// `None` for a phase that is tied to no other.
@@ -97,7 +118,7 @@ impl Ties {
         let closures: Vec<(Sat, i64)> = fixed.iter().filter_map(closure).collect();
         let votes = |cycles: &i64| closures.iter().filter(|closure| closure.1 == *cycles).count();
         let commonest = closures.iter().map(|closure| closure.1).max_by_key(votes);
-        let Self { phases, receivers, forest } = self;
+        let Self { phases, receivers, forest, .. } = self;
         let [a, b] =
             ends.map(|end| *receivers.entry((end, system, band)).or_insert_with(|| forest.add()));
         // The edge's own free number: any will do for the first way between two stations.
@@ -115,6 +136,15 @@ impl Ties {
         let open = closures.into_iter().filter(|closure| closure.1 != free);
         open.flat_map(|(sat, _)| ends.map(|end| (end, sat))).collect()
     }
+}
+
+/// The stations with the most baselines that leave loops open.
+fn suspects(open: &[(usize, Sat)]) -> impl Iterator<Item = usize> {
+    let mut counts = BTreeMap::<usize, usize>::new();
+    open.iter().for_each(|track| *counts.entry(track.0).or_default() += 1);
+    let mut stations = Vec::from_iter(counts);
+    stations.sort_by_key(|station| std::cmp::Reverse(station.1));
+    stations.into_iter().take(MAX_SUSPECTS).map(|station| station.0)
 }
 
 /// The fixes that still hold, from the shortest baseline on.

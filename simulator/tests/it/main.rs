@@ -2,6 +2,7 @@
 
 mod bias_agreement;
 mod bias_truth;
+mod false_atmosphere;
 mod faults;
 mod ground;
 mod late_streams;

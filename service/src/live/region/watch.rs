@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use gratdiff_broadcaster::region::Contradicted;
 use metrics::gauge;
 
 use super::RegionStation;
@@ -14,8 +15,9 @@ const DENIED: &str = "nats_permission";
 const MISSING: &str = "atmosphere_missing";
 const UNFIXED: &str = "few_fixed_tracks";
 const ROUGH: &str = "atmosphere_rough";
+const CONTRADICTED: &str = "atmosphere_contradicted";
 const SKIPPING: &str = "bases_skipped";
-pub const CAUSES: &[&str] = &[DENIED, MISSING, UNFIXED, ROUGH, SKIPPING];
+pub const CAUSES: &[&str] = &[DENIED, MISSING, UNFIXED, ROUGH, CONTRADICTED, SKIPPING];
 
 const MINUTE: Duration = Duration::from_secs(60);
 /// A network that is sparser than this was not built for RTK, and has no trouble if it cannot give it.
@@ -35,6 +37,9 @@ pub fn troubles(
     if context.serves_virtual() {
         found.extend(missing(context, snapshot, activity).map(|trouble| (trouble, MINUTE)));
         found.extend(quality(&RegionStation::all(context)));
+        found.extend(
+            context.field().iter().flat_map(|field| field.contradicted()).map(contradicted),
+        );
         let skipped = lock(&context.region.skipped_at).filter(|&at| now - at < MINUTE);
         found.extend(skipped.map(|_| (skipping(), Duration::ZERO)));
     }
@@ -120,6 +125,21 @@ fn quality(stations: &[RegionStation]) -> Vec<(Trouble, Duration)> {
     found
 }
 
+/// A wrong fix is everyday, and soon mended.
+fn contradicted(one: &Contradicted) -> (Trouble, Duration) {
+    let satellites = one.satellite_names();
+    let (what, wait) = match one.is_shut_out {
+        true => ("many of its delays, so virtual bases use none of them".into(), MINUTE),
+        false => {
+            (format!("its delays of {satellites}, so virtual bases do not use those"), 15 * MINUTE)
+        }
+    };
+    let remedy = "Check its coordinates and antenna, and restart its agent. If that does not end it, \
+                  its host sends false data: remove its NATS user.";
+    let what = format!("Its neighbours contradict {what}.");
+    (Trouble::new(CONTRADICTED, one.station.as_str(), what, remedy), wait)
+}
+
 fn skipping() -> Trouble {
     Trouble::new(
         SKIPPING,
@@ -134,6 +154,10 @@ pub fn gauges(context: &Context) {
     let stations = RegionStation::all(context);
     if context.serves_virtual() {
         gauge!("gratdiff_virtual_stations").set(stations.len() as f64);
+    }
+    for one in context.field().iter().flat_map(|field| field.contradicted()) {
+        gauge!("gratdiff_region_contradicted_tracks", "station" => one.station.to_string())
+            .set(one.satellites.len() as f64);
     }
     for one in stations.iter().filter(|one| one.has_neighbour) {
         let labels = [("station", one.name.to_string())];

@@ -10,8 +10,8 @@ use crate::random::Random;
 const WAVES: usize = 16;
 /// The RMS of the travelling disturbances on a quiet day. With it the L1 delay differs over 35 km by
 /// 4 cm at the 95th percentile, beyond what all satellites share, as in the Netherlands on 2021-01-01.
-const QUIET_TECU: f64 = 0.1;
-const STORM_FACTOR: f64 = 5.0;
+const QUIET_TECU: f64 = 0.14;
+const STORM_FACTOR: f64 = 4.0;
 const WIND_M_S: f64 = 10.0;
 
 /// How restless the atmosphere is.
@@ -23,7 +23,7 @@ pub enum Air {
     Smooth,
     /// Travelling disturbances of 100 to 400 km, and a wet delay that varies over tens of kilometres.
     Quiet,
-    /// The same with disturbances five times as strong.
+    /// The same with disturbances four times as strong.
     Storm,
 }
 

@@ -27,3 +27,14 @@ fn the_demo_needs_no_files_and_scores_its_clocks_against_the_truth() {
     assert!(fs::read_to_string(out.join("report.html")).unwrap().contains("Galileo clock errors"));
     crate::ops::status_page::assert_fits_a_telephone(&out.join("report.html"));
 }
+
+#[test]
+fn the_regional_demo_writes_a_virtual_base_and_maps_its_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let options = ["demo", "--regional", "--hours", "0.3"];
+    let printed = stdout_of(gratdiff().args(options).current_dir(&folder));
+    assert!(printed.contains("20 stations have neighbours"), "{printed}");
+    let read = |name: &str| fs::read(folder.path().join("out").join(name)).unwrap();
+    assert!(read("VIRTUAL.rtcm3").len() > 10_000 && read("VIRTUAL.rnx").len() > 10_000);
+    assert!(String::from_utf8(read("report.html")).unwrap().contains("xpected error"));
+}

@@ -27,6 +27,7 @@ mod serve;
 mod simulate;
 mod slips;
 mod summary;
+mod virtual_base;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

@@ -21,6 +21,12 @@ use super::phase::{Phase, SIN_MASK, join};
 use super::reference::Quantity;
 use super::stream::Stream;
 
+/// A satellite that only far stations give is left out while its variance is this many times what the
+/// nearest station's alone would be, unless twice its sigma is under a quarter of L1's cycle. Many
+/// rovers fix all their satellites or none, so it would cost them the fix.
+const FAR_VARIANCES: f64 = 2.0;
+const HARMLESS_SIGMA_M: f64 = 0.024;
+
 /// One user's base.
 pub struct VirtualBase {
     position_m: Vec3,
@@ -156,6 +162,7 @@ impl View<'_> {
         let changes = self.cluster.tables.get(&(system, Quantity::Change(band)));
         let mut phases: Vec<(Sat, Phase, Option<f64>)> = Vec::with_capacity(table.len());
         let mut carried_only = Vec::new();
+        let far_variance = FAR_VARIANCES * self.kriging.weights(1).variance;
         for (sat, path) in self.paths.iter().filter(|(sat, _)| sat.system == system) {
             let change = changes.and_then(|changes| self.kriging.interpolate(changes.get(&sat)?));
             let carried = before.get(&(sat, band)).zip(change).map(|(before, (change_m, _))| {
@@ -163,11 +170,12 @@ impl View<'_> {
             });
             let anew = table.get(&sat).and_then(|row| {
                 let (delay_m, variance) = self.kriging.interpolate(row)?;
-                Some(Phase {
+                let sigma_m = self.scale_m * variance.sqrt() * obliquity(path.sin_elevation);
+                (variance <= far_variance || sigma_m <= HARMLESS_SIGMA_M).then_some(Phase {
                     delay_m: delay_m + self.wet_m * path.wet_mapping,
                     wavelength_m: LIGHT_M_S / frequency_hz(system, band, Some(row.channel))?,
                     channel: row.channel,
-                    sigma_m: self.scale_m * variance.sqrt() * obliquity(path.sin_elevation),
+                    sigma_m,
                     lost_lock: true,
                 })
             });

@@ -110,7 +110,7 @@ impl Field {
     }
 
     pub(super) fn kriging(&self, centre: usize, position_m: &Vec3) -> Kriging {
-        Kriging::new(
+        Kriging::for_user(
             position_m,
             &self.members(centre).map(|one| one.position_m).collect::<Vec<_>>(),
         )
@@ -124,7 +124,10 @@ impl Field {
     /// The zenith delay beyond the standard atmosphere's, with each station's brought to the place's height.
     pub(super) fn wet_m(&self, centre: usize, kriging: &mut Kriging, position_m: &Vec3) -> f64 {
         let height_m = Geodetic::of(position_m).height_m;
-        let lifted_m: Vec<f64> = self.members(centre).map(|one| one.wet_at_m(height_m)).collect();
+        // A far station's weather says little about the user's, and lifting would magnify its error.
+        let lift =
+            |one: &Reference| one.wet_at_m(height_m + kriging.outside * (one.height_m - height_m));
+        let lifted_m: Vec<f64> = self.members(centre).map(lift).collect();
         kriging.weights(kriging.everyone).apply(&lifted_m)
     }
 

@@ -23,7 +23,7 @@ const BETTER_ORBITS: &str = "GFZ0OPSULT_20261811800_02D_05M_ORB.SP3.gz";
 struct Archives {
     /// By the end of their paths. Until there are any, every archive is out of order.
     files: Vec<(String, Vec<u8>)>,
-    /// The heads of the requests, those to the proxy included.
+    /// The heads of the requests.
     requests: Vec<String>,
 }
 
@@ -31,10 +31,6 @@ fn answer(archives: &Mutex<Archives>, mut socket: &TcpStream) -> Option<()> {
     let lines = BufReader::new(socket).lines().map_while(Result::ok);
     let head = lines.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
     archives.lock().unwrap().requests.push(head.clone());
-    if head.starts_with("CONNECT") {
-        socket.write_all(b"HTTP/1.1 200 OK\r\n\r\n").ok()?;
-        return answer(archives, socket);
-    }
     let (archives, path) = (archives.lock().unwrap(), head.split(' ').nth(1)?);
     let (status, body) = match archives.files.iter().find(|file| path.ends_with(&file.0)) {
         _ if archives.files.is_empty() => (503, &[][..]),
@@ -144,11 +140,10 @@ fn the_mirrors_that_init_writes_are_tried_in_turn_and_their_failure_is_shown() {
     }
     assert!(!process.stop().contains("t0ken"));
     let requests = &archives.lock().unwrap().requests;
-    assert!(
-        requests[0].starts_with("CONNECT") && requests[0].contains("Basic bWU6cEBzczp3"),
-        "{}",
-        requests[0]
-    );
+    // A proxy is asked for the whole address, and gets its own login.
+    let is_to_proxy =
+        |head: &String| head.starts_with("GET http://") && head.contains("Basic bWU6cEBzczp3");
+    assert!(requests.iter().all(is_to_proxy), "{requests:?}");
     assert!(requests.iter().all(|head| head.contains("t0ken") == head.contains("cddis")));
 }
 

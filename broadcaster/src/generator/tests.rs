@@ -144,6 +144,24 @@ fn the_old_ephemeris_is_corrected_for_a_minute_after_the_new_one_is_sent() {
 }
 
 #[test]
+fn beidous_iod_is_the_one_that_clients_compute_from_message_1042() {
+    let products = products(&data!(""));
+    let batch = batch(&mut generator(), epoch(10), products);
+    for stream in [&batch.rtcm, &batch.igs] {
+        let mut beidou = corrections(stream);
+        beidou.retain(|sat, _| sat.system == System::Beidou);
+        assert!(beidou.len() >= 2);
+        for (sat, (orbit, _)) in beidou {
+            let named = products.ephemerides.with_iod(sat, orbit.iod as u16, epoch(10)).unwrap();
+            let frame = gratdiff_rtcm::ephemeris::encode(named).unwrap();
+            // RTKLIB-EX and BNC take toc, in the payload's bits 54 to 70 and in steps of 8 s.
+            let word = u32::from_be_bytes(frame[9..13].try_into().unwrap());
+            assert_eq!(orbit.iod, (word >> 9 & 0x1ffff) * 8 / 720 % 240, "{sat}");
+        }
+    }
+}
+
+#[test]
 fn a_broadcaster_that_starts_later_sends_the_same_bytes() {
     let products = products(&data!(""));
     let (mut first, mut second) = (generator(), generator());

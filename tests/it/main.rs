@@ -18,6 +18,7 @@ mod orbits;
 mod outside_readers;
 mod real_day;
 mod receivers;
+mod reference_points;
 mod released;
 mod replay;
 mod replay_inputs;

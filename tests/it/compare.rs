@@ -1,5 +1,6 @@
 use std::fs::File;
 use std::io::BufWriter;
+use std::path::Path;
 
 use gratdiff_gnss::formats::ClockWriter;
 use gratdiff_monitor::compare::read_clocks;
@@ -7,6 +8,7 @@ use gratdiff_testkit::{data, python, stdout_of};
 use serde_json::Value;
 
 use crate::gratdiff;
+use crate::real_day::{DAY, products};
 
 /// CNES's clocks, with gaps cut into them, against CODE's.
 #[test]
@@ -50,6 +52,28 @@ fn two_sp3_files_give_a_table_and_other_files_a_reason() {
         ("../../network-2015-121/truth/igs18425.sp3.gz", "no common epoch"),
     ] {
         let output = gratdiff().current_dir(&truth).args(["compare", gfz, other]).output().unwrap();
+        assert!(
+            !output.status.success() && String::from_utf8_lossy(&output.stderr).contains(reason)
+        );
+    }
+}
+
+#[test]
+fn a_bias_file_adds_a_column_and_one_of_another_kind_or_day_is_refused() {
+    let data = data!("");
+    let compare = |biases: &Path| {
+        let truth = data.join(DAY).join("truth");
+        let mut command = gratdiff();
+        command.current_dir(truth).args(["compare", "gbm18782.sp3.gz", "igs18782.sp3.gz"]);
+        command.arg("--biases").arg(biases).output().unwrap()
+    };
+    let table = compare(&products(&data).join("biases.bia")).stdout;
+    assert!(String::from_utf8_lossy(&table).contains("median |error|  with code biases\nGPS"));
+    for (other, reason) in [
+        ("network-2016-005/input/products/P1C11601.DCB.gz", "not a Bias-SINEX file"),
+        ("formats/products/bias/COD0OPSFIN_20261330000_01D_01D_OSB.BIA.gz", "has no biases of"),
+    ] {
+        let output = compare(&data.join(other));
         assert!(
             !output.status.success() && String::from_utf8_lossy(&output.stderr).contains(reason)
         );

@@ -5,6 +5,7 @@
 //! left is the precision.
 
 mod arcs;
+mod code;
 mod table;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,6 +18,7 @@ use gratdiff_gnss::{GpsTime, Sat, System};
 use serde::Serialize;
 
 pub use arcs::ClockArc;
+pub use code::{CodeComparison, CodeScore, SignalBiases, compare_with_biases};
 
 /// The version of [`Comparison`]'s JSON.
 pub const VERSION: u32 = 1;

@@ -3,18 +3,44 @@
 Usage: biases.py codes PRODUCTS DAY     GPS P1-C1 and P1-P2 against CODE's monthly files, in ns
        biases.py zenith PRODUCTS DAY    zenith delays against RTKLIB on final products, in mm
        biases.py map PRODUCTS           the range of the IONEX maps, in TECU
+       biases.py l5 PRODUCTS DAY        how far the rover's GPS L5 phases drift, in mm
+       biases.py glonass PRODUCTS DAY   the share of epochs that RTKLIB solves with GPS and GLONASS
 """
 
 import gzip
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import combinations, groupby
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
 SETTLED_S = 7200
+HOUR_EPOCHS = 120
+LIGHT_M_S = 299_792_458
+PHASES, HZ = ("L1C", "L2W", "L5Q"), (1575.42e6, 1227.6e6, 1176.45e6)
+GLONASS_OPTIONS = """pos1-posmode=ppp-kine
+pos1-frequency=l1+2
+pos1-elmask=10
+pos1-tidecorr=on
+pos1-ionoopt=dual-freq
+pos1-tropopt=est-ztd
+pos1-sateph=brdc+ssrapc
+pos1-posopt1=on
+pos1-posopt2=on
+pos1-posopt3=on
+pos1-posopt4=on
+pos1-navsys=5
+pos2-armode=off
+out-timeform=tow
+ant1-anttype=*
+file-satantfile=igs14.atx
+file-rcvantfile=igs14.atx
+"""
 RTKLIB_OPTIONS = """pos1-posmode=ppp-static
 pos1-frequency=l1+l2
 pos1-soltype=forward
@@ -132,6 +158,112 @@ def map_range(products: Path) -> dict:
     }
 
 
+def l5_at(rover: Path) -> dict[tuple[str, int], dict[int, float]]:
+    """By arc and second of the day, a GPS satellite's L5 phase less what L1 and L2 predict, in m."""
+    text = subprocess.check_output(["gzip", "-dc", rover], encoding="latin1")
+    header, body = text.split("END OF HEADER")
+    lines = header.splitlines()
+    first = next(
+        n for n, line in enumerate(lines) if line[0] == "G" and "TYPES" in line
+    )
+    types = (lines[first][7:60] + lines[first + 1][7:60]).split()
+    starts = [3 + 16 * types.index(name) for name in PHASES]
+    arcs: dict[tuple[str, int], dict[int, float]] = {}
+    last: dict[str, tuple[int, int, float]] = {}
+    second = 0
+    for line in body.splitlines():
+        if line.startswith(">"):
+            second = int(line[13:15]) * 3600 + int(line[16:18]) * 60 + int(line[19:21])
+        cycles = [line[start : start + 14].strip() for start in starts]
+        if line.startswith("G") and all(cycles):
+            value = beyond_l1_and_l2(
+                [LIGHT_M_S * float(n) / hz for n, hz in zip(cycles, HZ)]
+            )
+            began, then, was = last.get(line[:3], (0, -99, 0.0))
+            if second - then > 30 or abs(value - was) > 0.05:
+                began = second
+            last[line[:3]] = (began, second, value)
+            arcs.setdefault((line[:3], began), {})[second] = value
+    return arcs
+
+
+def beyond_l1_and_l2(values: list[float]) -> float:
+    share = ((HZ[0] / HZ[2]) ** 2 - 1) / ((HZ[0] / HZ[1]) ** 2 - 1)
+    return values[2] - values[0] - share * (values[1] - values[0])
+
+
+def l5_biases(products: Path) -> dict[tuple[str, int], float]:
+    """The same combination of the published phase biases."""
+    records: dict[tuple[str, int], dict[str, float]] = {}
+    with (products / "biases.bia").open() as lines:
+        for line in lines:
+            if line.startswith(" OSB") and line[11] == "G" and line[25:28] in PHASES:
+                for second in range(int(line[44:49]), int(line[59:64]) or 86400, 30):
+                    bias_m = 1e-9 * LIGHT_M_S * float(line[70:91])
+                    records.setdefault((line[11:14], second), {})[line[25:28]] = bias_m
+    return {
+        key: beyond_l1_and_l2([biases[name] for name in PHASES])
+        for key, biases in records.items()
+        if len(biases) == len(PHASES)
+    }
+
+
+def l5(products: Path, day: Path) -> dict:
+    biases, scores = l5_biases(products), {}
+    # A stretch ends where the bias is withdrawn, as a user's ambiguity may.
+    stretches = []
+    for (sat, _), arc in l5_at(next((day / "rover").iterdir())).items():
+        flagged = [((sat, at) in biases, at) for at in arc]
+        for has_bias, run in groupby(flagged, itemgetter(0)):
+            seconds = [at for _, at in run]
+            if has_bias and len(seconds) >= HOUR_EPOCHS:
+                stretches.append({at: (arc[at], biases[sat, at]) for at in seconds})
+    for name, share in (("bare", 0), ("with_biases", 1)):
+        left = [
+            {at: 1e3 * (seen - share * bias) for at, (seen, bias) in one.items()}
+            for one in stretches
+        ]
+        pairs = [
+            [one[at] - other[at] for at in one.keys() & other.keys()]
+            for one, other in combinations(left, 2)
+        ]
+        scores[name] = {
+            "arcs": len(left),
+            "alone_mm": rms([np.std(list(one.values())) for one in left]),
+            "between_mm": rms(
+                [np.std(one) for one in pairs if len(one) >= HOUR_EPOCHS]
+            ),
+        }
+    return scores
+
+
+def glonass(products: Path, day: Path) -> dict:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "ppp.conf").write_text(GLONASS_OPTIONS)
+        expand(next((day / "rover").iterdir()), folder / "rover.16o")
+        expand(day / "input/nav/brst0050.16n.gz", folder / "brst.nav")
+        expand(day / "input/nav/tlsg0050.16p.gz", folder / "tlsg.nav")
+        expand(day / "../models/igs14.atx.gz", folder / "igs14.atx")
+        shutil.copy(products / "corrections.rtcm3", folder / "ssr.rtcm3")
+        command = "rnx2rtkp -k ppp.conf -o out.pos rover.16o *.nav ssr.rtcm3"
+        subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+        rows = [line.split() for line in (folder / "out.pos").read_text().splitlines()]
+    first_s, last_s = SETTLED_S, 84600
+    rows = [row for row in rows if row[0][0] != "%" and row[5] == "6"]
+    rows = [row for row in rows if first_s <= float(row[1]) % 86400 <= last_s]
+    return {
+        "solved": len(rows) / ((last_s - first_s) / 30 + 1),
+        "satellites": rms([int(row[6]) for row in rows]),
+    }
+
+
 if __name__ == "__main__":
-    score = {"codes": codes, "zenith": zenith, "map": map_range}[sys.argv[1]]
+    score = {
+        "codes": codes,
+        "zenith": zenith,
+        "map": map_range,
+        "l5": l5,
+        "glonass": glonass,
+    }[sys.argv[1]]
     print(json.dumps(score(*map(Path, sys.argv[2:]))))

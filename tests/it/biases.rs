@@ -66,6 +66,43 @@ fn an_outside_stations_ambiguities_are_whole_numbers() {
 }
 
 #[test]
+fn clocks_with_their_code_biases_agree_with_gfz_without_an_offset_per_arc() {
+    let data = data!("");
+    let mut compare = gratdiff();
+    compare.current_dir(products(&data)).args(["compare", "--json", "--biases", "biases.bia"]);
+    compare.arg("clocks.clk").arg(data.join(DAY).join("truth/gbm18782.sp3.gz"));
+    let scores: Value = serde_json::from_str(&stdout_of(&mut compare)).unwrap();
+    eprintln!("{}", scores["systems"]);
+    assert!(number(&scores["with_biases"]) > 0.99);
+    for (system, most_ns, bare_ns) in [("G", 0.27, 0.6), ("E", 0.27, 0.6), ("R", 1.6, 2.5)] {
+        let score = &scores["systems"][system];
+        assert!(number(&score["median_abs_with_biases_ns"]) <= most_ns, "{system}");
+        assert!(number(&score["median_abs_ns"]) <= bare_ns, "{system}");
+    }
+}
+
+#[test]
+fn rtklib_rejects_no_epochs_for_the_glonass_clocks() {
+    let data = data!("");
+    let scores = score("glonass", &[products(&data), &data.join(DAY)]);
+    assert!(number(&scores["solved"]) >= 0.99);
+    // GPS alone gives about nine.
+    assert!(number(&scores["satellites"]) >= 14.0);
+}
+
+#[test]
+fn the_phase_biases_follow_l5_as_an_outside_station_sees_it() {
+    let data = data!("");
+    let scores = score("l5", &[products(&data), &data.join(DAY)]);
+    assert!(number(&scores["bare"]["arcs"]) >= 10.0);
+    for name in ["alone_mm", "between_mm"] {
+        assert!(
+            number(&scores["bare"][name]) >= 20.0 && number(&scores["with_biases"][name]) <= 10.0
+        );
+    }
+}
+
+#[test]
 fn zenith_delays_agree_with_rtklib_on_final_products() {
     let data = data!("");
     let scores = score("zenith", &[products(&data), &data.join(DAY)]);

@@ -3,6 +3,7 @@
 //! | Block | Unknowns | Travels |
 //! |---|---|---|
 //! | [`clocks`] | The satellite clocks | At every epoch |
+//! | [`clocks`], their code history | How far each clock is from the code | With the code biases |
 //! | [`biases`] | Code biases, and phase biases by lane | On the epochs of the [`timetable`] |
 //! | [`ionosphere`] | Dispersive code biases, and the map | The same |
 //! | [`shift`] | How far all estimated positions are off together | The same |
@@ -96,6 +97,7 @@ impl Blocks {
         };
         visit(&mut self.clocks);
         visit(&mut self.codes);
+        visit(&mut self.clocks.code_history);
         visit(&mut DispersiveBiases(&mut self.slants));
         visit(&mut VtecMap(&mut self.slants));
         visit(&mut self.lanes);
@@ -104,7 +106,9 @@ impl Blocks {
 
     /// Whether state that was read back can be used.
     pub fn is_sound(&self) -> bool {
-        self.ledger.held.as_ref().is_none_or(|ledger| ledger.is_sound()) && self.slants.is_sound()
+        self.ledger.held.as_ref().is_none_or(|ledger| ledger.is_sound())
+            && self.slants.is_sound()
+            && self.clocks.code_history.is_sound()
     }
 
     /// Forgets what the station has measured itself, and keeps the warm start and the shift.
@@ -166,6 +170,9 @@ impl Blocks {
         let measured: Vec<_> = measured.collect();
         let sound: Vec<&Track> = measured.iter().map(AsRef::as_ref).collect();
         self.clocks.code_offsets.absorb(model.time, &sound, filter);
+        if counts {
+            self.clocks.code_history.absorb(model.time, &sound, filter, self.ledger.current());
+        }
         if !(counts && self.due.lanes) {
             return;
         }

@@ -6,14 +6,14 @@
 use std::borrow::Cow;
 
 use gratdiff_gnss::signal::inter_frequency_walk_m_sqrt_h;
-use gratdiff_gnss::{Sat, SatMap};
+use gratdiff_gnss::{GpsTime, Sat, SatMap, Signal, System};
 use gratdiff_wire::StationModel;
-use gratdiff_wire::ledger::{Lane, Ledger};
+use gratdiff_wire::ledger::{Entry, Lane, Ledger};
 use gratdiff_wire::model::Track;
 
 use super::biases::further_sigmas_m;
 use super::lane_pair::has_other_bands_only;
-use super::pair::Pair;
+use super::pair::{Bands, Pair};
 use crate::filter::Filter;
 use crate::filter::bands::other_bands;
 
@@ -21,6 +21,31 @@ use crate::filter::bands::other_bands;
 /// remainder gives stations on the clock's bands this long to see the satellite too.
 const WAIT_S: f64 = 1200.0;
 const UNKNOWN_REMAINDER_M: f64 = 1.0;
+
+/// How far the ionosphere-free combination of two codes is off for their remainders on other bands.
+fn doubt_m(entry: Option<&Entry>, system: System, codes: [Signal; 2], time: GpsTime) -> f64 {
+    let [first_m, second_m] = further_sigmas_m(entry, system, codes, time);
+    Bands::of(system, codes).map_or(0.0, |bands| {
+        bands.ionosphere_free([first_m, 0.0]).hypot(bands.ionosphere_free([0.0, second_m]))
+    })
+}
+
+/// Whether some station uses the bands of a system's clocks.
+fn is_mixed(ledger: &Ledger, system: System) -> bool {
+    ledger.entries.iter().any(|one| one.sat.system == system && one.lane(Lane::Wide).is_some())
+}
+
+/// How far two codes are off at every station alike, where that matters.
+pub(crate) fn unknown_remainder_m(
+    ledger: &Ledger,
+    sat: Sat,
+    codes: [Signal; 2],
+    time: GpsTime,
+) -> f64 {
+    let entry = ledger.entry(sat);
+    let is_alone = entry.is_some_and(has_other_bands_only) && !is_mixed(ledger, sat.system);
+    if is_alone { 0.0 } else { doubt_m(entry, sat.system, codes, time) }
+}
 
 /// What was done to this epoch's tracks.
 #[derive(Clone, Debug, Default)]
@@ -44,13 +69,8 @@ impl OtherBands {
             let Some([_, band]) = other_bands(track, time) else { continue };
             let (Some(pair), system) = (Pair::of(track), track.sat.system) else { continue };
             let entry = ledger.and_then(|ledger| ledger.entry(track.sat));
-            let [first_m, second_m] = further_sigmas_m(entry, system, pair.codes, time);
-            let [first_m, second_m] =
-                [[first_m, 0.0], [0.0, second_m]].map(|m| pair.bands.ionosphere_free(m));
-            let doubt_m = first_m.hypot(second_m);
-            let mut entries = ledger.iter().flat_map(|ledger| &ledger.entries);
-            let is_mixed =
-                entries.any(|one| one.sat.system == system && one.lane(Lane::Wide).is_some());
+            let doubt_m = doubt_m(entry, system, pair.codes, time);
+            let is_mixed = ledger.is_some_and(|ledger| is_mixed(ledger, system));
             let is_young = time.seconds_since(track.arc) < WAIT_S;
             if is_mixed && is_young && doubt_m > UNKNOWN_REMAINDER_M {
                 self.waiting.push(track.sat);

@@ -11,7 +11,6 @@ use gratdiff_algebra::columns::{
 };
 use gratdiff_algebra::dense;
 use gratdiff_algebra::median::median;
-use gratdiff_gnss::System;
 use gratdiff_gnss::geodesy::Geodetic;
 use gratdiff_wire::StationModel;
 use nalgebra::{DMatrix, DVector};
@@ -44,9 +43,8 @@ fn design(model: &StationModel, states: &States) -> Vec<(usize, usize, f64)> {
         let range = range.chain([(zenith, track.wet_mapping)]);
         range.clone().for_each(|(column, value)| add(code_row(index), column, value));
         add(code_row(index), states.place(State::code_bias(track, model.time)), 1.0);
-        if track.sat.system == System::Glonass {
-            add(code_row(index), states.place(State::ChannelBias(track.channel)), 1.0);
-        }
+        let further = State::further_code_bias(track);
+        add(code_row(index), further.and_then(|state| states.place(state)), 1.0);
         range.for_each(|(column, value)| add(phase_row(index), column, value));
         // MacMillan (1995): the wet mapping times the cotangent of the elevation. The code is too coarse for it.
         let local = to_enu * track.line_of_sight;

@@ -1,7 +1,7 @@
 //! A station's recursive filter over its local state x.
 //!
-//! **State:** the wet zenith delay and its two gradients, one ambiguity per arc, a code bias per pair of bands and per
-//! GLONASS channel, and the position where it is not known. One phase clock and one code clock are
+//! **State:** the wet zenith delay and its two gradients, one ambiguity per arc, a code bias per pair of bands, per
+//! GLONASS channel and for BeiDou-2, and the position where it is not known. One phase clock and one code clock are
 //! free at each epoch, and are eliminated rather than stored.
 //!
 //! **Each epoch:** [`Filter::predict`] gives a [`Fit`], the station's cost over the satellite clocks
@@ -19,7 +19,7 @@ mod states;
 
 use gratdiff_algebra::median::median;
 use gratdiff_algebra::sorted::finder;
-use gratdiff_gnss::{GpsTime, Sat, SatMap, System, Vec3};
+use gratdiff_gnss::{GpsTime, Sat, SatMap, Vec3};
 use gratdiff_wire::model::{StationModel, Track};
 use nalgebra::{DMatrix, Matrix3};
 use serde::{Deserialize, Serialize};
@@ -39,7 +39,7 @@ const GRADIENT_WALK_M_SQRT_H: f64 = 0.0003;
 const POSITION_SIGMA_M: f64 = 30.0;
 const AMBIGUITY_SIGMA_M: f64 = 30.0;
 const SYSTEM_BIAS_SIGMA_M: f64 = 300.0;
-const CHANNEL_BIAS_SIGMA_M: f64 = 5.0;
+const FURTHER_BIAS_SIGMA_M: f64 = 5.0;
 const CODE_BIAS_WALK_M_SQRT_H: f64 = 0.1;
 /// An orbit's error along the line of sight renews itself in about this time.
 const ORBIT_CORRELATION_H: f64 = 12.0;
@@ -120,9 +120,10 @@ impl Filter {
             State::Zenith => tuning.zenith_walk_m_sqrt_h.powi(2) * hours,
             State::Gradient(_) => GRADIENT_WALK_M_SQRT_H.powi(2) * hours,
             State::Position(_) => 0.0,
-            State::SystemBias(_) | State::BandBias(..) | State::ChannelBias(_) => {
-                CODE_BIAS_WALK_M_SQRT_H.powi(2) * hours
-            }
+            State::SystemBias(_)
+            | State::BandBias(..)
+            | State::ChannelBias(_)
+            | State::Beidou2Bias(_) => CODE_BIAS_WALK_M_SQRT_H.powi(2) * hours,
             State::Ambiguity(sat) => {
                 (tuning.ambiguity_walk_m_sqrt_h.powi(2) + orbit_m2(sat)) * hours
             }
@@ -163,8 +164,8 @@ impl Filter {
                 let bias_m = bias_m.clamp(-SYSTEM_BIAS_SIGMA_M, SYSTEM_BIAS_SIGMA_M);
                 self.states.ensure(state, bias_m, SYSTEM_BIAS_SIGMA_M);
             }
-            if track.sat.system == System::Glonass {
-                self.states.ensure(State::ChannelBias(track.channel), 0.0, CHANNEL_BIAS_SIGMA_M);
+            if let Some(state) = State::further_code_bias(track) {
+                self.states.ensure(state, 0.0, FURTHER_BIAS_SIGMA_M);
             }
         }
     }

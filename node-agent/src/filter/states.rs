@@ -5,7 +5,7 @@ use gratdiff_wire::model::Track;
 use nalgebra::{DMatrix, DVector, Matrix3};
 use serde::{Deserialize, Serialize};
 
-use super::bands::other_bands;
+use super::bands::{bands, is_beidou2, other_bands};
 
 /// A column of A. All are in metres.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +19,8 @@ pub(super) enum State {
     Ambiguity(Sat),
     /// Takes the place of `SystemBias` for codes on these bands, which are not the clock's.
     BandBias(System, [u8; 2]),
+    /// What BeiDou-2 adds to the bias of codes on these bands.
+    Beidou2Bias([u8; 2]),
 }
 
 impl State {
@@ -27,6 +29,15 @@ impl State {
         let system = track.sat.system;
         other_bands(track, time)
             .map_or(Self::SystemBias(system), |bands| Self::BandBias(system, bands))
+    }
+
+    /// What some satellites of a system add to that.
+    pub fn further_code_bias(track: &Track) -> Option<Self> {
+        match track.sat.system {
+            System::Glonass => Some(Self::ChannelBias(track.channel)),
+            _ if is_beidou2(track) => bands(track).map(Self::Beidou2Bias),
+            _ => None,
+        }
     }
 }
 

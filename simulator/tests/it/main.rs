@@ -10,6 +10,7 @@ mod lockstep;
 mod membership;
 mod mixed_intervals;
 mod outages;
+mod receiver_biases;
 mod refusals;
 mod troubled_day;
 mod week;

@@ -11,7 +11,7 @@ use gratdiff_wire::model::Track;
 use gratdiff_wire::slow::CodeTally;
 use serde::{Deserialize, Serialize};
 
-use super::codes::remainder_m;
+use super::codes::{remainder_m, stated_m};
 use super::mixing::sum_codes;
 use crate::blocks::ledger::is_served;
 use crate::blocks::levels::{Group, Levels, Sample};
@@ -22,6 +22,11 @@ const MEMORY_S: f64 = 86_400.0;
 const LASTING_M: f64 = 0.08;
 /// GLONASS adds a bias for each channel.
 const LASTING_GLONASS_M: f64 = 0.3;
+/// A bias file's tie between two codes of a band is the mean of many receivers, and the one by which
+/// the IGS's clocks are defined. A station counts only so much against it, unless it lies further off
+/// than receivers differ: then the file is out of date.
+const SHARE_AGAINST_FILE: f64 = 0.02;
+const RECEIVERS_DIFFER_M: f64 = 0.15;
 /// Beyond any receiver's and satellite's bias together.
 const MAX_BIAS_M: f64 = 300.0;
 
@@ -95,16 +100,24 @@ fn estimates(group: &Group<Key>, ledger: &Ledger) -> Option<Vec<CodeTally>> {
         weights += weight;
         values.push((level.sat, value_m, variance_m2, weight));
     }
+    let is_clocks_band =
+        clock_signals(system, ledger.time)?.iter().any(|own| own.band == signal.band);
     let tally = |(sat, value_m, variance_m2, own): (_, f64, f64, f64)| {
         // The share of its weight that does not go into the receiver's bias.
-        let weight = (1.0 - own / weights).max(0.0) / variance_m2;
+        let mut weight = (1.0 - own / weights).max(0.0) / variance_m2;
+        let value_m = value_m - sum_m / weights;
+        let entry = ledger.entry(sat).filter(|_| is_clocks_band);
+        if let Some(stated_m) = entry.and_then(|entry| stated_m(entry, signal, ledger.time)) {
+            let allowed_m = RECEIVERS_DIFFER_M + 2.0 * variance_m2.sqrt();
+            weight *= ((value_m - stated_m).abs() / allowed_m - 1.0).clamp(SHARE_AGAINST_FILE, 1.0);
+        }
         CodeTally {
             sat,
             signal,
             tracking: 0.0,
             guess_m: 0.0,
             weight: weight as f32,
-            remainder_m: (weight * (value_m - sum_m / weights)) as f32,
+            remainder_m: (weight * value_m) as f32,
         }
     };
     Some(values.into_iter().map(tally).collect())

@@ -58,6 +58,24 @@ pub(crate) fn dispersive_guess_m(entry: &Entry, time: GpsTime) -> Option<f64> {
     (code.guess_m != 0.0).then(|| f64::from(code.guess_m) / bands.dispersion(hz))
 }
 
+/// What must be added to the ionosphere-free combination of two codes to give the clock's.
+pub(crate) fn referral_m(entry: &Entry, codes: [Signal; 2]) -> Option<f64> {
+    let [first, second] = codes.map(|signal| entry.code(signal));
+    let remainders_m = [first?, second?].map(|code| f64::from(code.remainder_m));
+    Some(-Bands::of(entry.sat.system, codes)?.ionosphere_free(remainders_m))
+}
+
+/// The remainder that a bias file gives for a code.
+pub(super) fn stated_m(entry: &Entry, signal: Signal, time: GpsTime) -> Option<f64> {
+    let (guess_m, _) = prior(entry, entry.code(signal)?, time)?;
+    (guess_m != 0.0).then_some(guess_m)
+}
+
+/// Whether a bias file gives a code's remainder.
+pub(crate) fn is_stated(entry: &Entry, signal: Signal, time: GpsTime) -> bool {
+    stated_m(entry, signal, time).is_some()
+}
+
 /// What must be added to a track's code, from which the first guesses were taken.
 pub(super) fn change_m(entry: &Entry, track: &Track) -> Option<f64> {
     let pair = Pair::of(track)?;

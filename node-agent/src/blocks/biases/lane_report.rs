@@ -2,23 +2,25 @@
 //!
 //! In each lane an arc's value is a whole number, plus the satellite's bias, plus the receiver's.
 //! The station takes the receiver's from its other satellites and the network's last biases, and
-//! reports the rest as an angle. No integer is kept, so none can stay wrong.
-
-use std::f64::consts::TAU;
+//! reports the rest as an angle ([`lane_votes`](super::lane_votes)).
+//! No integer is kept, so none can stay wrong.
 
 use gratdiff_gnss::{GpsTime, LIGHT_M_S, Sat, Signal, System};
-use gratdiff_wire::ledger::{Entry, Lane, Ledger};
+use gratdiff_wire::ledger::{Lane, Ledger};
 use gratdiff_wire::model::Track;
 use gratdiff_wire::slow::LaneTally;
 use serde::{Deserialize, Serialize};
 
 use super::codes::remainder_m;
+use super::lane_memory::BandBias;
+use super::lane_votes::{Report, Value, Votes};
 use super::lanes::fraction;
 use crate::blocks::interface::Node;
 use crate::blocks::lane_pair::LanePair;
 use crate::blocks::levels::{Group, Levels, Sample};
 use crate::blocks::pair::{Bands, Pair, nominal_hz};
 use crate::filter::Filter;
+use crate::filter::bands::is_beidou2;
 
 const WIDE_MEMORY_S: f64 = 4.0 * 3600.0;
 /// Short, because L5 of GPS IIF moves by a decimetre against the clock in a few hours.
@@ -36,8 +38,6 @@ const AVERAGING_S: f64 = 600.0;
 /// A wide lane is rounded when its nearest integer is this much likelier than the next.
 const WIDE_LANE_ODDS: f64 = 100.0;
 const MAX_WIDE_FRACTION: f64 = 0.35;
-/// A value that is less sure than this says nothing about a fraction of a cycle.
-const USELESS_CYCLES: f64 = 0.3;
 
 /// The signals of a wide lane.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,96 +62,23 @@ pub(crate) struct LaneMeans {
     /// In cycles of the further signal.
     further: Levels<(Key, Signal)>,
     floats: Vec<Float>,
+    /// Which of them are BeiDou-2's.
+    #[serde(skip)]
+    beidou2: Vec<Sat>,
+    #[serde(skip)]
+    receiver: ReceiverBiases,
 }
 
-/// One satellite's value in a lane.
-#[derive(Clone, Copy, Debug)]
-struct Value<'a> {
-    entry: &'a Entry,
-    cycles: f64,
-    variance: f64,
+/// What the last reports found of the receiver's biases.
+#[derive(Clone, Debug, Default)]
+struct ReceiverBiases {
+    /// Never wrapped, or all arcs' whole wide lanes would step, and the further bands' values with them.
+    wide_cycles: Vec<(Key, f64)>,
+    further: Vec<((Key, Signal), BandBias)>,
 }
 
-/// The tallies of one station.
-struct Report<'a> {
-    ledger: &'a Ledger,
-    place: usize,
-    tallies: Vec<LaneTally>,
-}
-
-fn phasor(cycles: f64, weight: f64) -> [f64; 2] {
-    let (sin, cos) = (TAU * fraction(cycles)).sin_cos();
-    [weight * cos, weight * sin]
-}
-
-/// A satellite's bias and its variance, if it is good enough to find the receiver's.
-fn known(entry: &Entry, lane: Lane) -> Option<(f64, f64)> {
-    let bias = entry.lane(lane).filter(|bias| f64::from(bias.sigma_cycles) < USELESS_CYCLES)?;
-    Some((bias.cycles.into(), f64::from(bias.sigma_cycles).powi(2)))
-}
-
-impl Report<'_> {
-    fn push(
-        &mut self,
-        sat: Sat,
-        lane: Lane,
-        weight: f64,
-        phasor: [f64; 2],
-        seed: Option<(u32, f32)>,
-    ) {
-        let (stations, phasor) = (f32::from(seed.is_none()), phasor.map(|part| part as f32));
-        self.tallies.push(LaneTally { sat, lane, stations, weight: weight as f32, phasor, seed });
-    }
-
-    /// Reports values that share the receiver's bias, and gives that bias.
-    fn lane(&mut self, lane: Lane, values: &[Value]) -> Option<f64> {
-        let useful = || values.iter().filter(|one| one.variance < USELESS_CYCLES.powi(2));
-        let vote = |one: &Value| {
-            known(one.entry, lane).map_or(([0.0; 2], 0.0), |(cycles, variance)| {
-                let weight = 1.0 / (one.variance + variance);
-                (phasor(one.cycles - cycles, weight), weight)
-            })
-        };
-        let votes: Vec<([f64; 2], f64)> = useful().map(vote).collect();
-        if votes.iter().all(|vote| vote.1 == 0.0) {
-            self.seed(lane, &useful().copied().collect::<Vec<_>>());
-            return None;
-        }
-        let total = [0, 1].map(|axis| votes.iter().map(|vote| vote.0[axis]).sum::<f64>());
-        for (one, (own, _)) in useful().zip(&votes) {
-            let [cos, sin] = [total[0] - own[0], total[1] - own[1]];
-            // Votes that contradict each other shorten their sum, and so its weight.
-            let length = (cos * cos + sin * sin).sqrt();
-            let variance = one.variance + 1.0 / length;
-            if variance < USELESS_CYCLES.powi(2) {
-                let [x, y] = phasor(one.cycles, 1.0 / (variance * length));
-                self.push(
-                    one.entry.sat,
-                    lane,
-                    1.0 / variance,
-                    [x * cos + y * sin, y * cos - x * sin],
-                    None,
-                );
-            }
-        }
-        Some(total[1].atan2(total[0]) / TAU)
-    }
-
-    /// Offers the station's own values as the lane's datum, if the network has none.
-    fn seed(&mut self, lane: Lane, values: &[Value]) {
-        let [first, _, ..] = values else { return };
-        let peers =
-            self.ledger.entries.iter().filter(|one| one.sat.system == first.entry.sat.system);
-        if peers.filter_map(|entry| known(entry, lane)).next().is_none() {
-            let rank = (values.len().min(255) as u32) << 24
-                | (self.place as u32 & 0xffff) << 8
-                | u32::from(first.entry.sat.prn as u8);
-            for one in values {
-                let seed = (rank, fraction(one.cycles - first.cycles) as f32);
-                self.push(one.entry.sat, lane, 0.0, [0.0; 2], Some(seed));
-            }
-        }
-    }
+fn take<K: PartialEq, T>(list: &mut Vec<(K, T)>, key: K) -> Option<T> {
+    list.iter().position(|one| one.0 == key).map(|place| list.swap_remove(place).1)
 }
 
 /// The whole wide lane of an arc, where it is beyond doubt.
@@ -170,6 +97,7 @@ impl LaneMeans {
         let zenith_sigma_m = filter.zenith_m().1;
         self.time = time;
         self.floats.clear();
+        self.beidou2 = arcs.iter().filter(|arc| is_beidou2(arc.0)).map(|arc| arc.0.sat).collect();
         // Each GLONASS satellite has its own wavelength, so its ambiguities are no whole numbers.
         for &(track, arc) in arcs.iter().filter(|arc| arc.0.sat.system != System::Glonass) {
             let (sat, Some(pair)) = (track.sat, Pair::of(track)) else { continue };
@@ -204,20 +132,29 @@ impl LaneMeans {
         self.further.expire(time, ARC_MEMORY_S);
     }
 
-    pub fn report(&self, time: GpsTime, node: Node, ledger: &Ledger) -> Vec<LaneTally> {
+    pub fn report(&mut self, time: GpsTime, node: Node, ledger: &Ledger) -> Vec<LaneTally> {
         let mut report = Report { ledger, place: node.place, tallies: Vec::with_capacity(64) };
+        let mut receiver = std::mem::take(&mut self.receiver);
+        receiver.wide_cycles.retain(|one| self.wide.group(one.0).is_some());
+        receiver.further.retain(|one| one.1.is_recent(time));
         if time.seconds_since(self.time) <= MAX_AGE_S.max(1.5 * node.interval_s) {
             for group in &self.wide.groups {
-                self.report_group(group, &mut report);
+                self.report_group(group, &mut receiver, &mut report);
             }
         }
+        self.receiver = receiver;
         report.tallies.sort_by_key(|tally| (tally.sat, tally.lane));
         // Two signals of one further band are one station's word.
         report.tallies.dedup_by_key(|tally| (tally.sat, tally.lane));
         report.tallies
     }
 
-    fn report_group(&self, group: &Group<Key>, report: &mut Report) -> Option<()> {
+    fn report_group(
+        &self,
+        group: &Group<Key>,
+        receiver: &mut ReceiverBiases,
+        report: &mut Report,
+    ) -> Option<()> {
         let (key, ledger) = (group.key, report.ledger);
         let bands = Bands::of(key.system, key.phases)?;
         let own = key.phases.map(|signal| signal.band);
@@ -228,42 +165,56 @@ impl LaneMeans {
                 let entry = ledger.entry(level.sat)?;
                 let codes = bands.code_cycles(key.codes.map(|code| remainder_m(entry, code)));
                 let variance = 1.0 / level.weight + WIDE_LASTING_CYCLES.powi(2);
-                Some(Value { entry, cycles: level.mean + codes, variance })
+                let is_beidou2 = self.beidou2.contains(&level.sat);
+                Some(Value { entry, is_beidou2, cycles: level.mean + codes, variance })
             })
             .collect();
-        let receiver_cycles = report.lane(lanes.wide, &wide)?;
+        let wide_bias = report.lane(lanes.wide, &wide, |_| Votes::default())?;
+        let last_cycles = take(&mut receiver.wide_cycles, key).unwrap_or(0.0);
+        receiver.wide_cycles.push((key, wide_bias.cycles(false, last_cycles)));
 
-        let (mut narrow, mut wholes) =
-            (Vec::with_capacity(wide.len()), Vec::with_capacity(wide.len()));
+        let (mut narrow, mut wholes) = (Vec::with_capacity(wide.len()), Vec::new());
         for one in &wide {
             let float = self.floats.iter().find(|float| float.sat == one.entry.sat);
-            let Some((float, whole)) = float.zip(rounded(one, lanes.wide, receiver_cycles)) else {
-                continue;
-            };
+            let whole = rounded(one, lanes.wide, wide_bias.cycles(one.is_beidou2, last_cycles));
+            let Some((float, whole)) = float.zip(whole) else { continue };
             let cycles = bands.split_m(float.ambiguity_m, whole)[0] * bands.0[0] / LIGHT_M_S;
             let variance = float.variance_m2 / bands.narrow_wavelength_m().powi(2);
-            narrow.push(Value { entry: one.entry, cycles, variance });
-            wholes.push((one.entry, float.ambiguity_m, whole));
+            narrow.push(Value { cycles, variance, ..*one });
+            wholes.push(whole);
         }
-        report.lane(lanes.narrow, &narrow)?;
+        report.lane(lanes.narrow, &narrow, |_| Votes::default())?;
         LanePair::served(ledger, key.system).filter(|&served| served == lanes)?;
 
         for further in self.further.groups.iter().filter(|further| further.key.0 == key) {
             let band = further.key.1.band;
             let Some(hz) = nominal_hz(key.system, band) else { continue };
-            // A cycle on both bands is within 0.01 of one on the third, so the float one serves.
-            let value = |&(entry, ambiguity_m, whole): &(_, f64, f64)| {
-                let bias = f64::from(Entry::established(entry, lanes.narrow)?.cycles);
-                let level = further.level(entry.sat).filter(|level| level.updated == self.time)?;
-                let pair_m = bands.split_m(ambiguity_m - bias * bands.narrow_wavelength_m(), whole);
-                let cycles = level.mean + bands.predict(pair_m, hz) * hz / LIGHT_M_S;
+            // What a cycle on the first band, and one on the second, are in the further band's mean.
+            let [first, second] = [0, 1].map(|at| {
+                let cycle_m = [0, 1].map(|band| f64::from(band == at) * LIGHT_M_S / bands.0[at]);
+                bands.predict(cycle_m, hz) * hz / LIGHT_M_S
+            });
+            // A cycle on both is within 0.01 of one on the further band. Whole cycles do not count,
+            // so the float narrow lane serves for that hundredth, and its own error stays out.
+            let value = |index: usize| {
+                let (narrow, whole) = (&narrow[index], wholes[index]);
+                let both =
+                    narrow.cycles - f64::from(narrow.entry.established(lanes.narrow)?.cycles);
+                let level =
+                    further.level(narrow.entry.sat).filter(|one| one.updated == self.time)?;
                 Some(Value {
-                    entry,
-                    cycles,
+                    cycles: level.mean + (first + second - 1.0) * both - second * whole,
                     variance: 1.0 / level.weight + BAND_LASTING_CYCLES.powi(2),
+                    ..*narrow
                 })
             };
-            report.lane(Lane::Band(band), &wholes.iter().filter_map(value).collect::<Vec<_>>());
+            let values: Vec<Value> = (0..narrow.len()).filter_map(value).collect();
+            report.lane(Lane::Band(band), &values, |votes| {
+                let last = take(&mut receiver.further, further.key);
+                let (bias, recalled) = BandBias::follow(last, self.time, votes);
+                receiver.further.push((further.key, bias));
+                recalled
+            });
         }
         Some(())
     }

@@ -37,7 +37,7 @@ fn add_codes(sums: &mut Vec<CodeTally>, more: impl Iterator<Item = CodeTally>) {
 }
 
 /// Sorts code tallies, and sums those of one signal.
-pub(super) fn sum_codes(mut tallies: Vec<CodeTally>) -> Vec<CodeTally> {
+pub(crate) fn sum_codes(mut tallies: Vec<CodeTally>) -> Vec<CodeTally> {
     tallies.sort_by_key(|tally| (tally.sat, tally.signal));
     let mut sums = Vec::with_capacity(tallies.len());
     add_codes(&mut sums, tallies.into_iter());

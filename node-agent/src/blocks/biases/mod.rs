@@ -5,7 +5,9 @@
 
 mod code_report;
 mod codes;
+mod lane_memory;
 mod lane_report;
+mod lane_votes;
 mod lanes;
 mod mixing;
 
@@ -17,8 +19,11 @@ use gratdiff_wire::round::Summary;
 use gratdiff_wire::term::Entry;
 
 pub(crate) use self::code_report::CodeMeans;
-pub(crate) use self::codes::{dispersive_guess_m, further_sigmas_m, remainder_m};
+pub(crate) use self::codes::{
+    dispersive_guess_m, further_sigmas_m, is_stated, referral_m, remainder_m,
+};
 pub(crate) use self::lane_report::LaneMeans;
+pub(crate) use self::mixing::sum_codes;
 use super::interface::{Block, Mixture, Parts, Station, mix_slow, slow_mut};
 use super::ledger::enter;
 use super::network::Network;

@@ -4,21 +4,24 @@
 //! averaged over an arc, plus the ambiguity, is the arc's mean code residual. It holds that error
 //! and the receiver's bias. Each epoch the station takes its bias from the network's last offsets and
 //! reports new ones, so the two converge over the epochs.
+//!
+//! That gives a new clock its first offset. Later the [history](super::code_history) knows better.
 
 use gratdiff_gnss::{GpsTime, SatMap, System};
 use gratdiff_wire::model::Track;
 use serde::{Deserialize, Serialize};
 
+use super::code_history::{CORRELATION_S, Recalled};
 use crate::blocks::observed::Prediction;
 use crate::blocks::pair::Pair;
 use crate::filter::Filter;
-use crate::filter::bands::{bands, other_bands};
+use crate::filter::bands::{bands, is_beidou2, other_bands};
 
 const MEMORY_S: f64 = 4.0 * 3600.0;
-/// Multipath makes code errors last about this long.
-const CORRELATION_S: f64 = 120.0;
 /// What no averaging removes, as a share of the code's standard deviation.
 const LASTING_SHARE: f64 = 0.1;
+/// The history rests on peers' sums. Neither its bias nor its offset moves a report further than this.
+const MAX_RECALLED_M: f64 = 5.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct ArcMean {
@@ -75,29 +78,30 @@ impl CodeOffsets {
         }
     }
 
-    /// For each track, a weight and the clock's offset from the code. `lasting_m2` gives a
-    /// further variance that no averaging removes.
-    pub fn report(
+    /// For each track, a weight and the clock's offset from the code.
+    pub(super) fn report(
         &self,
         tracks: &[Track],
         predictions: &[Prediction],
         filter: &Filter,
-        lasting_m2: impl Fn(&Track) -> f64,
+        recalled: &[Recalled],
     ) -> Vec<(f64, f64)> {
-        let residual = |track: &Track| {
+        let residual = |(track, recalled): (&Track, &Recalled)| {
             let mean = self.arcs.get(track.sat).filter(|mean| {
                 filter.arc(track.sat).is_some_and(|arc| arc.started == mean.started)
             })?;
-            let lasting_m2 = lasting_m2(track) + (LASTING_SHARE * track.code_sigma_m).powi(2);
+            let lasting_m2 = recalled.variance_m2 + (LASTING_SHARE * track.code_sigma_m).powi(2);
             let mean_m = mean.code_minus_phase_m + referral_m(track, mean.updated);
-            Some((1.0 / (1.0 / mean.weight + lasting_m2), mean_m + filter.ambiguity_m(track.sat)?))
+            let weight = 1.0 / (1.0 / mean.weight + lasting_m2);
+            let bias_m = recalled.bias_m.clamp(-MAX_RECALLED_M, MAX_RECALLED_M);
+            Some((weight, mean_m + filter.ambiguity_m(track.sat)? - bias_m))
         };
         let residuals: Vec<(f64, f64)> =
-            tracks.iter().map(|track| residual(track).unwrap_or((0.0, 0.0))).collect();
-        // The receiver has a bias for each constellation and pair of bands.
+            tracks.iter().zip(recalled).map(|both| residual(both).unwrap_or((0.0, 0.0))).collect();
+        // The receiver has a bias for each constellation, pair of bands and generation of BeiDou.
         let mut groups = Vec::with_capacity(System::ALL.len());
         let mut place_of = |track: &Track| {
-            let key = (track.sat.system, bands(track));
+            let key = (track.sat.system, bands(track), is_beidou2(track));
             groups.iter().position(|&known| known == key).unwrap_or_else(|| {
                 groups.push(key);
                 groups.len() - 1
@@ -112,10 +116,12 @@ impl CodeOffsets {
             *weights += weight;
             *sum += weight * (residual_m + prediction.code_offset_m);
         }
-        let offset = |(place, (weight, residual_m)): (usize, (f64, f64))| {
-            let (weights, sum) = biases[place];
-            (weight, sum / weights - residual_m)
+        let offset = |index: usize| {
+            let ((weights, sum), (weight, residual_m)) = (biases[places[index]], residuals[index]);
+            let own_m = sum / weights - residual_m;
+            let further_m = recalled[index].offset_m.map_or(0.0, |offset_m| offset_m - own_m);
+            (weight, own_m + further_m.clamp(-MAX_RECALLED_M, MAX_RECALLED_M))
         };
-        places.into_iter().zip(residuals).map(offset).collect()
+        (0..tracks.len()).map(offset).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! The block of the satellite clocks.
 
+mod code_history;
 mod code_offset;
 pub(crate) mod warm_start;
 
@@ -11,6 +12,7 @@ use gratdiff_wire::term::{Entry, Term};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
+use self::code_history::CodeHistory;
 use self::code_offset::CodeOffsets;
 use self::warm_start::WarmStart;
 use super::interface::{Block, Mixture, Parts, Station};
@@ -33,6 +35,9 @@ const LAST_RESORT: f64 = 1e-6;
 pub(crate) struct Clocks {
     pub warm_start: WarmStart,
     pub(super) code_offsets: CodeOffsets,
+    /// A block of its own. A checkpoint holds it after all that version 1 did.
+    #[serde(skip)]
+    pub code_history: CodeHistory,
     #[serde(skip)]
     pub other_bands: OtherBands,
 }
@@ -66,6 +71,7 @@ impl Block for Clocks {
 
     fn agree(&mut self, time: GpsTime, network: &Network, _: Option<&mut Ledger>) {
         self.warm_start.absorb(time, network);
+        self.code_history.follow(time, network);
     }
 }
 
@@ -104,10 +110,14 @@ impl Clocks {
     ) -> Vec<Tally> {
         let Observed { model, predictions, surprises, doubted, contributing, .. } = observed;
         // An error that all stations share must not average out in the network's sum.
-        let lasting_m2 =
-            |track: &Track| station.node.agents as f64 * self.other_bands.shared_m2(track);
+        let recall = |track: &Track| {
+            let mut recalled = self.code_history.recall(track, station.ledger, model.time);
+            recalled.variance_m2 += station.node.agents as f64 * self.other_bands.shared_m2(track);
+            recalled
+        };
+        let recalled: Vec<_> = model.tracks.iter().map(recall).collect();
         let offsets =
-            self.code_offsets.report(&model.tracks, predictions, station.filter, lasting_m2);
+            self.code_offsets.report(&model.tracks, predictions, station.filter, &recalled);
         let tally = |index: usize| {
             let (track, prediction) = (&model.tracks[index], &predictions[index]);
             let settled = observed.settled[index];

@@ -17,7 +17,7 @@ const FIRST_WALK_M2_S: f64 = 3e-5;
 /// The walk is averaged over this many epochs.
 const WALK_EPOCHS: f64 = 60.0;
 /// The fastest that a published clock is drawn towards the code.
-const FOLD_RATE_M_S: f64 = 0.003 / 3600.0;
+const FOLD_RATE_M_S: f64 = 0.001 / 3600.0;
 /// A published clock is left alone while it is this near the code, whose noise it would only chase.
 const FOLD_SLACK_M: f64 = 0.5;
 /// After this long unpublished, or without any settled station, no user holds an ambiguity for a clock.

@@ -5,11 +5,11 @@ use gratdiff_gnss::{GpsTime, Sat, System};
 use gratdiff_wire::ledger::{Code, Entry, Ledger};
 use gratdiff_wire::term::{Term, Unknown};
 use nalgebra::{DMatrix, DVector};
-use serde::{Deserialize, Serialize};
 
 use super::local::LocalSky;
 use super::map::Content;
 use super::minimum::minimum;
+use super::receiver::{Beidou2, ReceiverBias};
 use super::slant::{Codes, Slant, to_clock_band};
 use crate::blocks::biases::{dispersive_guess_m, further_sigmas_m, remainder_m};
 use crate::blocks::lane_pair::has_other_bands_only;
@@ -19,22 +19,13 @@ use crate::blocks::pair::Bands;
 const GUESSED_SIGMA_M: f64 = 0.15;
 const UNGUESSED_SIGMA_M: f64 = 5.0;
 const RECEIVER_SIGMA_M: f64 = 100.0;
+const BEIDOU2_SIGMA_M: f64 = 2.0;
 /// What stays in one station's view of one satellite: the sky's model, multipath, the signal's shape.
 const LASTING_M: f64 = 0.3;
 /// GLONASS adds a bias for each channel.
 const LASTING_GLONASS_M: f64 = 1.5;
 /// A satellite whose bias is less sure than this measures no ionosphere.
 const CALIBRATED_M: f32 = 1.0;
-
-/// A receiver's bias, as a function of the satellites'.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct ReceiverBias {
-    codes: Codes,
-    /// The bias if theirs were all zero.
-    constant_m: f64,
-    slopes: Vec<(Sat, f64)>,
-    variance_m2: f64,
-}
 
 /// A bias's first guess and the standard deviation of that.
 pub(crate) fn prior(entry: &Entry, time: GpsTime) -> (f64, f64) {
@@ -59,13 +50,25 @@ fn stand_in_m(ledger: &Ledger, sat: Sat, (system, codes): Codes) -> (f64, f64) {
 }
 
 /// A station's cost over the satellites' biases, with its sky and its receiver's biases eliminated.
-pub(super) fn term(sky: &LocalSky, ledger: &Ledger) -> Option<(Term, Vec<ReceiverBias>)> {
+pub(super) fn term(
+    sky: &LocalSky,
+    beidou2: &mut Beidou2,
+    ledger: &Ledger,
+) -> Option<(Term, Vec<ReceiverBias>)> {
     let (paths, values_m, mut covariance) = sky.biases();
     let mut groups: Vec<Codes> = paths.iter().map(|path| path.codes).collect();
     groups.sort_unstable();
     groups.dedup();
-    let members =
-        |codes: Codes| DVector::from_fn(paths.len(), |row, _| f64::from(paths[row].codes == codes));
+    // Each bias: its codes, its prior variance, and the paths that have it.
+    let bias = |codes: Codes, sigma_m: f64, has: &dyn Fn(Sat) -> bool| {
+        let member = |row: usize, _| f64::from(paths[row].codes == codes && has(paths[row].sat));
+        (codes, sigma_m * sigma_m, DVector::from_fn(paths.len(), member))
+    };
+    let shared: Vec<_> =
+        groups.iter().map(|&codes| bias(codes, RECEIVER_SIGMA_M, &|_| true)).collect();
+    let added =
+        groups.iter().map(|&codes| bias(codes, BEIDOU2_SIGMA_M, &|sat| beidou2.has(sat, ledger)));
+    let added: Vec<_> = added.filter(|(_, _, members)| members.sum() > 0.0).collect();
     let mut observed_m = DVector::from_column_slice(values_m);
     for (index, path) in paths.iter().enumerate() {
         let (added_m, added_m2) = stand_in_m(ledger, path.sat, path.codes);
@@ -74,9 +77,8 @@ pub(super) fn term(sky: &LocalSky, ledger: &Ledger) -> Option<(Term, Vec<Receive
         let glonass = path.sat.system == System::Glonass;
         covariance[(index, index)] += if glonass { LASTING_GLONASS_M } else { LASTING_M }.powi(2);
     }
-    let receiver_m2 = RECEIVER_SIGMA_M * RECEIVER_SIGMA_M;
-    for members in groups.iter().copied().map(members) {
-        covariance.ger(receiver_m2, &members, &members, 1.0);
+    for (_, receiver_m2, members) in shared.iter().chain(&added) {
+        covariance.ger(*receiver_m2, members, members, 1.0);
     }
     let precision = dense::inverse(covariance).filter(|_| paths.len() > 1)?;
 
@@ -91,8 +93,7 @@ pub(super) fn term(sky: &LocalSky, ledger: &Ledger) -> Option<(Term, Vec<Receive
         gradient[place] -= column.dot(&observed_m);
         places.iter().zip(&column).for_each(|(&row, entry)| curvature[(row, place)] += entry);
     }
-    let receiver = |codes: Codes| {
-        let members = members(codes);
+    let receiver = |(codes, receiver_m2, members): (Codes, f64, DVector<f64>)| {
         let slopes = &precision * &members * receiver_m2;
         ReceiverBias {
             codes,
@@ -102,7 +103,8 @@ pub(super) fn term(sky: &LocalSky, ledger: &Ledger) -> Option<(Term, Vec<Receive
         }
     };
     let term = Term::new(unknowns, vec![0.0; size], gradient, &curvature);
-    Some((term, groups.into_iter().map(receiver).collect()))
+    beidou2.biases = added.into_iter().map(receiver).collect();
+    Some((term, shared.into_iter().map(receiver).collect()))
 }
 
 /// Solves the mixed term. Receivers absorb what a system's satellites share, so its mean stays that
@@ -130,20 +132,23 @@ pub(super) fn calibrate(
     time: GpsTime,
     slants: &[Slant],
     receiver: &[ReceiverBias],
+    beidou2: &Beidou2,
     ledger: &Ledger,
 ) -> (Vec<Content>, f64) {
     let estimate_m = |sat: Sat| ledger.entry(sat)?.dispersive_estimate_m;
     let (mut contents, mut shared_tecu2) = (Vec::with_capacity(slants.len()), f64::INFINITY);
     for bias in receiver.iter().filter(|bias| bias.codes.0 != System::Glonass) {
-        let share_m = |&(sat, slope): &(Sat, f64)| Some(slope * f64::from(estimate_m(sat)?[0]));
-        let receiver_m = bias.constant_m + bias.slopes.iter().filter_map(share_m).sum::<f64>();
+        let receiver_m = bias.value_m(ledger);
         for slant in slants.iter().filter(|slant| slant.codes == bias.codes) {
             let known = estimate_m(slant.sat).filter(|[_, sigma_m]| *sigma_m < CALIBRATED_M);
             let Some([satellite_m, sigma_m]) = known.map(|known| known.map(f64::from)) else {
                 continue;
             };
             let (added_m, added_m2) = stand_in_m(ledger, slant.sat, slant.codes);
-            let biases_m = receiver_m + satellite_m + added_m;
+            let biases_m = receiver_m
+                + beidou2.added_m(slant.sat, slant.codes, ledger)
+                + satellite_m
+                + added_m;
             shared_tecu2 =
                 shared_tecu2.min(bias.variance_m2 * (slant.mapping / slant.gain_m_tecu).powi(2));
             contents.push(Content {

@@ -8,6 +8,7 @@ mod dispersive;
 mod local;
 mod map;
 mod minimum;
+mod receiver;
 mod slant;
 
 use gratdiff_gnss::GpsTime;
@@ -23,9 +24,9 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::dispersive::prior as dispersive_prior;
 pub(crate) use self::map::published;
 
-use self::dispersive::ReceiverBias;
 use self::local::LocalSky;
 use self::map::History;
+use self::receiver::{Beidou2, ReceiverBias};
 use self::slant::{Codes, HEIGHT_M, Slant, to_clock_band};
 use super::interface::{Block, Mixture, Parts, Station, mix_slow, slow_mut};
 use super::levels::{Levels, Sample};
@@ -52,6 +53,8 @@ pub(crate) struct SlantDelays {
     sky: LocalSky,
     receiver: Vec<ReceiverBias>,
     history: History,
+    #[serde(skip)]
+    beidou2: Beidou2,
 }
 
 fn phase_delay_m(pair: &Pair) -> f64 {
@@ -81,6 +84,7 @@ impl SlantDelays {
         if model.time.nanos() / PERIOD_NS != self.time.nanos() / PERIOD_NS {
             self.levels.expire(model.time, ARC_MEMORY_S);
             self.slants = arcs.iter().filter_map(|(track, _)| self.slant(model, track)).collect();
+            arcs.iter().for_each(|(track, _)| self.beidou2.note(track));
             self.time = model.time;
             self.sky.update(model.time, &self.slants);
         }
@@ -127,9 +131,11 @@ impl Block for DispersiveBiases<'_> {
     }
 
     fn contribute(&mut self, station: &Station, own: &mut Summary<f64>) {
-        if let Some(found) = station.ledger.and_then(|ledger| dispersive::term(&self.0.sky, ledger))
+        let SlantDelays { sky, beidou2, receiver, .. } = &mut *self.0;
+        if let Some(found) =
+            station.ledger.and_then(|ledger| dispersive::term(sky, beidou2, ledger))
         {
-            (slow_mut(own).dispersive, self.0.receiver) = found;
+            (slow_mut(own).dispersive, *receiver) = found;
         }
     }
 
@@ -153,10 +159,11 @@ impl Block for VtecMap<'_> {
     }
 
     fn contribute(&mut self, station: &Station, own: &mut Summary<f64>) {
-        let SlantDelays { time, slants, receiver, history, .. } = &mut *self.0;
+        let SlantDelays { time, slants, receiver, beidou2, history, .. } = &mut *self.0;
         let is_recent = station.time.nanos().abs_diff(time.nanos()) <= 2 * PERIOD_NS as u64;
         let Some(ledger) = station.ledger.filter(|_| is_recent) else { return };
-        let (contents, shared_tecu2) = dispersive::calibrate(*time, slants, receiver, ledger);
+        let (contents, shared_tecu2) =
+            dispersive::calibrate(*time, slants, receiver, beidou2, ledger);
         history.note(&contents, shared_tecu2);
         let degree = map::degree(station.node.agents);
         let slow = slow_mut(own);

@@ -18,6 +18,7 @@ mod orbits;
 mod outside_readers;
 mod real_day;
 mod receivers;
+mod reference_points;
 mod released;
 mod replay;
 mod replay_inputs;
@@ -29,6 +30,7 @@ mod serve;
 mod simulate;
 mod slips;
 mod summary;
+mod virtual_base;
 
 fn gratdiff() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gratdiff"))

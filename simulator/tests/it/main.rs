@@ -2,6 +2,7 @@
 
 mod bias_agreement;
 mod bias_truth;
+mod false_atmosphere;
 mod faults;
 mod ground;
 mod late_streams;
@@ -10,6 +11,7 @@ mod lockstep;
 mod membership;
 mod mixed_intervals;
 mod outages;
+mod receiver_biases;
 mod refusals;
 mod troubled_day;
 mod week;

@@ -18,8 +18,29 @@ type Weights = Vec<(usize, usize, f64)>;
 
 /// The default schedule: one all-to-all round for a small network, groups of about five above.
 pub fn exact(nodes: Vec<String>) -> Schedule {
-    let size = if nodes.len() <= ALL_TO_ALL_LIMIT { nodes.len() } else { GROUP_SIZE };
+    let size = usual_group_size(nodes.len());
     with_group_size(nodes, size)
+}
+
+fn usual_group_size(count: usize) -> usize {
+    if count <= ALL_TO_ALL_LIMIT { count.max(2) } else { GROUP_SIZE }
+}
+
+/// For each layer of [`exact`] on `count` nodes, the blocks that it merges with that of `node`, which
+/// is among them. All members of a block enter the layer with the same value.
+pub fn merges(count: usize, node: usize) -> Vec<Vec<Range<usize>>> {
+    let size = usual_group_size(count);
+    let (all, depth) = first_groups(count, size);
+    let span = |bounds: &[usize]| bounds[0]..bounds[bounds.len() - 1];
+    let (mut bounds, mut merges) = (&all[..], Vec::new());
+    for layer in (1..=depth).rev() {
+        let blocks = blocks(bounds, size + 1, layer);
+        merges.push(blocks.iter().copied().map(span).collect());
+        bounds = blocks.into_iter().find(|block| span(block).contains(&node)).unwrap_or(bounds);
+    }
+    merges.push(span(bounds).map(|member| member..member + 1).collect());
+    merges.reverse();
+    merges
 }
 
 /// An exact schedule whose first groups have about `size` members, and whose later layers merge at
@@ -169,6 +190,25 @@ mod tests {
                     assert!(layer.senders(node).iter().any(|sender| sender.0 == node));
                     assert!(layer.senders(node).len() <= 11, "{count} nodes");
                     assert!(layer.receivers(node).len() <= 11, "{count} nodes");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_node_takes_from_each_merged_block_that_block_s_share() {
+        for count in [1, 2, 24, 25, 37, 100, 103, 217, 997] {
+            let schedule = exact(names(count));
+            for node in (0..count).step_by(1 + count / 40) {
+                let merges = merges(count, node);
+                assert_eq!(merges.len(), schedule.layers.len());
+                for (blocks, layer) in merges.iter().zip(&schedule.layers) {
+                    let total: usize = blocks.iter().map(Range::len).sum();
+                    for block in blocks {
+                        let from = layer.senders(node).iter().filter(|one| block.contains(&one.0));
+                        let share = from.map(|one| one.1).sum::<f64>() * total as f64;
+                        assert!((share - block.len() as f64).abs() < 1e-9, "{node} of {count}");
+                    }
                 }
             }
         }

@@ -8,6 +8,7 @@ pub mod bus;
 pub mod card;
 pub mod codec;
 pub mod fault;
+pub mod lean;
 pub mod ledger;
 mod message;
 pub mod model;

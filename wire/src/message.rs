@@ -4,7 +4,7 @@ use bytes::Bytes;
 use gratdiff_gnss::StationName;
 
 use crate::codec::{self, Kind, Refusal};
-use crate::{EphemerisNews, Round, Solution, StationModel};
+use crate::{EphemerisNews, Round, Solution, StationModel, lean};
 
 /// A message that travels on the bus.
 pub trait Message: Sized {
@@ -46,7 +46,28 @@ macro_rules! messages {
 
 messages! {
     StationModel is Model from station,
-    Round is Round from sender,
     Solution is Solution from station,
     EphemerisNews is Ephemerides from sender,
+}
+
+/// A round has two forms, which the kind in its header tells apart.
+impl Message for Round {
+    const KIND: Kind = Kind::Round;
+
+    fn sender(&self) -> &StationName {
+        &self.sender
+    }
+
+    fn to_bytes(&self) -> Result<Bytes, Refusal> {
+        self.lean().map_or_else(|| codec::encode(Self::KIND, self), |form| lean::pack(self, form))
+    }
+
+    fn from_bytes(bytes: &[u8]) -> Result<Self, Refusal> {
+        let round = match bytes.get(3) {
+            Some(&lean::KIND) => lean::unpack(bytes)?,
+            _ => codec::decode(Self::KIND, bytes)?,
+        };
+        round.validate().map_err(|cause| Refusal::Invalid(cause.into()))?;
+        Ok(round)
+    }
 }

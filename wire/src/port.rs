@@ -1,6 +1,7 @@
 //! One sender's place on the bus: typed messages out and in, checked and counted.
 
 mod atmospheres;
+mod blocks;
 mod hosts;
 
 use std::collections::HashMap;
@@ -11,11 +12,13 @@ use gratdiff_gnss::StationName;
 use metrics::{Counter, counter};
 
 pub use self::atmospheres::AtmosphereInbox;
+pub use self::blocks::BlockInbox;
 pub use self::hosts::TopicInbox;
 use crate::Message;
 use crate::atmosphere::SITE_TOPIC;
 use crate::bus::{Bus, BusError, Delivery, Subscription};
 use crate::codec::{Kind, Refusal};
+use crate::lean;
 use crate::subject::{Sender, Subjects, round_topic};
 
 /// The most peers whose subjects and counters are kept. Past it the cache starts again.
@@ -194,6 +197,8 @@ impl Origins {
         // Everyone hears everyone's ephemerides, sites and cards, which would make a series for each pair.
         let to_all =
             [Kind::Ephemerides.label(), SITE_TOPIC, crate::card::TOPIC].contains(&self.kind);
+        // So would the speakers of a block, who take turns.
+        let to_all = to_all || lean::is_later_round(&delivery.subject);
         let named = !to_all && self.known.len() < MAX_LINKS;
         let peer = if named { sender.name().as_str() } else { "" };
         let traffic = Traffic::new("received", self.kind, &self.receiver, peer);

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use gratdiff_gnss::{GpsTime, StationName};
 use serde::{Deserialize, Serialize};
 
+use crate::lean::{self, Digest, Lean};
 use crate::ledger;
 use crate::slow::SlowBlocks;
 use crate::term::{Entry, MAX_UNKNOWNS, Term, Unknown};
@@ -26,6 +27,8 @@ pub struct Round {
     /// Receivers in one process share a message, and so the work of checking it.
     #[serde(skip)]
     verdict: OnceLock<Result<(), &'static str>>,
+    #[serde(skip)]
+    lean: Option<(Lean, OnceLock<Digest>)>,
 }
 
 /// The kinds of message.
@@ -209,12 +212,41 @@ impl<E: Entry> Summary<E> {
 impl Round {
     /// A message.
     pub fn new(sender: StationName, time: GpsTime, index: u32, body: Body) -> Self {
-        Self { sender, time, index, body, verdict: OnceLock::new() }
+        Self { sender, time, index, body, verdict: OnceLock::new(), lean: None }
     }
 
     /// A message mixed from checked ones, which receivers in the same process need not check again.
     pub fn derived(sender: StationName, time: GpsTime, index: u32, body: Body) -> Self {
-        Self { sender, time, index, body, verdict: OnceLock::from(Ok(())) }
+        Self { sender, time, index, body, verdict: OnceLock::from(Ok(())), lean: None }
+    }
+
+    /// The same message in the lean form.
+    #[must_use]
+    pub fn in_form(self, lean: Lean) -> Self {
+        Self { lean: Some((lean, OnceLock::new())), ..self }
+    }
+
+    /// The same message in the plain form, which every release reads.
+    pub fn to_plain(&self) -> Self {
+        let Self { sender, time, index, body, verdict, .. } = self;
+        Self { verdict: verdict.clone(), ..Self::new(sender.clone(), *time, *index, body.clone()) }
+    }
+
+    /// What it holds beyond its body, if it has the lean form.
+    pub fn lean(&self) -> Option<&Lean> {
+        self.lean.as_ref().map(|lean| &lean.0)
+    }
+
+    /// Its body, if that is a summary.
+    pub fn summary(&self) -> Option<&Summary> {
+        if let Body::Summary(summary) = &self.body { Some(summary) } else { None }
+    }
+
+    /// The digest of the summary that a lean message holds or confirms.
+    pub fn digest(&self) -> Option<Digest> {
+        let (form, known) = self.lean.as_ref()?;
+        let of_summary = |summary| *known.get_or_init(|| lean::digest(summary, form));
+        self.summary().map(of_summary).or(form.confirms)
     }
 
     /// About how much memory it takes, which for a sparse one is far more than its bytes on the wire.
@@ -243,6 +275,7 @@ impl Round {
 
     /// Checks a received message, and says why it is refused.
     pub fn validate(&self) -> Result<(), &'static str> {
+        self.lean().map_or(Ok(()), |lean| lean.validate(&self.body))?;
         *self.verdict.get_or_init(|| match &self.body {
             Body::Summary(summary) => {
                 summary.validate()?;

@@ -213,11 +213,12 @@ impl<E: Entry> Term<E> {
 
     /// Whether H is positive semi-definite, up to the rounding of its entries.
     pub fn is_convex(&self) -> bool {
-        let mut curvature = self.curvature();
+        let mut curvature = self.upper_triangle(1.0);
         for index in 0..curvature.nrows() {
             curvature[(index, index)] = curvature[(index, index)] * (1.0 + 1e-5) + 1e-30;
         }
-        curvature.cholesky().is_some()
+        // Our inverse is faster than nalgebra's factorisation alone.
+        gratdiff_algebra::dense::inverse(curvature).is_some()
     }
 }
 

@@ -22,6 +22,9 @@ pub struct Links {
     pub repeats: f64,
 }
 
+/// Takes an agent's place and an action of it, and gives what is done instead. It may count, or lie.
+pub type Tap<'a> = dyn FnMut(usize, Action) -> Vec<Action> + 'a;
+
 enum Event {
     Model(usize, Box<StationModel>),
     Round(usize, Arc<Round>),
@@ -82,7 +85,9 @@ impl VirtualNetwork {
     pub fn start(&mut self, place: usize) -> &mut Agent {
         let mut settings = self.settings.clone();
         settings.station = settings.roster.stations()[place].clone();
-        self.nodes[place].agent.insert(Agent::new(settings))
+        let agent = self.nodes[place].agent.insert(Agent::new(settings));
+        agent.set_lean(true);
+        agent
     }
 
     /// Ends an agent without a word to its peers, and gives it.
@@ -122,6 +127,15 @@ impl VirtualNetwork {
     ///
     /// Gives what the broadcaster agreed on in that time, each with the time since the models left.
     pub fn run_epoch(&mut self, models: Vec<Option<StationModel>>) -> Vec<(Duration, Agreed)> {
+        self.run_epoch_through(models, &mut |_, action| vec![action])
+    }
+
+    /// The same, with every action passing through `tap`.
+    pub fn run_epoch_through(
+        &mut self,
+        models: Vec<Option<StationModel>>,
+        tap: &mut Tap,
+    ) -> Vec<(Duration, Agreed)> {
         let began = self.now;
         for (place, model) in models.into_iter().enumerate() {
             if let Some(model) = model {
@@ -134,7 +148,8 @@ impl VirtualNetwork {
         while let Some(next) = self.events.first_entry().filter(|next| next.key().0 < end) {
             self.now = next.key().0;
             let event = next.remove();
-            agreed.extend(self.handle(event).into_iter().map(|epoch| (self.now - began, epoch)));
+            agreed
+                .extend(self.handle(event, tap).into_iter().map(|epoch| (self.now - began, epoch)));
         }
         self.now = end;
         agreed
@@ -166,17 +181,17 @@ impl VirtualNetwork {
         }
     }
 
-    fn handle(&mut self, event: Event) -> Vec<Agreed> {
+    fn handle(&mut self, event: Event, tap: &mut Tap) -> Vec<Agreed> {
         let now = self.now;
         let agreed = match event {
             Event::Model(place, model) => {
-                return self.drive(place, |agent| agent.on_model(*model, now));
+                return self.drive(place, tap, |agent| agent.on_model(*model, now));
             }
             Event::Round(place, round) => {
-                return self.drive(place, |agent| agent.on_round(round, now));
+                return self.drive(place, tap, |agent| agent.on_round(round, now));
             }
             Event::Timer(place) if self.nodes[place].timer != Some(now) => return Vec::new(),
-            Event::Timer(place) => return self.drive(place, |agent| agent.on_timer(now)),
+            Event::Timer(place) => return self.drive(place, tap, |agent| agent.on_timer(now)),
             Event::Solution(solution) => self.broadcaster.on_solution(solution, now),
             Event::BroadcasterTimer => self.broadcaster.on_timer(now),
         };
@@ -187,7 +202,12 @@ impl VirtualNetwork {
     }
 
     /// Lets an agent act, and carries out its actions. Nothing is agreed by that alone.
-    fn drive(&mut self, place: usize, act: impl FnOnce(&mut Agent) -> Vec<Action>) -> Vec<Agreed> {
+    fn drive(
+        &mut self,
+        place: usize,
+        tap: &mut Tap,
+        act: impl FnOnce(&mut Agent) -> Vec<Action>,
+    ) -> Vec<Agreed> {
         let Node { agent: Some(agent), cut_off, timer, .. } = &mut self.nodes[place] else {
             return Vec::new();
         };
@@ -196,7 +216,7 @@ impl VirtualNetwork {
             self.schedule(due, Event::Timer(place));
         }
         let roster = self.settings.roster.clone();
-        for action in actions {
+        for action in actions.into_iter().flat_map(|action| tap(place, action)) {
             match action {
                 Action::Publish(_) if cut_off => {}
                 Action::Publish(solution) => self.transmit(|| Event::Solution(solution.clone())),

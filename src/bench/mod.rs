@@ -7,6 +7,7 @@ mod epoch;
 mod live;
 mod process;
 mod replay;
+mod traffic;
 mod virtual_base;
 
 use std::path::PathBuf;
@@ -36,6 +37,9 @@ pub struct Args {
     /// How many clients the virtual base has
     #[arg(long, default_value_t = 2000, value_parser = clap::value_parser!(u32).range(1..=9000))]
     clients: u32,
+    /// The size of a network whose traffic is measured; repeat it for more [default: 100, 1000, 103, 997]
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u16).range(2..=2000))]
+    stations: Vec<u16>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -46,7 +50,7 @@ enum Row {
     Days,
     /// One epoch of 100 and of 1,000 stations
     Epoch,
-    /// Bytes sent per node, beside the station's MSM7, and into a broadcaster
+    /// Bytes sent and received per node, beside the station's MSM7, and into a broadcaster
     Traffic,
     /// 1,000 satellites and 100 stations
     Leo,
@@ -70,7 +74,11 @@ fn measure(row: Row, args: &Args) -> anyhow::Result<String> {
         Row::Replay => replay::measure(&args.replay),
         Row::Days => days::measure(),
         Row::Epoch => epoch::scaling(),
-        Row::Traffic => Ok(format!("{}; {}", epoch::traffic()?, broadcaster_input::measure()?)),
+        Row::Traffic => {
+            let nodes =
+                traffic::rows(&Vec::from_iter(args.stations.iter().map(|&count| count.into())))?;
+            Ok(format!("{nodes}\n  {}", broadcaster_input::measure()?))
+        }
         Row::Leo => epoch::low_orbit(),
         Row::Nats => live::measure(60 * args.minutes),
         Row::Caster => tokio::runtime::Runtime::new()?.block_on(caster::measure()),
@@ -99,6 +107,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["bench", &name(row), "--minutes", &args.minutes.to_string()]);
         command.args(["--clients", &args.clients.to_string()]);
+        args.stations.iter().for_each(|count| _ = command.args(["--stations", &count.to_string()]));
         args.replay.iter().for_each(|path| _ = command.arg("--replay").arg(path));
         failed.extend((!command.status()?.success()).then(|| name(row)));
     }

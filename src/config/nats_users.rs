@@ -9,6 +9,7 @@ use anyhow::{Context, anyhow, bail, ensure};
 use gratdiff_gnss::StationName;
 use gratdiff_wire::atmosphere::{self, SITE_TOPIC};
 use gratdiff_wire::codec::Kind;
+use gratdiff_wire::lean;
 use gratdiff_wire::subject::{Sender, Subjects, escape, round_topic};
 use gratdiff_wire::{card, report};
 use tracing::info;
@@ -61,6 +62,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         if args.leaves.contains(sender.name()) {
             ways.push("LEAFNODE".into());
             says.extend(spelt_out(&subjects, sender, roster.stations()));
+            let blocks = roster.blocks_of(sender.name()).into_iter();
+            says.extend(blocks.map(|block| subjects.of(sender, &block.topic())));
         }
         let [ways, says, hears] = [ways, says, hears(&subjects, sender)]
             .map(|list| Vec::from_iter(list.iter().map(|text| quoted(text))).join(", "));
@@ -112,6 +115,7 @@ fn hears(subjects: &Subjects, sender: &Sender) -> Vec<String> {
             subjects.of(sender, Kind::Model.label()),
             subjects.of_any_station(&round_topic(name)),
             subjects.of_any_station(SITE_TOPIC),
+            subjects.of_any_station(&format!("{}.*.*", lean::TOPIC)),
         ]),
         Sender::Broadcaster(_) => filters.extend(
             [Kind::Solution.label(), report::TOPIC].map(|topic| subjects.of_any_station(topic)),

@@ -12,9 +12,9 @@ use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_node_agent::{Action, Agent, AgentSettings, Roster};
 use gratdiff_wire::bus::{Bus, NatsSettings, QUEUE_MESSAGES};
 use gratdiff_wire::codec::Refusal;
-use gratdiff_wire::port::{Inbox, Port};
+use gratdiff_wire::port::{BlockInbox, Inbox, Port, Received};
 use gratdiff_wire::subject::{Sender, Subjects};
-use gratdiff_wire::{Message, Round, Solution, StationModel};
+use gratdiff_wire::{Round, Solution, StationModel};
 use tokio::runtime::Runtime;
 
 use super::exchange::Exchange;
@@ -29,6 +29,7 @@ struct Node {
     port: Port,
     models: Inbox<StationModel>,
     rounds: Inbox<Round>,
+    blocks: BlockInbox,
     arrived: Vec<Arc<Round>>,
 }
 
@@ -66,8 +67,10 @@ impl Exchange for OverNats {
     }
 }
 
-async fn next<M: Message>(inbox: &mut Inbox<M>) -> anyhow::Result<Result<M, Refusal>> {
-    let received = tokio::time::timeout(PATIENCE, inbox.next()).await.ok().flatten();
+async fn next<M>(
+    coming: impl Future<Output = Option<Received<M>>>,
+) -> anyhow::Result<Result<M, Refusal>> {
+    let received = tokio::time::timeout(PATIENCE, coming).await.ok().flatten();
     Ok(received.context("NATS lost a message, and a replay must have them all")?.message)
 }
 
@@ -85,7 +88,10 @@ impl Network {
             let (port, mut own) = (port(name), settings.clone());
             own.station = name.clone();
             let (models, rounds) = (port.inbox().await?, port.inbox().await?);
-            nodes.push(Node { agent: Agent::new(own), port, models, rounds, arrived: Vec::new() });
+            let (mut agent, mut blocks) = (Agent::new(own), port.blocks());
+            agent.set_lean(true);
+            blocks.follow(&agent.heard_blocks()).await?;
+            nodes.push(Node { agent, port, models, rounds, blocks, arrived: Vec::new() });
         }
         let solutions = port(&settings.station).inbox().await?;
         Ok(Self { roster: settings.roster.clone(), nodes, solutions, under_way: Vec::new() })
@@ -104,7 +110,7 @@ impl Network {
                 Some(model) => {
                     node.port.publish(&model)?;
                     // The agent refuses an invalid model itself, and reports it.
-                    let model = next(&mut node.models).await?.unwrap_or(model);
+                    let model = next(node.models.next()).await?.unwrap_or(model);
                     node.agent.on_model(model, Duration::ZERO)
                 }
             };
@@ -134,12 +140,12 @@ impl Network {
         for action in actions {
             match action {
                 Action::Send { to, round } => {
-                    self.nodes[place].port.send(&to, &*round)?;
+                    self.nodes[place].port.send_round(&to, &round)?;
                     self.under_way.extend(to.iter().filter_map(|name| self.roster.place(name)));
                 }
                 Action::Publish(solution) => {
                     self.nodes[place].port.publish(&*solution)?;
-                    let came = next(&mut self.solutions).await?;
+                    let came = next(self.solutions.next()).await?;
                     solutions.push(Arc::new(came.context("a solution was refused")?));
                 }
             }
@@ -153,7 +159,13 @@ impl Network {
     async fn collect(&mut self) -> anyhow::Result<()> {
         for receiver in self.under_way.drain(..) {
             let node = &mut self.nodes[receiver];
-            let round = next(&mut node.rounds).await?.context("a round was refused")?;
+            let coming = async {
+                tokio::select! {
+                    round = node.rounds.next() => round,
+                    round = node.blocks.next() => Some(round),
+                }
+            };
+            let round = next(coming).await?.context("a round was refused")?;
             node.arrived.push(Arc::new(round));
         }
         Ok(())

@@ -5,15 +5,19 @@ use std::sync::Arc;
 
 use gratdiff_algebra::sorted::merge;
 use gratdiff_gnss::{GpsTime, Sat, Systems};
+use gratdiff_schedules::overlay::ALL_TO_ALL_LIMIT;
 use gratdiff_wire::ledger::{Entry, Ledger, MAX_ENTRIES};
 use gratdiff_wire::slow::SlowBlocks;
 use serde::{Deserialize, Serialize};
 
+use super::interface::Node;
 use super::network::Network;
-use super::timetable::Due;
+use super::timetable::{Due, LEDGER_PERIOD_S};
 
 /// A satellite that no station has seen for this long is forgotten.
 const MEMORY_S: f64 = 3.0 * 86_400.0;
+/// In a large network so many parts of the roster take turns to offer their copies.
+const TURNS: usize = 4;
 
 /// Whether SSR has bias messages for a satellite's system.
 pub(crate) fn is_served(sat: Sat) -> bool {
@@ -45,10 +49,12 @@ impl LedgerCopy {
     }
 
     /// Slow blocks without any term: the copy's time, and the copy itself when that is due.
-    pub fn offer(&self, due: &Due, place: usize) -> SlowBlocks {
+    pub fn offer(&self, due: &Due, time: GpsTime, Node { place, agents, .. }: Node) -> SlowBlocks {
+        let turn = (time.nanos() / (LEDGER_PERIOD_S * 1_000_000_000)) as usize % TURNS;
+        let offers = due.ledger && (agents <= ALL_TO_ALL_LIMIT || TURNS * place / agents == turn);
         SlowBlocks {
             latest: self.held.as_ref().map(|ledger| ledger.time),
-            ledger: self.held.clone().filter(|_| due.ledger).zip(Some(place as u16)),
+            ledger: self.held.clone().filter(|_| offers).zip(Some(place as u16)),
             ..SlowBlocks::default()
         }
     }
@@ -66,7 +72,9 @@ impl LedgerCopy {
     /// Adopts the best offer, and gives the copy for this epoch's changes if it is the newest.
     pub fn open(&mut self, time: GpsTime, due: &Due, network: &Network) -> Option<&mut Ledger> {
         let (blocks, _) = network.slow.as_ref().filter(|_| *due != Due::default())?;
-        if let Some((offered, _)) = &blocks.ledger {
+        // Those whose turn it was may have been cut off.
+        let is_newest = |offer: &&(Arc<Ledger>, u16)| Some(offer.0.time) >= blocks.latest;
+        if let Some((offered, _)) = blocks.ledger.as_ref().filter(is_newest) {
             self.held = Some(offered.clone());
         } else if due.ledger && blocks.latest.is_none() {
             self.held = Some(Arc::default());

@@ -30,6 +30,7 @@ use std::sync::Arc;
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::StationModel;
+use gratdiff_wire::ledger::Ledger;
 use gratdiff_wire::model::Track;
 use gratdiff_wire::round::Summary;
 use gratdiff_wire::solution::SlowProducts;
@@ -104,6 +105,11 @@ impl Blocks {
         visit(&mut self.shift);
     }
 
+    /// The agent's copy of the ledger, if that is the newest.
+    pub fn ledger(&self) -> Option<&Ledger> {
+        self.ledger.current()
+    }
+
     /// Whether state that was read back can be used.
     pub fn is_sound(&self) -> bool {
         self.ledger.held.as_ref().is_none_or(|ledger| ledger.is_sound())
@@ -134,7 +140,7 @@ impl Blocks {
         if self.ledger.held.as_ref().is_some_and(|ledger| ledger.time > time) {
             (self.ledger, self.lanes, self.codes, self.slants) = Default::default();
         }
-        let offer = (self.due != Due::default()).then(|| self.ledger.offer(&self.due, node.place));
+        let offer = (self.due != Due::default()).then(|| self.ledger.offer(&self.due, time, node));
         own.slow = offer.clone().map(Arc::new);
         let is_recent = |last: &StationModel| {
             observed.is_none() && time.seconds_since(last.time).abs() < LONGEST_INTERVAL_S

@@ -6,6 +6,7 @@ use gratdiff_gnss::GpsTime;
 
 /// No stream has its epochs further apart.
 pub(crate) const LONGEST_INTERVAL_S: f64 = 60.0;
+pub(crate) const LEDGER_PERIOD_S: i64 = 120;
 
 /// The blocks of one epoch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,7 +34,7 @@ impl Due {
         Self {
             // At every one of long epochs they would cost half as much as the clocks.
             lanes: begins(if interval_s < 20.0 { 30 } else { 60 }, 0, interval_s),
-            ledger: begins(120, 0, interval_s),
+            ledger: begins(LEDGER_PERIOD_S, 0, interval_s),
             codes: begins(240, 40, interval_s.max(step_s)),
             dispersive: begins(900, 80, interval_s.max(step_s)),
             map: begins(300, 15, interval_s.max(step_s)),

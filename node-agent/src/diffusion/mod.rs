@@ -5,6 +5,7 @@
 
 mod curvature;
 mod layout;
+mod rounding;
 mod scalar;
 
 pub(crate) use curvature::mix_laid_out;
@@ -12,4 +13,6 @@ pub use curvature::{CurvatureNode, Minimum, central, mix};
 pub use gratdiff_wire::term::{Entry, Term, Unknown};
 pub(crate) use layout::Layout;
 pub use layout::places;
+pub use rounding::round_off_term;
+pub(crate) use rounding::rounded;
 pub use scalar::ScalarNode;

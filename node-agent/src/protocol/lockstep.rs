@@ -1,4 +1,4 @@
-//! The in-process bus of a replay: it loses nothing and takes no time, so no deadline ever passes.
+//! The in-process bus of a replay: it loses nothing, and time passes only if nothing else can happen.
 
 use std::collections::VecDeque;
 use std::iter::repeat;
@@ -25,13 +25,13 @@ struct Member {
 
 impl Member {
     /// Takes its messages, and begins the next epoch if they end one.
-    fn work(&mut self) -> Vec<Action> {
+    fn work(&mut self, now: Duration) -> Vec<Action> {
         let Self { agent, inbox, coming } = self;
-        let mut actions = agent.on_rounds(inbox.drain(..), Duration::ZERO);
+        let mut actions = agent.on_rounds(inbox.drain(..), now);
         while let Some((time, model)) = coming.pop_front_if(|_| !agent.is_in_an_epoch()) {
             actions.extend(match model {
-                Some(model) => agent.on_model(model, Duration::ZERO),
-                None => agent.on_no_model(time, Duration::ZERO),
+                Some(model) => agent.on_model(model, now),
+                None => agent.on_no_model(time, now),
             });
         }
         actions
@@ -43,6 +43,7 @@ impl Member {
 pub struct Lockstep {
     roster: Arc<Roster>,
     members: Vec<Member>,
+    now: Duration,
 }
 
 impl Lockstep {
@@ -50,19 +51,14 @@ impl Lockstep {
     pub fn new(settings: &AgentSettings) -> Self {
         // An agent that hears of an epoch from faster peers must wait for its own model.
         let model_wait = settings.model_wait.max(Duration::from_nanos(1));
-        let member = |station: &StationName| Member {
-            agent: Agent::new(AgentSettings {
-                station: station.clone(),
-                model_wait,
-                ..settings.clone()
-            }),
-            inbox: Vec::new(),
-            coming: VecDeque::new(),
+        let member = |station: &StationName| {
+            let station = station.clone();
+            let mut agent = Agent::new(AgentSettings { station, model_wait, ..settings.clone() });
+            agent.set_lean(true);
+            Member { agent, inbox: Vec::new(), coming: VecDeque::new() }
         };
-        Self {
-            roster: settings.roster.clone(),
-            members: settings.roster.stations().iter().map(member).collect(),
-        }
+        let members = settings.roster.stations().iter().map(member).collect();
+        Self { roster: settings.roster.clone(), members, now: Duration::ZERO }
     }
 
     /// Works one epoch.
@@ -102,11 +98,12 @@ impl Lockstep {
     fn run(&mut self, mut tap: impl FnMut(Arc<Round>) -> Arc<Round>) -> Vec<Arc<Solution>> {
         let mut solutions = vec![Vec::new(); self.members.len()];
         let (mut any, mut heavy) = (true, true);
-        while any {
+        while any || self.let_time_pass() {
+            let work = |member: &mut Member| member.work(self.now);
             // A scalar round is less work than waking a thread.
             let actions: Vec<Vec<Action>> = match heavy {
-                true => self.members.par_iter_mut().with_max_len(1).map(Member::work).collect(),
-                false => self.members.iter_mut().map(Member::work).collect(),
+                true => self.members.par_iter_mut().with_max_len(1).map(work).collect(),
+                false => self.members.iter_mut().map(work).collect(),
             };
             (any, heavy) = (false, false);
             for (own, actions) in solutions.iter_mut().zip(actions) {
@@ -124,8 +121,13 @@ impl Lockstep {
                 }
             }
         }
-        // An agent that a tap has starved of a message never gets to these.
-        self.members.iter_mut().for_each(|member| member.coming.clear());
         solutions.into_iter().flatten().collect()
+    }
+
+    /// Moves on to the next deadline, if a tap has starved an agent of a message.
+    fn let_time_pass(&mut self) -> bool {
+        let starved = self.members.iter().filter(|member| member.agent.is_in_an_epoch());
+        let due = starved.filter_map(|member| member.agent.next_deadline()).min();
+        due.inspect(|&due| self.now = due).is_some()
     }
 }

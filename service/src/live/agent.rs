@@ -10,7 +10,7 @@ use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_node_agent::{Action, Agent, Roster};
 use gratdiff_wire::card::Service;
 use gratdiff_wire::codec::Refusal;
-use gratdiff_wire::port::{Inbox, Port, Received};
+use gratdiff_wire::port::{BlockInbox, Inbox, Port, Received};
 use gratdiff_wire::report::SMALL_NETWORK;
 use gratdiff_wire::subject::Sender;
 use gratdiff_wire::{Round, Solution, StationModel};
@@ -37,6 +37,9 @@ pub struct AgentShell {
     port: Port,
     models: Inbox<StationModel>,
     rounds: Inbox<Round>,
+    blocks: BlockInbox,
+    /// The blocks that the agent needs may have changed.
+    blocks_are_due: bool,
     roster: watch::Receiver<Arc<Roster>>,
     standing: watch::Receiver<Standing>,
     checkpoint: Checkpoint,
@@ -56,7 +59,12 @@ impl AgentShell {
         let mut agent = Agent::new(config.agent_settings(name.clone(), roster.borrow().clone()));
         let checkpoint = Checkpoint::new(&context, &name, "agent");
         checkpoint.load(|bytes| agent.restore(bytes));
+        agent.set_lean(true);
+        let mut blocks = port.blocks();
+        blocks.follow(&agent.heard_blocks()).await?;
         Ok(Self {
+            blocks,
+            blocks_are_due: false,
             models: context.model_port(&name).await?.inbox().await?,
             rounds: port.inbox().await?,
             atmosphere: Exchange::open(&context, &port).await?,
@@ -88,6 +96,7 @@ impl AgentShell {
                 Ok(()) = self.standing.changed() => self.take_roster(),
                 Some(model) = self.models.next() => self.take_model(model),
                 Some(round) = self.rounds.next() => self.take_rounds(round),
+                round = self.blocks.next() => self.take_rounds(round),
                 () = clock.until(self.agent.next_deadline()) => self.agent.on_timer(clock.elapsed()),
                 Some(()) = OptionFuture::from(self.atmosphere.as_mut().map(Exchange::hear)) => continue,
             };
@@ -96,6 +105,9 @@ impl AgentShell {
             }
             for action in actions {
                 self.perform(action).await;
+            }
+            if std::mem::take(&mut self.blocks_are_due) {
+                self.follow_blocks().await;
             }
             if let Some(atmosphere) = &mut self.atmosphere {
                 atmosphere.follow_neighbours().await;
@@ -119,6 +131,7 @@ impl AgentShell {
             Some((next, from)) => self.agent.set_roster_from(next, from),
             None => self.agent.set_roster(in_force),
         }
+        self.blocks_are_due = true;
         self.links.retain(|peer, _| self.context.is_member(peer));
         self.agent.on_timer(self.context.clock.elapsed())
     }
@@ -130,6 +143,9 @@ impl AgentShell {
         self.models_came.push_front((model.time, Instant::now()));
         if !self.is_on_standby() {
             self.atmosphere.iter_mut().for_each(|atmosphere| atmosphere.on_model(&model));
+        }
+        if self.blocks.is_denied() {
+            self.agent.set_lean(false);
         }
         let actions = self.agent.on_model(model, clock.elapsed());
         self.report_unused_models();
@@ -176,11 +192,15 @@ impl AgentShell {
 
     fn take_rounds(&mut self, first: Received<Round>) -> Vec<Action> {
         let Context { status, clock, .. } = &*self.context;
-        let waiting = std::iter::from_fn(|| self.rounds.next().now_or_never().flatten());
+        let waiting = std::iter::from_fn(|| {
+            let to_one = self.rounds.next().now_or_never().flatten();
+            to_one.or_else(|| self.blocks.next().now_or_never())
+        });
         let all = std::iter::once(first).chain(waiting).take(MAX_BATCH);
         let rounds: Vec<_> =
             all.filter_map(|round| status.accept(round, clock)).map(Arc::new).collect();
-        for round in &rounds {
+        // The speakers of a block take turns, and are no links of this agent's.
+        for round in rounds.iter().filter(|round| round.index == 0 || round.lean().is_none()) {
             if let Some(link) = self.links.get_mut(&round.sender) {
                 link.received += 1;
             } else if self.context.is_member(&round.sender) {
@@ -193,7 +213,7 @@ impl AgentShell {
 
     async fn perform(&mut self, action: Action) {
         let sent = match &action {
-            Action::Send { to, round } => self.port.send(to, &**round),
+            Action::Send { to, round } => self.port.send_round(to, round),
             Action::Publish(solution) => self.publish(solution),
         };
         if let Err(cause) = sent {
@@ -202,6 +222,7 @@ impl AgentShell {
         if let Action::Publish(solution) = action {
             self.atmosphere.iter_mut().for_each(|atmosphere| atmosphere.on_solution(&solution));
             self.report(&solution);
+            self.blocks_are_due = true;
             self.checkpoint.save_if_due(|| self.agent.checkpoint()).await;
         }
     }
@@ -227,6 +248,20 @@ impl AgentShell {
                 station = station.as_str(),
                 dead, "the stations that no longer weigh in the quorum have changed"
             );
+        }
+    }
+
+    /// Keeps the subscriptions in step with the roster. Where the server's permissions allow none, the
+    /// agent takes plain rounds.
+    async fn follow_blocks(&mut self) {
+        if self.blocks.is_denied() {
+            return self.agent.set_lean(false);
+        }
+        // Without a connection a subscription could wait, and the agent with it.
+        if self.port.bus().is_connected() {
+            self.agent.set_lean(true);
+            let followed = self.blocks.follow(&self.agent.heard_blocks()).await;
+            self.agent.set_lean(followed.is_ok());
         }
     }
 

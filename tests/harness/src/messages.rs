@@ -23,7 +23,10 @@ pub fn run(data: &[u8]) -> bool {
         tell_agent(Rule::Curvature, |agent| agent.on_model(model, Duration::ZERO));
     } else if let Ok(round) = Round::from_bytes(data) {
         let rule = if let Body::Scalar(_) = round.body { Rule::Scalar } else { Rule::Curvature };
-        tell_agent(rule, |agent| agent.on_round(Arc::new(round), Duration::ZERO));
+        tell_agent(rule, |agent| {
+            agent.set_lean(round.lean().is_some());
+            agent.on_round(Arc::new(round), Duration::ZERO)
+        });
     } else if let Ok(solution) = Solution::from_bytes(data) {
         let (solution, traffic) = (Arc::new(solution), NETWORK.traffic(Rule::Curvature));
         let honest = traffic.iter().flat_map(|epoch| epoch.solutions.iter().cloned());
@@ -98,6 +101,12 @@ pub fn seeds() -> Vec<Vec<u8>> {
         listings: vec![Listing { stations: SCENE.names.to_vec(), schedule: None }],
     };
     seeds.push(card.to_bytes());
+    let mut lean = agent(1, Rule::Curvature);
+    lean.set_lean(true);
+    for action in lean.on_model(moment.models[1].clone(), Duration::ZERO) {
+        let Action::Send { round, .. } = action else { continue };
+        seeds.push(round.to_bytes());
+    }
     let record = |one: &Ephemeris| EphemerisRecord {
         reference_time: one.reference_time,
         transmitted: one.transmitted,

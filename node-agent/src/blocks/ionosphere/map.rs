@@ -100,6 +100,14 @@ fn numbers(degree: u8) -> impl Iterator<Item = usize> {
     part(false).chain(part(true))
 }
 
+/// A map's coefficients in the order of their unknowns.
+pub(crate) fn by_harmonic(map: &Map) -> Vec<f64> {
+    let mut values = vec![0.0; map.coefficients_tecu.len()];
+    let numbered = numbers(map.degree).zip(&map.coefficients_tecu);
+    numbered.for_each(|(number, &tecu)| values[number] = tecu.into());
+    values
+}
+
 /// A station's cost over the coefficients. A slant error of the variance `shared_tecu2`, its
 /// receiver's bias, is eliminated from it.
 pub(super) fn term(

@@ -1,5 +1,7 @@
 //! Solves a mixed term under a prior.
 
+use gratdiff_algebra::columns::times;
+use gratdiff_algebra::dense::inverse;
 use gratdiff_wire::term::Term;
 
 /// The minimum of `factor` times a term, with a prior mean and standard deviation for each unknown.
@@ -11,7 +13,7 @@ pub(super) fn minimum(term: &Term, factor: f64, priors: &[(f64, f64)]) -> Option
         gradient[index] += (term.point[index] - mean) / (sigma * sigma);
     }
     let weights = curvature.diagonal();
-    let step = curvature.cholesky()?.solve(&gradient);
+    let step = times(&inverse(curvature)?, gradient.as_slice());
     let estimate = |index: usize| {
         let value = term.point[index] - step[index];
         (value.abs() < 1e4).then(|| [value as f32, weights[index].sqrt().recip() as f32])

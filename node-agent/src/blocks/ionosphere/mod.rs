@@ -22,7 +22,7 @@ use gratdiff_wire::term::{Entry, Term};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::dispersive::prior as dispersive_prior;
-pub(crate) use self::map::published;
+pub(crate) use self::map::{by_harmonic, published};
 
 use self::local::LocalSky;
 use self::map::History;

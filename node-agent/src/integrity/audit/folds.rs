@@ -8,8 +8,8 @@ use crate::blocks::clocks::warm_start::WarmStart;
 use crate::diffusion::Layout;
 
 /// Honest agents propose the same fold, up to rounding and to the messages that they lost.
-const SAME_FOLD_M: f64 = 2e-5;
-const FALSE_FOLD_M: f64 = 0.05;
+pub(super) const SAME_FOLD_M: f64 = 2e-5;
+pub(super) const FALSE_FOLD_M: f64 = 0.05;
 /// No receiver's code bias moves its estimate of a clock's offset this far from the others'.
 const FALSE_OFFSET_M: f64 = 30.0;
 

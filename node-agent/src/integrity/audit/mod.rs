@@ -2,7 +2,7 @@
 //!
 //! Each message must lie within [`bounds`]. Where one round brings every station's own term, each is
 //! also tested against the sum of the others ([`claims`], [`folds`], [`weights`]). Agents that received
-//! the same messages reach the same verdicts.
+//! the same messages reach the same verdicts. In larger networks [`group`] does that work.
 //!
 //! An honest station is contradicted now and then, by a slip or a manoeuvre, and then drops the
 //! ambiguity. So one contradiction only removes that satellite from that term. A run of them is a lie.
@@ -10,6 +10,7 @@
 mod bounds;
 mod claims;
 mod folds;
+mod group;
 mod weights;
 
 use std::borrow::Cow;
@@ -17,11 +18,14 @@ use std::collections::BTreeMap;
 
 use gratdiff_algebra::median::lower_median;
 use gratdiff_gnss::{GpsTime, StationName};
+use gratdiff_wire::ledger::Ledger;
 use gratdiff_wire::round::Summary;
 use gratdiff_wire::term::{Entry, Unknown};
 use gratdiff_wire::{Fault, FaultKind};
 
 use self::claims::{Pull, SCREEN_SIGMAS};
+pub(crate) use self::group::Echoes;
+use self::group::Forecast;
 use crate::Tuning;
 use crate::blocks::clocks::warm_start::WarmStart;
 use crate::blocks::interface::Mixture;
@@ -42,6 +46,8 @@ const MAX_PASSES: usize = 12;
 const FORGIVEN: f64 = 0.1;
 const MAX_STRIKES: f64 = 3.5;
 const BAN_S: f64 = 600.0;
+/// Some lies can be told only now and then. A second within this time names the peer.
+const SUSPICION_S: f64 = 3600.0;
 
 /// A sender, the weight of its message, and the message.
 pub(crate) type Part<'a, E> = (&'a StationName, f64, &'a Summary<E>);
@@ -51,6 +57,8 @@ pub(crate) type Part<'a, E> = (&'a StationName, f64, &'a Summary<E>);
 pub(crate) struct History<'a> {
     pub warm_start: &'a WarmStart,
     pub exclusions: &'a Exclusions,
+    /// The agent's copy, if that is the newest.
+    pub ledger: Option<&'a Ledger>,
 }
 
 #[derive(Debug, Default)]
@@ -61,9 +69,21 @@ struct Record {
     size_m: Option<f64>,
 }
 
+/// A peer's last gross error in biases or in what it passed on. Those were left out, so it stays in.
+#[derive(Debug)]
+struct Suspicion {
+    time: GpsTime,
+    is_named: bool,
+    size_m: Option<f64>,
+}
+
 /// What an agent holds against its peers.
 #[derive(Debug, Default)]
-pub(crate) struct Auditor(BTreeMap<StationName, Record>);
+pub(crate) struct Auditor {
+    records: BTreeMap<StationName, Record>,
+    suspicions: BTreeMap<StationName, Suspicion>,
+    forecast: Forecast,
+}
 
 /// A part that is still in the sum.
 struct Claim<'a, E: Entry> {
@@ -100,7 +120,7 @@ impl Auditor {
         &mut self,
         time: GpsTime,
         parts: &[Part<E>],
-        History { warm_start, exclusions }: History,
+        History { warm_start, exclusions, .. }: History,
         tuning: &Tuning,
     ) -> (Summary<E>, Network) {
         // Honest stations differ on a satellite that has left its orbit.
@@ -149,13 +169,17 @@ impl Auditor {
         }
     }
 
-    /// The peers that are shut out.
+    /// The peers that are shut out or named.
     pub fn faults(&self) -> impl Iterator<Item = Fault> {
-        self.0.iter().filter(|(_, record)| record.banned.is_some()).map(|(peer, record)| Fault {
+        let banned = self.records.iter().filter(|(_, record)| record.banned.is_some());
+        let named = self.suspicions.iter().filter(|(_, suspicion)| suspicion.is_named);
+        let mut all: BTreeMap<_, _> = named.map(|(peer, one)| (peer, one.size_m)).collect();
+        all.extend(banned.map(|(peer, record)| (peer, record.size_m)));
+        all.into_iter().map(|(peer, size_m)| Fault {
             kind: FaultKind::FalseMessage,
             station: Some(peer.clone()),
             sat: None,
-            size_m: record.size_m,
+            size_m,
         })
     }
 
@@ -163,9 +187,14 @@ impl Auditor {
         &mut self,
         time: GpsTime,
         parts: &[Part<'a, E>],
-        whole: bool,
+        heeds_bans: bool,
     ) -> Vec<Claim<'a, E>> {
-        self.0.retain(|_, record| {
+        self.suspicions.retain(|_, suspicion| {
+            let age_s = time.seconds_since(suspicion.time).abs();
+            suspicion.is_named &= age_s <= BAN_S;
+            age_s <= SUSPICION_S
+        });
+        self.records.retain(|_, record| {
             record.banned.take_if(|since| time.seconds_since(*since).abs() > BAN_S);
             record.strikes -= if record.banned.is_none() { FORGIVEN } else { 0.0 };
             record.strikes > 0.0
@@ -190,16 +219,23 @@ impl Auditor {
             if !plausible {
                 self.strike(claim.sender, time, None);
             }
-            // Members of a small group stay equal only if their verdicts need no memory.
+            // In plain rounds a group's members must stay equal, so their verdicts can have no memory.
             plausible
-                && !(whole
-                    && self.0.get(claim.sender).is_some_and(|record| record.banned.is_some()))
+                && !(heeds_bans
+                    && self.records.get(claim.sender).is_some_and(|record| record.banned.is_some()))
         });
         claims
     }
 
-    fn strike(&mut self, peer: &StationName, time: GpsTime, size_m: Option<f64>) {
-        let record = self.0.entry(peer.clone()).or_default();
+    fn suspect(&mut self, peer: &StationName, time: GpsTime, size_m: Option<f64>) {
+        let last = self.suspicions.get(peer);
+        let is_named = last.is_some_and(|last| last.is_named || last.time != time);
+        self.suspicions.insert(peer.clone(), Suspicion { time, is_named, size_m });
+    }
+
+    /// Counts an epoch at which a peer was contradicted.
+    pub fn strike(&mut self, peer: &StationName, time: GpsTime, size_m: Option<f64>) {
+        let record = self.records.entry(peer.clone()).or_default();
         if record.struck.replace(time) != Some(time) {
             record.strikes = (record.strikes + 1.0).min(MAX_STRIKES);
             record.size_m = size_m;
@@ -255,7 +291,7 @@ impl Auditor {
         let departure_m = |&(place, clock, _): &(usize, usize, f64)| {
             let claim = &claims[place];
             let pull = pulls[place].at_start(&claim.summary.clocks, &mixed.clocks);
-            let strikes = self.0.get(claim.sender).map_or(0.0, |record| record.strikes);
+            let strikes = self.records.get(claim.sender).map_or(0.0, |record| record.strikes);
             (1.0 + strikes) * pull.gradient[clock].abs() / claim.diagonal[clock]
         };
         let rivals =

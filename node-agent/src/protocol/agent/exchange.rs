@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use gratdiff_algebra::median::median;
-use gratdiff_gnss::{GpsTime, Sat, SatMap, StationName};
+use gratdiff_gnss::{Sat, SatMap, StationName};
 use gratdiff_wire::Round;
+use gratdiff_wire::lean::Lean;
 use gratdiff_wire::round::{Body, Summary, Tally};
 use gratdiff_wire::solution::Convergence;
 
 use super::gathering::Input;
+use super::lean::{self, LeanRounds, Overlay};
 use crate::blocks;
 use crate::blocks::network::Network;
 use crate::diffusion::ScalarNode;
@@ -31,21 +33,44 @@ pub(super) struct Exchange {
     /// The solution of the summary rounds.
     pub network: Network,
     scalar: Option<ScalarNode>,
-}
-
-fn summary_of(round: &Round) -> Option<&Summary> {
-    if let Body::Summary(summary) = &round.body { Some(summary) } else { None }
+    /// `None` if the rounds are plain.
+    pub overlay: Option<Arc<Overlay>>,
+    /// The agents in the last mixture that speak only the plain form.
+    pub plain_agents: Vec<u8>,
+    /// In lean rounds, what each member of the agent's group sent first, unless the group is the network.
+    pub group: Vec<(usize, Option<Arc<Round>>)>,
 }
 
 impl Exchange {
-    pub fn new(station: &StationName, time: GpsTime, opened: Opened) -> Self {
-        let first = Round::new(station.clone(), time, 0, Body::Summary(opened.summary.cast()));
+    /// Begins plain rounds, or lean ones on an `overlay`.
+    pub fn new(
+        station: &StationName,
+        opened: Opened,
+        overlay: Option<Arc<Overlay>>,
+        LeanRounds { echoes, .. }: &LeanRounds,
+    ) -> Self {
+        let first = |own| Round::new(station.clone(), opened.time, 0, Body::Summary(own));
+        // A group that is the whole network is small, and its terms travel as they are.
+        let rounds_off = overlay.as_ref().is_some_and(|overlay| overlay.has_later_rounds());
+        let rounded = rounds_off.then(|| first(lean::round_off_own(&opened.summary)));
+        let first = rounded
+            .filter(|round| round.validate().is_ok())
+            .unwrap_or_else(|| first(opened.summary.cast()));
+        let first = match &overlay {
+            Some(overlay) => {
+                first.in_form(Lean { echoes: echoes.0.clone(), ..overlay.publication(0) })
+            }
+            None => first,
+        };
         Self {
             opened,
             sent: vec![Arc::new(first)],
             convergence: Convergence::default(),
             network: Network::default(),
             scalar: None,
+            overlay,
+            plain_agents: Vec::new(),
+            group: Vec::new(),
         }
     }
 
@@ -54,16 +79,30 @@ impl Exchange {
     }
 
     /// Appends the agent's next message.
-    pub fn push(&mut self, body: Body) {
+    pub fn push(&mut self, mut body: Body) {
+        let form = self.overlay.as_ref().map(|overlay| overlay.publication(self.sent.len()));
+        if let (Some(_), Body::Summary(summary)) = (&form, &mut body) {
+            lean::round_off(summary);
+        }
         let Round { sender, time, index, .. } = self.latest();
-        self.sent.push(Arc::new(Round::derived(sender.clone(), *time, index + 1, body)));
+        let round = Round::derived(sender.clone(), *time, index + 1, body);
+        self.sent.push(Arc::new(match form {
+            Some(form) => round.in_form(Lean { plain_agents: self.plain_agents.clone(), ..form }),
+            None => round,
+        }));
+    }
+
+    /// Notes in which form the parts of a mixture came.
+    pub fn note_forms(&mut self, mixture: &Summary, inputs: &[Input]) {
+        let heard = inputs.iter().filter_map(|input| input.2.as_deref());
+        self.plain_agents = lean::plain_agents(&mixture.agents, heard.chain([self.latest()]));
     }
 
     /// The orbits that the agent goes by: its own, or else those of most of the messages.
     pub fn orbit_id<'a>(&self, arrived: impl Iterator<Item = &'a Arc<Round>>) -> Option<u32> {
-        summary_of(self.latest())?.orbit_id.or_else(|| {
+        self.latest().summary()?.orbit_id.or_else(|| {
             let mut votes: BTreeMap<u32, u32> = BTreeMap::new();
-            for summary in arrived.filter_map(|round| summary_of(round)) {
+            for summary in arrived.filter_map(|round| round.summary()) {
                 if let Some(id) = summary.orbit_id {
                     *votes.entry(id).or_default() += summary.agent_count();
                 }
@@ -85,9 +124,9 @@ impl Exchange {
         estimator: &Estimator,
     ) -> Summary {
         let own = self.sent[self.sent.len() - 1].clone();
-        let Some(own) = summary_of(&own) else { return Summary::default() };
+        let Some(own) = own.summary() else { return Summary::default() };
         let heard = inputs.iter().filter_map(|(sender, weight, round)| {
-            Some((*sender, *weight, summary_of(round.as_ref()?)?))
+            Some((*sender, *weight, round.as_ref()?.summary()?))
         });
         let mut parts: Vec<(usize, f64, &Summary)> = heard.collect();
         let given: f64 = if roster.is_exact() {
@@ -111,7 +150,12 @@ impl Exchange {
         if self.sent.len() == 1 {
             let parts: Vec<_> =
                 parts.iter().map(|part| (&roster.stations()[part.0], part.1, part.2)).collect();
-            if roster.rounds() > 1 {
+            if roster.rounds() > 1 && self.overlay.is_some() {
+                self.group = inputs.iter().map(|input| (input.0, input.2.clone())).collect();
+                let at = self.group.partition_point(|member| member.0 < place);
+                self.group.insert(at, (place, Some(self.sent[0].clone())));
+                return auditor.mix_group(self.opened.time, &parts, estimator.state.history());
+            } else if roster.rounds() > 1 {
                 return auditor.mix(self.opened.time, &parts);
             }
             let (summary, network) = auditor.solve(

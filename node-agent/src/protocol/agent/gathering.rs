@@ -3,14 +3,19 @@
 //! A missing message is asked for again, from its sender and from deputies: agents that hold the same
 //! value in this round. A peer that misses a round is silent, and nobody waits for it until it is
 //! heard again. So the schedule never changes, and agents need not agree on who is alive.
+//!
+//! In later lean rounds the agent awaits blocks in place of peers, and [`Hearing`] judges each.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::task::Poll::{self, Pending, Ready};
 use std::time::Duration;
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::Round;
 
+use super::lean::voices::{Hearing, Tests, Voices};
+use super::lean::{Asked, Forms, Overlay};
 use crate::Roster;
 
 /// How often a message is asked for within one round's time.
@@ -61,6 +66,25 @@ pub(super) struct View<'a> {
     pub long_waits: bool,
     /// This round's messages, by sender; `None` for one that was refused.
     pub arrived: &'a BTreeMap<usize, Option<Arc<Round>>>,
+    pub forms: &'a Forms,
+    /// In a later lean round. `arrived` then has only the plain messages.
+    pub blocks: Option<(&'a Overlay, &'a Voices, Tests<'a>)>,
+}
+
+impl View<'_> {
+    /// The senders that the round needs and their weights, each with its block if that speaks for it.
+    fn awaited(&self, round: usize, layer: usize) -> Vec<(usize, f64, Option<Hearing<'_>>)> {
+        let Some((overlay, voices, _)) = self.blocks else {
+            let senders = self.roster.schedule().layers[layer].senders(self.place).iter();
+            let others = senders.filter(|sender| sender.0 != self.place);
+            return others.map(|&(sender, weight)| (sender, weight, None)).collect();
+        };
+        let siblings = overlay.siblings(round).iter().map(|sibling| {
+            let hearing = Hearing { members: sibling.members.clone(), voices, forms: self.forms };
+            (sibling.peer, sibling.weight, hearing.is_lean().then_some(hearing))
+        });
+        siblings.collect()
+    }
 }
 
 /// A scheduled sender, its weight, and its message or a deputy's.
@@ -78,6 +102,8 @@ pub(super) struct Gathering {
     /// How overdue the round was when a peer was first heard at a later epoch.
     overtaken: Option<u32>,
     asked: BTreeSet<usize>,
+    /// The same among the members of lean blocks, which need not answer before they are ready.
+    asked_members: BTreeSet<usize>,
 }
 
 impl Gathering {
@@ -98,6 +124,7 @@ impl Gathering {
             overdue: 0,
             overtaken: None,
             asked: BTreeSet::new(),
+            asked_members: BTreeSet::new(),
         }
     }
 
@@ -111,7 +138,7 @@ impl Gathering {
         view: &View<'_>,
         peers: &mut Peers,
         now: Duration,
-        ask: &mut Vec<usize>,
+        ask: &mut Asked,
     ) -> Option<Vec<Input>> {
         let retry = now >= self.next_request && now < self.deadline;
         if retry {
@@ -124,36 +151,38 @@ impl Gathering {
             self.overtaken.get_or_insert(self.overdue);
         }
         let asked_enough = self.overtaken.is_some_and(|at| self.overdue > at + REQUESTS_PER_ROUND);
+        let is_gone = |latest: &GpsTime| {
+            view.out_of_reach.is_some_and(|far| *latest >= far)
+                || (asked_enough && *latest > view.time)
+        };
         let expected = |peer: usize| {
-            let gone_on = peers.latest.get(&peer).is_some_and(|&latest| {
-                view.out_of_reach.is_some_and(|far| latest >= far)
-                    || (asked_enough && latest > view.time)
-            });
+            let gone_on = peers.latest.get(&peer).is_some_and(is_gone);
             !peers.is_silent(peer) && !view.arrived.contains_key(&peer) && !gone_on
         };
-        let message = |peer: usize| view.arrived.get(&peer).cloned().flatten();
-        let senders = view.roster.schedule().layers[self.layer].senders(view.place);
-        let mut inputs = Vec::with_capacity(senders.len());
+        let (mut inputs, mut awaited, mut unheard) = (Vec::new(), Vec::new(), Vec::new());
         let mut waiting = false;
-        for &(sender, weight) in senders.iter().filter(|sender| sender.0 != view.place) {
-            let mut found = message(sender);
-            if found.is_none() && expected(sender) && self.overdue == 0 {
-                waiting = true;
-            } else if found.is_none() {
-                let deputies = view.roster.deputies(self.index, sender, view.place);
-                found = deputies.iter().find_map(|&deputy| message(deputy));
-                if found.is_none() {
-                    waiting |= self.seek(sender, &deputies, retry, expected, ask);
-                }
-            }
-            inputs.push((sender, weight, found));
+        for (sender, weight, hearing) in view.awaited(self.index, self.layer) {
+            let found = if let Some((hearing, (.., tests))) = hearing.zip(view.blocks.as_ref()) {
+                let gone_on =
+                    peers.latest.range(hearing.members.clone()).filter(|one| is_gone(one.1));
+                // Two, since a liar could claim to have gone on.
+                let is_over = now >= self.deadline || gone_on.count() >= 2;
+                unheard.extend(hearing.is_silent().then(|| hearing.members.clone()));
+                self.hear(&hearing, tests, is_over, (retry, view.place), &mut ask.lean)
+            } else {
+                awaited.push(sender);
+                self.await_peer(view, sender, retry, expected, ask)
+            };
+            waiting |= found.is_pending();
+            inputs.push((sender, weight, if let Ready(found) = found { found } else { None }));
         }
         if waiting && now < self.deadline {
             return None;
         }
-        let awaited = inputs.iter().map(|input| input.0).chain(self.asked.iter().copied());
+        let awaited = awaited.into_iter().chain(self.asked.iter().copied());
         let failed: Vec<usize> =
             awaited.filter(|&peer| expected(peer) && (waiting || self.overdue > 0)).collect();
+        peers.silent.extend(unheard.into_iter().flatten().filter(|_| now >= self.deadline));
         if view.long_waits && !waiting {
             // They were waiting for the same stream, so their messages are on the way.
             for peer in failed {
@@ -163,6 +192,52 @@ impl Gathering {
             peers.silent.extend(failed);
         }
         Some(inputs)
+    }
+
+    /// What a lean block holds. It is pending while more of its members may speak.
+    fn hear(
+        &mut self,
+        hearing: &Hearing,
+        tests: &Tests,
+        is_over: bool,
+        (retry, place): (bool, usize),
+        ask: &mut Vec<usize>,
+    ) -> Poll<Option<Arc<Round>>> {
+        if let Some(decisive) = hearing.decisive() {
+            return Ready(Some(decisive.clone()));
+        }
+        if is_over || hearing.is_exhausted() {
+            return Ready(hearing.last_resort(tests).cloned());
+        }
+        let members =
+            hearing.whom_to_ask(&self.asked_members, retry.then_some(self.overdue), place);
+        self.asked_members.extend(&members);
+        ask.extend(members);
+        Pending
+    }
+
+    /// A sender's message or a deputy's. It is pending while one can be hoped for.
+    fn await_peer(
+        &mut self,
+        view: &View<'_>,
+        sender: usize,
+        retry: bool,
+        expected: impl Fn(usize) -> bool,
+        ask: &mut Asked,
+    ) -> Poll<Option<Arc<Round>>> {
+        let message = |peer: usize| view.arrived.get(&peer).cloned().flatten();
+        if let Some(found) = message(sender) {
+            return Ready(Some(found));
+        } else if expected(sender) && self.overdue == 0 {
+            return Pending;
+        }
+        let deputies = view.roster.deputies(self.index, sender, view.place);
+        if let Some(found) = deputies.iter().find_map(|&deputy| message(deputy)) {
+            return Ready(Some(found));
+        }
+        let is_lean = self.index == 0 && view.forms.is_lean(sender);
+        let ask = if is_lean { &mut ask.lean } else { &mut ask.plain };
+        if self.seek(sender, &deputies, retry, expected, ask) { Pending } else { Ready(None) }
     }
 
     /// Asks for a missing message. Gives whether an answer can be hoped for.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gratdiff_gnss::GpsTime;
+use gratdiff_wire::round::Body;
 use gratdiff_wire::{Round, StationModel};
 
 /// The most epochs that wait. Archived streams can run this far ahead of the agreement.
@@ -37,9 +38,24 @@ pub(super) struct Pending {
     pub rounds: BTreeMap<(usize, usize), Arc<Round>>,
     /// Rounds that were asked for before the agent reached them, and by whom.
     pub requests: BTreeSet<(usize, usize)>,
+    /// The peers that have spoken of the epoch.
+    callers: BTreeSet<usize>,
 }
 
 impl Pending {
+    /// Keeps a message under its round and sender. It counts as a word from `caller`.
+    pub fn file(&mut self, key: (usize, usize), caller: usize, round: Arc<Round>) {
+        self.callers.insert(caller);
+        let worth = |round: &Round| (round.lean().is_some(), round.summary().is_some());
+        match (&round.body, round.lean()) {
+            (Body::Request, None) => _ = self.requests.insert(key),
+            // The block's publication will answer it.
+            (Body::Request, Some(lean)) if lean.confirms.is_none() => {}
+            _ if self.rounds.get(&key).is_some_and(|held| worth(held) >= worth(&round)) => {}
+            _ => _ = self.rounds.insert(key, round),
+        }
+    }
+
     fn messages(&self) -> usize {
         self.rounds.len() + self.requests.len()
     }
@@ -47,10 +63,6 @@ impl Pending {
     /// An epoch that no other station has is no loss.
     fn models(&self) -> u64 {
         (matches!(self.own, Own::Model(_)) && !self.lone).into()
-    }
-
-    fn senders(&self) -> usize {
-        self.rounds.keys().chain(&self.requests).map(|key| key.1).collect::<BTreeSet<_>>().len()
     }
 }
 
@@ -113,7 +125,7 @@ impl Mailbox {
         };
         let worthy = |&(&time, pending): &(&GpsTime, &Pending)| {
             let has_own = !matches!(pending.own, Own::Awaited) && !pending.lone;
-            has_own || near(time) || pending.senders() >= 2
+            has_own || near(time) || pending.callers.len() >= 2
         };
         self.epochs.iter().find(worthy).map(|(&time, _)| time)
     }
@@ -162,6 +174,7 @@ impl Mailbox {
         for pending in self.epochs.values_mut() {
             pending.rounds.clear();
             pending.requests.clear();
+            pending.callers.clear();
         }
     }
 }

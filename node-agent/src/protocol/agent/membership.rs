@@ -5,6 +5,7 @@ use std::sync::Arc;
 use gratdiff_gnss::GpsTime;
 
 use super::gathering::Peers;
+use super::lean::LeanRounds;
 use super::{Action, Agent, AgentSettings};
 use crate::protocol::quorum::Attendance;
 use crate::{DeadStations, Roster};
@@ -40,6 +41,10 @@ impl Agent {
         self.estimator.state.quorum.learn(dead);
     }
 
+    pub(super) fn coming_roster(&self) -> Option<&Roster> {
+        self.next_roster.as_ref().map(|next| &*next.roster)
+    }
+
     /// Whether the station is in the roster of an epoch.
     pub(super) fn is_member_at(&self, time: GpsTime) -> bool {
         let next = self.next_roster.as_ref().filter(|next| next.from <= Some(time));
@@ -62,6 +67,7 @@ impl Agent {
         let absent = self.estimator.state.quorum.absent();
         self.peers = Peers::with_silent(absent.filter_map(|station| roster.place(station)));
         self.settings.roster = roster;
+        self.lean = LeanRounds::new(&self.settings, self.carries_lean);
         self.mailbox.forget_peers();
         self.notices.forget_peers();
     }

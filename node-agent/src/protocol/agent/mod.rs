@@ -5,7 +5,9 @@
 
 mod exchange;
 mod gathering;
+mod inputs;
 mod latency;
+mod lean;
 mod mailbox;
 mod membership;
 mod notices;
@@ -25,6 +27,7 @@ pub use settings::{AgentSettings, Rule};
 
 use self::gathering::Peers;
 use self::latency::Latency;
+use self::lean::LeanRounds;
 use self::mailbox::{Mailbox, Own, Punctuality};
 use self::membership::NextRoster;
 use self::notices::{NOTICE, Notices};
@@ -65,6 +68,8 @@ pub struct Agent {
     latency: Latency,
     notices: Notices,
     peers: Peers,
+    carries_lean: bool,
+    lean: LeanRounds,
     starting: Option<Starting>,
     /// The last epoch that was opened, and when the agent turned to it.
     last_begun: Option<(GpsTime, Duration)>,
@@ -88,6 +93,8 @@ impl Agent {
             latency: Latency::default(),
             notices: Notices::default(),
             peers: Peers::default(),
+            carries_lean: false,
+            lean: LeanRounds::default(),
             starting: None,
             last_begun: None,
             open: None,
@@ -151,32 +158,33 @@ impl Agent {
             self.note(FaultKind::InvalidMessage, round.sender.clone());
             return None;
         }
-        self.note_word(sender, round.time, now);
         if round.index == NOTICE {
+            self.note_word(sender, round.time, now);
             self.peers.revive(sender);
             return None;
         }
+        let round = self.admit_form(sender, round)?;
+        let caller = self.counts_for(sender, &round);
+        self.note_word(caller, round.time, now);
         self.peers.heard(sender, round.time);
         let key = (round.index as usize, sender);
-        let request = matches!(round.body, Body::Request);
-        if let Some(answer) = self.already_sent(round.time, key).filter(|_| request) {
-            return Some(Action::Send { to: vec![round.sender.clone()], round: answer });
+        let request = matches!(round.body, Body::Request) && round.digest().is_none();
+        if let Some(sent) = request.then(|| self.already_sent(round.time, key)).flatten() {
+            let to = vec![round.sender.clone()];
+            return Some(Action::Send { to, round: lean::answer(sent, &round) });
         }
         let open = self.open.as_ref().map(|open| open.time);
+        let passed =
+            self.open.as_ref().is_some_and(|open| open.time == round.time && key.0 < open.index());
+        if passed {
+            return None;
+        }
         if !self.mailbox.make_room_for(sender, round.time, open) {
             // If its round needs it, it is asked for again, or counted as lost.
             tracing::debug!(station = %self.station(), sender = %round.sender, "a peer has too much waiting");
             return None;
         }
-        let passed =
-            self.open.as_ref().is_some_and(|open| open.time == round.time && key.0 < open.index());
-        if let Some(pending) = self.mailbox.slot(round.time).filter(|_| !passed) {
-            if request {
-                pending.requests.insert(key);
-            } else {
-                pending.rounds.entry(key).or_insert(round);
-            }
-        }
+        self.mailbox.slot(round.time)?.file(key, caller, round);
         None
     }
 

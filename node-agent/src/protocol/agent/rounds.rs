@@ -1,17 +1,17 @@
 //! Takes an epoch from its start through its rounds to its solution.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 use gratdiff_gnss::GpsTime;
 use gratdiff_wire::round::Body;
-use gratdiff_wire::{Fault, FaultKind, Round};
+use gratdiff_wire::{Fault, FaultKind, Round, StationModel};
 
 use super::exchange::Exchange;
-use super::gathering::{Gathering, Input, View};
+use super::gathering::{Gathering, Input};
 use super::mailbox::Own;
-use super::{Action, Agent, KEPT_EPOCHS, MAX_NOTES, Rule};
+use super::{Action, Agent, KEPT_EPOCHS, Rule};
 use crate::blocks::interface::Node;
 
 /// On prescribed links a peer alone can start an epoch, up to this many intervals after the last.
@@ -26,9 +26,9 @@ pub(super) struct Open {
     pub time: GpsTime,
     /// Until when agents may wait for their models. The rounds' deadlines count from it.
     models_due: Duration,
-    place: usize,
-    exchange: Exchange,
-    gathering: Gathering,
+    pub place: usize,
+    pub exchange: Exchange,
+    pub gathering: Gathering,
     /// Peers that were silent when the scalar rule began. The agent keeps their share of its tracker.
     left_out: BTreeSet<usize>,
     /// The agents in the last mixture, one bit for each place.
@@ -78,14 +78,12 @@ impl Agent {
             agents: self.settings.roster.len(),
             interval_s: self.settings.interval_s,
         };
-        let mut exchange =
-            Exchange::new(&self.settings.station, time, self.estimator.open(time, node, model));
+        let mut exchange = self.open_exchange(time, node, model);
         if let Err(cause) = exchange.sent[0].validate() {
             tracing::warn!(station = %self.station(), %time, cause, "the station's own term is unusable; its filter starts again");
             self.note(FaultKind::InvalidMessage, self.station().clone());
             self.estimator.reset_filter();
-            exchange =
-                Exchange::new(&self.settings.station, time, self.estimator.open(time, node, None));
+            exchange = self.open_exchange(time, node, None);
         }
         let open = Open {
             time,
@@ -99,6 +97,16 @@ impl Agent {
         self.send_latest(&open, actions);
         self.open = Some(open);
         true
+    }
+
+    fn open_exchange(
+        &mut self,
+        time: GpsTime,
+        node: Node,
+        model: Option<StationModel>,
+    ) -> Exchange {
+        let opened = self.estimator.open(time, node, model);
+        Exchange::new(self.station(), opened, self.lean_overlay(), &self.lean)
     }
 
     fn gathering(&self, index: usize, models_due: Duration, now: Duration) -> Gathering {
@@ -115,7 +123,8 @@ impl Agent {
         let scheduled = roster.schedule().layers[open.gathering.layer]
             .receivers(open.place)
             .iter()
-            .map(|receiver| receiver.0);
+            .map(|receiver| receiver.0)
+            .filter(|&peer| open.exchange.overlay.is_none() || self.lean.forms.is_plain(peer));
         let requests = &mut self.mailbox.pending(open.time).requests;
         let askers = requests.extract_if(.., |request| request.0 <= index).map(|request| request.1);
         let mut to: Vec<usize> = scheduled
@@ -124,7 +133,14 @@ impl Agent {
             .collect();
         to.sort_unstable();
         to.dedup();
-        self.send(&to, open.exchange.sent[index].clone(), actions);
+        let round = &open.exchange.sent[index];
+        let Some(overlay) = &open.exchange.overlay else {
+            return self.send(&to, round.clone(), actions);
+        };
+        self.speak(overlay, round, actions);
+        if !to.is_empty() {
+            self.send(&to, Arc::new(round.to_plain()), actions);
+        }
     }
 
     pub(super) fn send(&self, to: &[usize], round: Arc<Round>, actions: &mut Vec<Action>) {
@@ -150,54 +166,6 @@ impl Agent {
         true
     }
 
-    fn gather(
-        &mut self,
-        open: &mut Open,
-        now: Duration,
-        actions: &mut Vec<Action>,
-    ) -> Option<Vec<Input>> {
-        let index = open.index();
-        let out_of_reach = self.mailbox.epoch_after(open.time, KEPT_EPOCHS + 1);
-        let came = self.mailbox.pending(open.time).rounds.range((index, 0)..(index + 1, 0));
-        let orbit_id = open.exchange.orbit_id(came.clone().map(|entry| entry.1));
-        let fits = |round: &Round| match &round.body {
-            Body::Summary(summary) => summary.orbit_id.is_none() || summary.orbit_id == orbit_id,
-            _ => true,
-        };
-        let arrived: BTreeMap<_, _> =
-            came.map(|(key, round)| (key.1, fits(round).then(|| round.clone()))).collect();
-        let view = View {
-            roster: &self.settings.roster,
-            place: open.place,
-            out_of_reach,
-            time: open.time,
-            long_waits: self.settings.max_latency.is_some(),
-            arrived: &arrived,
-        };
-        let mut ask = Vec::new();
-        let inputs = open.gathering.poll(&view, &mut self.peers, now, &mut ask);
-        if !ask.is_empty() {
-            let request =
-                Round::new(self.station().clone(), open.time, index as u32, Body::Request);
-            self.send(&ask, Arc::new(request), actions);
-        }
-        let inputs = inputs?;
-        self.mailbox.pending(open.time).rounds.retain(|key, _| key.0 > index);
-        for sender in inputs.iter().map(|input| input.0) {
-            let convergence = &mut open.exchange.convergence;
-            let name = || self.settings.roster.stations()[sender].clone();
-            match arrived.get(&sender) {
-                Some(Some(_)) => convergence.received += 1,
-                Some(None) => self.note(FaultKind::OrbitMismatch, name()),
-                None => {
-                    convergence.lost += 1;
-                    self.missed.extend((self.missed.len() < MAX_NOTES).then(name));
-                }
-            }
-        }
-        Some(inputs)
-    }
-
     /// Takes in a round's inputs, and prepares the next message. `false` after the last round.
     fn combine(&mut self, open: &mut Open, inputs: &[Input]) -> bool {
         let roster = &self.settings.roster;
@@ -207,6 +175,7 @@ impl Agent {
         if done <= roster.rounds() {
             let summary =
                 exchange.mix(roster, open.place, inputs, &mut self.auditor, &self.estimator);
+            exchange.note_forms(&summary, inputs);
             if done < roster.rounds() {
                 exchange.push(Body::Summary(summary));
                 return true;
@@ -236,19 +205,20 @@ impl Agent {
     }
 
     fn finish(&mut self, open: Open, actions: &mut Vec<Action>) {
-        let Exchange { mut opened, sent, convergence, network, .. } = open.exchange;
-        opened.faults.append(&mut self.faults);
-        let network = if network.is_possible() {
-            network
-        } else {
+        let Open { time, mut exchange, heard, .. } = open;
+        exchange.opened.faults.append(&mut self.faults);
+        if !exchange.network.is_possible() {
             let kind = FaultKind::InvalidMessage;
-            opened.faults.push(Fault { kind, station: None, sat: None, size_m: None });
-            Default::default()
-        };
+            exchange.opened.faults.push(Fault { kind, station: None, sat: None, size_m: None });
+            exchange.network = Default::default();
+        }
+        let counted = if exchange.network.agents > 0 { &heard[..] } else { &[] };
+        let attendance = *exchange.opened.attendance.insert(self.attendance(time, counted));
+        let has_quorum = attendance.suffices(&self.settings.tuning);
+        self.review(&exchange, &heard, has_quorum);
+        let Exchange { mut opened, sent, convergence, network, .. } = exchange;
         opened.faults.extend(self.auditor.faults());
-        let heard = if network.agents > 0 { &open.heard[..] } else { &[] };
-        let attendance = *opened.attendance.insert(self.attendance(open.time, heard));
-        self.mailbox.close(open.time, attendance.suffices(&self.settings.tuning));
+        self.mailbox.close(time, has_quorum);
         self.kept.truncate(KEPT_EPOCHS - 1);
         self.kept.push_front(sent.into_iter().take(self.settings.roster.rounds()).collect());
         actions.push(Action::Publish(Arc::new(self.estimator.close(

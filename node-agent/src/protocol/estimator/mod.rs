@@ -52,7 +52,8 @@ impl AgentState {
 
     /// What the audit of the peers needs of earlier epochs.
     pub fn history(&self) -> History<'_> {
-        History { warm_start: &self.blocks.clocks.warm_start, exclusions: &self.exclusions }
+        let (warm_start, ledger) = (&self.blocks.clocks.warm_start, self.blocks.ledger());
+        History { warm_start, exclusions: &self.exclusions, ledger }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Injects one fault at a time, and checks that it is named, kept out of the clocks, and got over.
 
 mod day;
+mod groups;
 mod liars;
 mod outcome;
 mod receivers;

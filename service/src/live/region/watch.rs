@@ -68,7 +68,8 @@ fn denied(context: &Context) -> impl Iterator<Item = Trouble> {
             format!("The NATS server does not let it subscribe to {subjects}."),
             "Run `gratdiff nats-users` of this release, reload the NATS servers, and restart this \
              process. Corrections go on meanwhile. Without atmospheres and sites there is no virtual \
-             base, and without cards, hosts that differ pass unnoticed.",
+             base, without blocks the rounds take ten times the traffic, and without cards, hosts \
+             that differ pass unnoticed.",
         ))
     })
 }

@@ -1,0 +1,143 @@
+//! Holds a summary's biases, ionosphere and ledger against the agent's own ledger.
+
+use std::cmp::Reverse;
+use std::f32::consts::TAU;
+
+use gratdiff_wire::ledger::{Entry, Lane, Ledger};
+use gratdiff_wire::slow::{CodeTally, LaneTally, SlowBlocks};
+use gratdiff_wire::term::Term;
+
+use super::objections::{GROSS_SIGMAS, Objection, Pulls, Subject};
+use crate::blocks::ionosphere::by_harmonic;
+use crate::integrity::audit::LIMIT_SIGMAS;
+
+/// The least standard deviations that one station can claim, each well under what its filters allow.
+const BEST_WIDE_CYCLES: f32 = 0.05;
+const BEST_LANE_CYCLES: f32 = 0.012;
+const BEST_CODE_M: f32 = 0.04;
+const BEST_DISPERSIVE_M: f64 = 0.15;
+const BEST_MAP_TECU: f64 = 0.03;
+/// An angle is false beyond both of these.
+const FALSE_CYCLES: f64 = 0.15;
+const FALSE_LANE_SIGMAS: f64 = 4.0;
+/// A station's wide lanes are false as a whole if their RMS is beyond both of these. The other lanes
+/// rest on whole numbers, which an honest station may have wrong.
+const INCOHERENT_CYCLES: f64 = 0.22;
+const INCOHERENT_SIGMAS: f64 = 2.0;
+const FEW_LANES: f64 = 6.0;
+/// Hosts with the same files have the same first guesses; those of any file are under this size.
+const SAME_GUESS_M: f32 = 0.05;
+const MAX_GUESS_M: f32 = 300.0;
+/// Lost messages do not take the copies of a published bias this far apart.
+const FAR_M: f32 = 0.3;
+const FAR_CYCLES: f32 = 0.2;
+
+fn objection(subject: Subject, is_gross: bool) -> Objection {
+    Objection { subject, size_m: None, is_gross }
+}
+
+pub(super) fn objections(slow: &SlowBlocks, ledger: &Ledger) -> Vec<Objection> {
+    let mut all = to_lanes(&slow.lanes, ledger);
+    all.extend(slow.codes.iter().filter_map(|tally| to_code(tally, ledger)));
+    let estimate_m = |sat| {
+        let [value_m, sigma_m] = ledger.entry(sat?)?.dispersive_estimate_m?.map(f64::from);
+        Some((value_m, sigma_m * sigma_m))
+    };
+    let known: Vec<_> = slow.dispersive.unknowns.iter().map(|one| estimate_m(one.sat())).collect();
+    all.extend(to_term(&slow.dispersive, &known, BEST_DISPERSIVE_M, Subject::Dispersive));
+    if let Some(map) = ledger.map.as_ref().filter(|_| !slow.map.unknowns.is_empty()) {
+        let mut known: Vec<_> =
+            by_harmonic(map).into_iter().map(|tecu| Some((tecu, 0.0))).collect();
+        known.resize(slow.map.unknowns.len(), Some((0.0, 0.0)));
+        all.extend(to_term(&slow.map, &known, BEST_MAP_TECU, Subject::Map));
+    }
+    let offer = slow.ledger.as_ref().filter(|offer| offer.0.time >= ledger.time);
+    all.extend(
+        offer.filter(|offer| is_far(&offer.0, ledger)).map(|_| objection(Subject::Ledger, true)),
+    );
+    all
+}
+
+fn to_lanes(tallies: &[LaneTally], ledger: &Ledger) -> Vec<Objection> {
+    let (mut all, mut wide, mut squares, mut weights) = (Vec::new(), 0.0, 0.0, 0.0);
+    for tally in tallies {
+        let best = if tally.lane == Lane::Wide { BEST_WIDE_CYCLES } else { BEST_LANE_CYCLES };
+        if tally.stations > 1.01 || tally.weight > best.powi(-2) {
+            return vec![objection(Subject::AllLanes, true)];
+        }
+        let bias = ledger.entry(tally.sat).and_then(|entry| entry.established(tally.lane));
+        let Some(bias) = bias.filter(|bias| bias.integer && tally.weight > 0.0) else { continue };
+        let cycles = tally.phasor[1].atan2(tally.phasor[0]) / TAU - bias.cycles;
+        let (square, weight) =
+            (f64::from(cycles - cycles.round()).powi(2), f64::from(tally.weight));
+        if tally.lane == Lane::Wide {
+            (wide, squares, weights) = (wide + 1.0, squares + weight * square, weights + weight);
+        }
+        if square > FALSE_CYCLES.powi(2) && weight * square > FALSE_LANE_SIGMAS.powi(2) {
+            all.push(objection(Subject::Lane(tally.sat, tally.lane), false));
+        }
+    }
+    let limit = (INCOHERENT_CYCLES.powi(2) * weights).max(INCOHERENT_SIGMAS.powi(2) * wide);
+    all.extend((wide >= FEW_LANES && squares > limit).then(|| objection(Subject::AllLanes, true)));
+    all
+}
+
+fn to_code(tally: &CodeTally, ledger: &Ledger) -> Option<Objection> {
+    let CodeTally { sat, signal, tracking, guess_m, weight, remainder_m } = *tally;
+    let (subject, entry) = (Subject::Code(sat, signal), ledger.entry(sat)?);
+    if tracking > 1.01 || weight > BEST_CODE_M.powi(-2) || guess_m.abs() > MAX_GUESS_M * tracking {
+        return Some(objection(subject, true));
+    }
+    let code = entry.code(signal)?;
+    // As a gradient, so that a sum without a weight is caught too.
+    let pull = f64::from(remainder_m - weight * code.remainder_m).abs();
+    let sigmas = pull / f64::from(weight + (weight * code.sigma_m).powi(2)).max(1e-12).sqrt();
+    let has_other_guess = (guess_m - tracking * code.guess_m).abs() > SAME_GUESS_M * tracking;
+    let size_m = (sigmas > LIMIT_SIGMAS && weight > 0.0).then(|| pull / f64::from(weight));
+    (sigmas > LIMIT_SIGMAS || has_other_guess).then_some(Objection {
+        subject,
+        size_m,
+        is_gross: sigmas > GROSS_SIGMAS,
+    })
+}
+
+fn to_term(term: &Term, known: &[Option<(f64, f64)>], best: f64, of: Subject) -> Option<Objection> {
+    let pulls = Pulls::of(term, known);
+    let is_beyond = |sigmas| pulls.beyond(sigmas).next().is_some();
+    let is_gross = pulls.diagonal.iter().any(|&own| own > best.powi(-2)) || is_beyond(GROSS_SIGMAS);
+    (is_gross || is_beyond(LIMIT_SIGMAS)).then(|| objection(of, is_gross))
+}
+
+/// Whether a ledger has other published biases than the agent's own.
+fn is_far(offer: &Ledger, own: &Ledger) -> bool {
+    let differs = |ours: &Entry, theirs: &Entry| {
+        let codes = ours.codes.iter().filter(|code| code.sigma_m < 0.1 * FAR_M);
+        let mut apart_m = codes
+            .filter_map(|code| Some(theirs.code(code.signal)?.remainder_m - code.remainder_m))
+            .chain([theirs.offset_m - ours.offset_m, theirs.dispersive_m - ours.dispersive_m]);
+        let lanes = ours.lanes.iter().filter(|bias| bias.established);
+        let mut apart_cycles =
+            lanes.filter_map(|one| Some(theirs.established(one.lane)?.cycles - one.cycles));
+        apart_m.any(|m| m.abs() > FAR_M)
+            || apart_cycles.any(|cycles| (cycles - cycles.round()).abs() > FAR_CYCLES)
+    };
+    let is_in_use =
+        |entry: &&Entry| entry.published.is_some() && entry.established(Lane::Narrow).is_some();
+    let mut entries = own.entries.iter().filter(is_in_use);
+    entries.any(|ours| offer.entry(ours.sat).is_none_or(|theirs| differs(ours, theirs)))
+}
+
+/// Lets only a ledger, and a time of the newest one, leave the group that two of its members hold.
+pub(super) fn vote_on_ledger(members: &[&SlowBlocks], mixed: &mut SlowBlocks) {
+    if members.len() < 2 {
+        return;
+    }
+    let offers = || members.iter().filter_map(|member| member.ledger.as_ref());
+    let seconded =
+        offers().filter(|offer| offers().any(|one| one.1 != offer.1 && one.0 == offer.0));
+    let best = seconded.max_by_key(|(ledger, place)| (ledger.time, ledger.agents, Reverse(*place)));
+    mixed.ledger = best.cloned();
+    let mut times: Vec<_> = members.iter().map(|member| member.latest).collect();
+    times.sort_unstable();
+    mixed.latest = times[times.len() - 2];
+}

@@ -1,0 +1,174 @@
+//! Where a summary departs from what the network agreed before, and how that part is taken out.
+//!
+//! The tests hold for a station's own summary, and so for any mean of summaries that pass them.
+
+use gratdiff_gnss::{GpsTime, Sat, Signal};
+use gratdiff_wire::ledger::Lane;
+use gratdiff_wire::round::{Summary, Tally};
+use gratdiff_wire::term::{Entry, Term, Unknown};
+
+use super::forecast::{Forecast, Trend};
+use crate::blocks::interface::slow_mut;
+use crate::integrity::audit::folds::{FALSE_FOLD_M, SAME_FOLD_M};
+use crate::integrity::audit::{LIMIT_SIGMAS, MAX_DATUM_PULL_M};
+
+/// No receiver's own biases put it this many standard deviations from the others.
+pub(super) const GROSS_SIGMAS: f64 = 30.0;
+/// Just above the rate at which a published clock is drawn to the code.
+const FOLD_RATE_M_S: f64 = 1e-6;
+/// The weight of the prior that holds the datum, on one clock of one station.
+const PRIOR: f64 = 0.04;
+/// The weight that is left to a false fold, for a clock that nobody else remembers.
+const LAST_RESORT: f32 = 1e-6;
+
+/// What an objection is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Subject {
+    Clock(Unknown),
+    Datum,
+    Fold(Unknown),
+    Offset(Unknown),
+    Lane(Sat, Lane),
+    AllLanes,
+    Code(Sat, Signal),
+    Dispersive,
+    Map,
+    Ledger,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Objection {
+    pub subject: Subject,
+    pub size_m: Option<f64>,
+    /// No honest agent would have sent it.
+    pub is_gross: bool,
+}
+
+impl Objection {
+    /// Whether it shows that `other` may be no lie. A member that is a little off excuses no gross error.
+    pub fn excuses(&self, other: &Self) -> bool {
+        self.subject == other.subject && (self.is_gross || !other.is_gross)
+    }
+
+    /// Takes the part out. A term over the clocks goes whole, and the ledger is put to a vote.
+    pub fn amend<E>(&self, summary: &mut Summary<E>, forecast: &Forecast) {
+        let index = |unknown| summary.clocks.unknowns.partition_point(|&one| one < unknown);
+        match self.subject {
+            Subject::Fold(unknown) => {
+                let tally = &mut summary.tallies[index(unknown)];
+                // To the millimetre, so that members whose memories differ in the last bits concur.
+                let fold_mm =
+                    forecast.last(unknown.sat()).map_or(0.0, |one| (one.fold_m * 1e3).round());
+                (tally.fold_weight, tally.fold_m) =
+                    (LAST_RESORT, LAST_RESORT * 1e-3 * fold_mm as f32);
+            }
+            Subject::Offset(unknown) => {
+                let tally = &mut summary.tallies[index(unknown)];
+                (tally.code_weight, tally.code_offset_m) = (0.0, 0.0);
+            }
+            Subject::Lane(sat, lane) => {
+                slow_mut(summary).lanes.retain(|one| (one.sat, one.lane) != (sat, lane));
+            }
+            Subject::AllLanes => slow_mut(summary).lanes.clear(),
+            Subject::Code(sat, signal) => {
+                slow_mut(summary).codes.retain(|one| (one.sat, one.signal) != (sat, signal));
+            }
+            Subject::Dispersive => slow_mut(summary).dispersive = Term::default(),
+            Subject::Map => {
+                let slow = slow_mut(summary);
+                (slow.map, slow.map_misfit) = Default::default();
+            }
+            Subject::Clock(_) | Subject::Datum | Subject::Ledger => {}
+        }
+    }
+}
+
+/// A term's gradient at values that the network knows, with the unknowns that it does not eliminated.
+pub(super) struct Pulls {
+    gradient: Vec<f64>,
+    pub diagonal: Vec<f64>,
+    variances: Vec<Option<f64>>,
+}
+
+impl Pulls {
+    /// `known` has a value and its variance for each unknown of the term.
+    pub fn of<E: Entry>(term: &Term<E>, known: &[Option<(f64, f64)>]) -> Self {
+        let offset =
+            known.iter().zip(&term.point).map(|(to, from)| to.map_or(0.0, |to| to.0 - from));
+        let mut gradient = term.gradient_at(&Vec::from_iter(offset));
+        let variances = known.iter().map(|known| known.map(|known| known.1)).collect();
+        if known.iter().all(Option::is_some) || known.iter().all(Option::is_none) {
+            return Self { gradient, diagonal: term.diagonal(), variances };
+        }
+        let mut curvature = term.curvature();
+        for index in (0..known.len()).filter(|&index| known[index].is_none()) {
+            let column = curvature.column(index).into_owned();
+            let (pivot, pull) = (column[index].max(1e-30), gradient[index]);
+            curvature.ger(-1.0 / pivot, &column, &column, 1.0);
+            gradient.iter_mut().zip(&column).for_each(|(own, entry)| *own -= entry * pull / pivot);
+        }
+        Self { gradient, diagonal: curvature.diagonal().data.into(), variances }
+    }
+
+    /// The unknowns on which the term lies more than `sigmas` from the known values, and how far.
+    pub fn beyond(&self, sigmas: f64) -> impl Iterator<Item = (usize, f64)> {
+        (0..self.gradient.len()).filter_map(move |index| {
+            let (pull, own) = (self.gradient[index], self.diagonal[index].max(1e-12));
+            let variance = own + own * own * self.variances[index]?;
+            (pull * pull > sigmas * sigmas * variance).then(|| (index, pull.abs() / own))
+        })
+    }
+
+    /// How far a term over the clocks pulls them all together, against the prior of one station.
+    pub fn datum_m(&self) -> Option<f64> {
+        let known = self.variances.iter().flatten().count() as f64;
+        (known > 0.0).then(|| self.gradient.iter().sum::<f64>().abs() / (PRIOR * known))
+    }
+}
+
+fn to_fold(tally: &Tally, trend: &Trend, time: GpsTime) -> Option<(f64, bool)> {
+    let fold_m = f64::from(tally.fold_m) / f64::from(tally.fold_weight);
+    let error_m = (fold_m - trend.fold_m).abs();
+    let counts = tally.fold_weight > 1e3 * LAST_RESORT;
+    let is_false = if trend.is_published && counts {
+        error_m > SAME_FOLD_M + FOLD_RATE_M_S * trend.age_s(time)
+    } else {
+        // A clock that nobody uses takes the whole code offset.
+        let offset_m = trend.offset_m.map_or(0.0, |offset| offset.0);
+        error_m.min((fold_m - offset_m).abs()) > FALSE_FOLD_M
+    };
+    is_false.then_some((error_m, trend.is_published && counts && error_m > FALSE_FOLD_M))
+}
+
+fn to_offset(tally: &Tally, trend: &Trend) -> Option<(f64, bool)> {
+    let (agreed_m, variance_m2) = trend.offset_m.filter(|_| tally.code_weight > 0.0)?;
+    let weight = f64::from(tally.code_weight);
+    let error_m = (f64::from(tally.code_offset_m) / weight - agreed_m).abs();
+    let sigmas = error_m / (1.0 / weight + variance_m2).sqrt();
+    (sigmas > LIMIT_SIGMAS).then_some((error_m, sigmas > GROSS_SIGMAS))
+}
+
+/// The objections to a summary's term over the clocks, and to its tallies.
+pub(super) fn to_clocks<E: Entry>(
+    summary: &Summary<E>,
+    time: GpsTime,
+    forecast: &Forecast,
+) -> Vec<Objection> {
+    let unknowns = &summary.clocks.unknowns;
+    let trends: Vec<_> = unknowns.iter().map(|unknown| forecast.of(unknown.sat(), time)).collect();
+    let known = trends.iter().map(|trend| trend.and_then(|trend| trend.at(time)));
+    let pulls = Pulls::of(&summary.clocks, &Vec::from_iter(known));
+    let mut all = Vec::new();
+    let mut object = |subject, found: Option<(f64, bool)>| {
+        all.extend(found.map(|(m, is_gross)| Objection { subject, size_m: Some(m), is_gross }));
+    };
+    for (index, size_m) in pulls.beyond(LIMIT_SIGMAS) {
+        object(Subject::Clock(unknowns[index]), Some((size_m, true)));
+    }
+    object(Subject::Datum, pulls.datum_m().filter(|&m| m > MAX_DATUM_PULL_M).zip(Some(true)));
+    for ((&unknown, tally), trend) in unknowns.iter().zip(&summary.tallies).zip(trends) {
+        object(Subject::Fold(unknown), trend.and_then(|trend| to_fold(tally, trend, time)));
+        object(Subject::Offset(unknown), trend.and_then(|trend| to_offset(tally, trend)));
+    }
+    all
+}

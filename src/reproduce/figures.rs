@@ -1,7 +1,9 @@
 //! The report's charts and tables of convergence.
 
 use gratdiff_plot::{Axis, LineChart, Series, Table};
-use gratdiff_simulator::reproduce::{Convergence, Cost, Method, Race, Rule, Run, Sample, Weights};
+use gratdiff_simulator::reproduce::{
+    Convergence, Cost, LeanRun, LeanRuns, Method, Race, Rule, Run, Sample, Weights,
+};
 
 /// Picks a method's cold and warm run.
 pub type Runs = fn(&Convergence) -> [&Run; 2];
@@ -27,6 +29,7 @@ fn bytes(cost: Option<Cost>) -> String {
     let Some(cost) = cost else { return "–".to_owned() };
     let mark = if cost.extrapolated { "*" } else { "" };
     match cost.bytes_per_node as f64 / 1e6 {
+        megabytes @ ..0.1 => format!("{megabytes:.4}{mark}"),
         megabytes @ ..10.0 => format!("{megabytes:.2}{mark}"),
         megabytes => format!("{}{mark}", grouped(megabytes.round() as usize)),
     }
@@ -54,6 +57,28 @@ pub fn costs(race: &Race, runs: Runs) -> Table {
         table.row([convergence.method.label(), parameter].into_iter().chain(cells));
     }
     table
+}
+
+const LEAN: &str = "Curvature: lean rounds";
+
+fn lean_cost(run: LeanRun, tolerance_m: f64) -> Option<Cost> {
+    let LeanRun { rounds, bytes_per_node, error_m, .. } = run;
+    (error_m <= tolerance_m).then_some(Cost { rounds, bytes_per_node, extrapolated: false })
+}
+
+/// Adds the row of lean rounds to a table of [`costs`].
+pub fn add_lean(table: &mut Table, lean: &LeanRuns) {
+    let costs =
+        [lean.cold, lean.warm].into_iter().flat_map(|run| [1e-3, 1e-6].map(|m| lean_cost(run, m)));
+    let cells = costs.flat_map(|cost| [rounds(cost), bytes(cost)]);
+    table.row([LEAN, "–"].map(str::to_owned).into_iter().chain(cells));
+}
+
+/// Each method's megabytes from a warm start to 1 mm, a line for each.
+pub fn bytes_beside_lean(race: &Race, lean: &LeanRuns) -> String {
+    let others = race.methods.iter().map(|one| (one.method.label(), one.warm.trace.to_1_mm));
+    let all = others.chain([(LEAN.to_owned(), lean_cost(lean.warm, 1e-3))]);
+    Vec::from_iter(all.map(|(label, cost)| format!("{label}: {} MB", bytes(cost)))).join("\n    ")
 }
 
 /// Each schedule keeps its colour through the report.

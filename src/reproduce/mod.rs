@@ -10,7 +10,8 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::value_parser;
-use gratdiff_simulator::reproduce::{self, Settings};
+use gratdiff_simulator::reproduce::{self, LeanRuns, Model, Results, Settings};
+use serde::Serialize;
 
 use crate::output;
 
@@ -41,6 +42,15 @@ pub struct Args {
     seed: u64,
 }
 
+/// The content of `results.json`.
+#[derive(Serialize)]
+struct Findings<'a> {
+    #[serde(flatten)]
+    results: &'a Results,
+    lean_on_paper_model: LeanRuns,
+    lean_on_service_model: LeanRuns,
+}
+
 /// Runs the command.
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let scene = args.scene.build()?;
@@ -53,13 +63,25 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     tracing::info!("{stations} stations, {satellites} satellites, window {window}");
     let settings = Settings { window, most_rounds: args.rounds as usize, seed: args.seed };
     let results = reproduce::run(&scene, settings, |done| tracing::info!("{done}"))?;
+    let lean_runs = |model| reproduce::lean_runs(&scene, model, args.seed);
+    let lean @ [lean_on_paper_model, lean_on_service_model] =
+        [lean_runs(Model::Paper)?, lean_runs(Model::Service)?];
+    let findings = Findings { results: &results, lean_on_paper_model, lean_on_service_model };
     let report = args.out.join("report.html");
-    output::replace(&args.out.join("results.json"), serde_json::to_string(&results)? + "\n")?;
-    output::replace(&report, report::page(&scene, &results, &args.scene.sources()).to_string())?;
+    output::replace(&args.out.join("results.json"), serde_json::to_string(&findings)? + "\n")?;
+    output::replace(
+        &report,
+        report::page(&scene, &results, &lean, &args.scene.sources()).to_string(),
+    )?;
     let mut out = io::stdout().lock();
     for claim in claims::all(&results) {
         writeln!(out, "{}\n    paper: {}\n    here:  {}", claim.subject, claim.paper, claim.here)?;
     }
+    let bytes = figures::bytes_beside_lean(&results.service_model, &lean_on_service_model);
+    writeln!(
+        out,
+        "Sent by one node until 1 mm, from a warm start on the service's model\n    {bytes}"
+    )?;
     Ok(writeln!(
         out,
         "* marks an extrapolation. The observations are simulated. Plots: {}",

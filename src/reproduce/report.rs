@@ -2,14 +2,15 @@
 
 use gratdiff_plot::{Axis, LineChart, Map, Page, Series, Table, Tone};
 use gratdiff_simulator::reproduce::{
-    Answer, CODE_SIGMA_M, EpochResult, Errors, LINKS_DOWN, MASK_DEG, Method, Model, PHASE_SIGMA_M,
-    Results, Scene, TROUBLED_ROUNDS, WARM_SIGMA_M, Weights,
+    Answer, CODE_SIGMA_M, EpochResult, Errors, LINKS_DOWN, LeanRuns, MASK_DEG, Method, Model,
+    PHASE_SIGMA_M, Results, Scene, TROUBLED_ROUNDS, WARM_SIGMA_M, Weights,
 };
 
 use super::claims::{self, PAPER_DIFFERENCE_M};
 use super::figures::{self, Runs, colour};
 
-pub fn page(scene: &Scene, results: &Results, sources: &str) -> Page {
+/// `lean` has the lean rounds on each [`Model`].
+pub fn page(scene: &Scene, results: &Results, lean: &[LeanRuns; 2], sources: &str) -> Page {
     let mut page = Page::new("GraT-Diff: the paper's experiment");
     page.lead(&format!(
         "{} stations, {} links, {} satellites, {} epochs. {sources} The observations are simulated: \
@@ -23,8 +24,9 @@ pub fn page(scene: &Scene, results: &Results, sources: &str) -> Page {
     headline(&mut page, results);
     network(&mut page, scene, results);
     accuracy(&mut page, results);
-    convergence(&mut page, results, Model::Paper);
-    convergence(&mut page, results, Model::Service);
+    for model in [Model::Paper, Model::Service] {
+        convergence(&mut page, results, model, &lean[model as usize]);
+    }
     failures(&mut page, results);
     page
 }
@@ -168,7 +170,7 @@ fn mahalanobis(results: &Results) -> Table {
     table
 }
 
-fn convergence(page: &mut Page, results: &Results, model: Model) {
+fn convergence(page: &mut Page, results: &Results, model: Model, lean: &LeanRuns) {
     let race = results.race(model);
     let setting = match model {
         Model::Paper => format!(
@@ -188,7 +190,14 @@ fn convergence(page: &mut Page, results: &Results, model: Model) {
         results.convergence_epoch, race.condition_number,
     ));
     let runs: Runs = |one| [&one.cold, &one.warm];
-    page.add(figures::costs(race, runs)).columns(figures::charts(race, runs));
+    let mut costs = figures::costs(race, runs);
+    figures::add_lean(&mut costs, lean);
+    page.add(costs).paragraph(&format!(
+        "Lean rounds publish each block of the overlay once, and their bytes are whole messages. From \
+         a warm start they round their terms, and end {:.2} mm from C-BLUE.",
+        1e3 * lean.warm.error_m
+    ));
+    page.columns(figures::charts(race, runs));
 }
 
 fn failures(page: &mut Page, results: &Results) {

@@ -18,6 +18,8 @@ fn a_small_network_gives_results_and_a_report() {
     let results: Value = serde_json::from_str(&read("results.json")).unwrap();
     assert_eq!(results["stations"], 8);
     assert!(results["epochs"][1]["overlay"]["bias_difference_m"].as_f64().unwrap() <= 5e-9);
+    assert!(printed.contains("Curvature: lean rounds: 0.00"), "{printed}");
+    assert!(results["lean_on_service_model"]["warm"]["error_m"].as_f64().unwrap() < 1e-3);
     let report = read("report.html");
     assert!(report.contains("&lt;i&gt;7") && !report.contains("<i>") && !report.contains("NaN"));
 }

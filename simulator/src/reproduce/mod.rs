@@ -6,6 +6,7 @@
 
 mod accuracy;
 mod admm;
+mod lean;
 mod links;
 mod methods;
 mod model;
@@ -24,6 +25,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 pub use accuracy::{Answer, Errors};
+pub use lean::{LeanRun, LeanRuns, lean_runs};
 pub use links::{LINKS_DOWN, TROUBLED_ROUNDS};
 use methods::{Contender, Network};
 pub use methods::{Method, Rule, Run, Weights};

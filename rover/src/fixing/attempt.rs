@@ -16,6 +16,9 @@ use crate::score::{HORIZONTAL_LIMIT_M, VERTICAL_LIMIT_M};
 const FALSE_BIASES_CHANCE: f64 = 0.01;
 /// Fewer do not determine the position and the troposphere.
 const MIN_NARROW_LANES: usize = 4;
+/// Where all are too many to search, only the leading ones are, and the misfit of the others is not
+/// seen. Of false biases, fewer than this may then fit by luck.
+const MIN_SAMPLED_NARROW_LANES: usize = 2 * MIN_NARROW_LANES;
 /// A fixed position must have this many of its sigmas within the limits of a right fix.
 const PRECISION_SIGMAS: f64 = 3.0;
 /// A satellite that fits the integers worse than this is left out.
@@ -53,7 +56,8 @@ impl<'a> Attempt<'a> {
     pub fn resolve(&self) -> Option<Resolution> {
         let most = self.problem.searchable();
         let fewest = (1..=most).find(|&count| self.suffices(count, 1.0))?;
-        self.problem.resolve(most).or_else(|| self.problem.resolve(fewest))
+        let is_enough = |&count: &usize| self.narrow_lanes(count) >= MIN_SAMPLED_NARROW_LANES;
+        self.problem.resolve(most).or_else(|| self.problem.resolve((fewest..most).find(is_enough)?))
     }
 
     /// How many narrow lanes the first `count` fix.

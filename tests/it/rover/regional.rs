@@ -47,7 +47,7 @@ fn assert_fixes_at_once(score: &Value) {
     assert!(score["reference_known"] == true && number(score, "/median_first_fix_s") <= 60.0);
     assert!(share_fixed_within(score, 300.0) >= 0.9);
     assert!(number(score, "/wrong_fixes") <= 0.003 * number(score, "/solved_epochs"));
-    assert!(number(score, "/best_after_first_fix/horizontal_m") <= 0.02);
+    assert!(number(score, "/fixed/horizontal_m") <= 0.02);
 }
 
 #[test]

@@ -7,6 +7,8 @@ use gratdiff_wire::term::Term;
 
 /// Each coupling is then right to 1.6%, and the errors of a row's many couplings average out.
 const COUPLING_BITS: u32 = 6;
+/// Among so few nodes a clock may rest on two of them, and couplings keep two bits more.
+const FEW_NODES: usize = 64;
 /// A row sum is the weak prior, which only holds the datum.
 const ROW_SUM_BITS: u32 = 10;
 
@@ -19,10 +21,11 @@ pub(crate) fn rounded(value: f32, bits: u32) -> f32 {
     f32::from_bits(value.to_bits().wrapping_add(half) & !(unit - 1)) + 0.0
 }
 
-/// Rounds a term to what lean rounds send of it. The gradient keeps single precision: what is left
-/// of its sum moves the datum.
-pub fn round_off_term(term: &mut Term) {
-    term.couplings.iter_mut().for_each(|entry| *entry = rounded(*entry, COUPLING_BITS));
+/// Rounds a term to what lean rounds among so many `nodes` send of it.
+/// The gradient keeps single precision: what is left of its sum moves the datum.
+pub fn round_off_term(term: &mut Term, nodes: usize) {
+    let bits = COUPLING_BITS + if nodes <= FEW_NODES { 2 } else { 0 };
+    term.couplings.iter_mut().for_each(|entry| *entry = rounded(*entry, bits));
     term.row_sums.iter_mut().for_each(|sum| *sum = rounded(*sum as f32, ROW_SUM_BITS).into());
     term.gradient.iter_mut().for_each(|entry| *entry = (*entry as f32).into());
 }

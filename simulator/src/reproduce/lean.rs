@@ -42,7 +42,7 @@ pub fn lean_runs(scene: &Scene, model: Model, seed: u64) -> Result<LeanRuns, Exp
     let noise_m = model::normal(problem.size(), WARM_SIGMA_M, &mut random(seed, scene.skies.len()));
     let warm_m = &problem.central.biases_m + noise_m;
     Ok(LeanRuns {
-        cold: run(&problem, &vec![0.0; problem.size()], |_| ()),
+        cold: run(&problem, &vec![0.0; problem.size()], |_, _| ()),
         warm: run(&problem, warm_m.as_slice(), round_off_term),
     })
 }
@@ -53,7 +53,7 @@ fn message_bytes(body: Body, lean: Lean) -> usize {
     round.to_bytes().expect("a finite term of the experiment's size is a message").len()
 }
 
-fn run(problem: &Problem, start: &[f64], round_off: fn(&mut Term)) -> LeanRun {
+fn run(problem: &Problem, start: &[f64], round_off: fn(&mut Term, usize)) -> LeanRun {
     let own = |station: &Station| {
         let point = station.own(start);
         Term { gradient: station.term.gradient_at(&point), point, ..station.term.cast() }
@@ -68,7 +68,7 @@ fn run(problem: &Problem, start: &[f64], round_off: fn(&mut Term)) -> LeanRun {
         let firsts = merges.iter().enumerate().filter(|(node, own)| own[round][0].start == *node);
         for (first, blocks) in firsts.map(|(node, own)| (node, &own[round])) {
             for block in blocks {
-                round_off(&mut terms[block.start]);
+                round_off(&mut terms[block.start], merges.len());
                 let clocks = terms[block.start].clone();
                 let tallies = vec![Default::default(); clocks.unknowns.len()];
                 let summary = Summary { clocks, tallies, ..Summary::default() };

@@ -51,8 +51,8 @@ impl Exchange {
     ) -> Self {
         let first = |own| Round::new(station.clone(), opened.time, 0, Body::Summary(own));
         // A group that is the whole network is small, and its terms travel as they are.
-        let rounds_off = overlay.as_ref().is_some_and(|overlay| overlay.has_later_rounds());
-        let rounded = rounds_off.then(|| first(lean::round_off_own(&opened.summary)));
+        let rounds_off = overlay.as_ref().filter(|overlay| overlay.has_later_rounds());
+        let rounded = rounds_off.map(|all| first(lean::round_off_own(&opened.summary, all.agents)));
         let first = rounded
             .filter(|round| round.validate().is_ok())
             .unwrap_or_else(|| first(opened.summary.cast()));
@@ -81,8 +81,8 @@ impl Exchange {
     /// Appends the agent's next message.
     pub fn push(&mut self, mut body: Body) {
         let form = self.overlay.as_ref().map(|overlay| overlay.publication(self.sent.len()));
-        if let (Some(_), Body::Summary(summary)) = (&form, &mut body) {
-            lean::round_off(summary);
+        if let (Some(overlay), Body::Summary(summary)) = (&self.overlay, &mut body) {
+            lean::round_off(summary, overlay.agents);
         }
         let Round { sender, time, index, .. } = self.latest();
         let round = Round::derived(sender.clone(), *time, index + 1, body);

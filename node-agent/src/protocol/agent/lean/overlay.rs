@@ -35,6 +35,8 @@ pub(crate) struct Sibling {
 pub(crate) struct Overlay {
     /// Of the roster's names, in their order.
     pub checksum: u32,
+    /// How many the roster has.
+    pub agents: usize,
     place: usize,
     /// For each round, the agent's own block and the others.
     rounds: Vec<(Range<usize>, Vec<Sibling>)>,
@@ -60,7 +62,8 @@ impl Overlay {
             Some((own, blocks.into_iter().map(sibling).collect::<Option<_>>()?))
         };
         let rounds = overlay::merges(roster.len(), place).into_iter().enumerate().map(round);
-        Some(Self { checksum: checksum.finalize(), place, rounds: rounds.collect::<Option<_>>()? })
+        let (checksum, agents) = (checksum.finalize(), roster.len());
+        Some(Self { checksum, agents, place, rounds: rounds.collect::<Option<_>>()? })
     }
 
     /// Whether any summary is passed on. If not, every agent receives every station's own term.

@@ -53,12 +53,12 @@ fn round_tally(tally: &mut Tally) {
 
 /// Rounds a summary once most of its ambiguities have settled. Until then the clocks lie far from
 /// their predictions, and errors of the curvature would count in proportion.
-pub(crate) fn round_off(summary: &mut Summary) {
+pub(crate) fn round_off(summary: &mut Summary, agents: usize) {
     let sum = |of: fn(&Tally) -> f32| summary.tallies.iter().map(of).sum::<f32>();
     if sum(|tally| tally.settled) <= 0.5 * sum(|tally| tally.fold_weight) {
         return;
     }
-    round_off_term(&mut summary.clocks);
+    round_off_term(&mut summary.clocks, agents);
     summary.tallies.iter_mut().for_each(round_tally);
     for tally in summary.slow.iter_mut().flat_map(|slow| &mut Arc::make_mut(slow).lanes) {
         let [cos, sin] = &mut tally.phasor;
@@ -70,12 +70,12 @@ pub(crate) fn round_off(summary: &mut Summary) {
 }
 
 /// The same for a station's own term, whose points are those of all later mixtures.
-pub(crate) fn round_off_own(own: &Summary<f64>) -> Summary {
+pub(crate) fn round_off_own(own: &Summary<f64>, agents: usize) -> Summary {
     let mut summary: Summary = own.cast();
     let term = &mut summary.clocks;
     term.point.iter_mut().for_each(|m| *m = (*m * POINTS_PER_M) as i64 as f64 / POINTS_PER_M);
     let moved_m: Vec<f64> = term.point.iter().zip(&own.clocks.point).map(|(a, b)| a - b).collect();
     term.gradient = own.clocks.gradient_at(&moved_m);
-    round_off(&mut summary);
+    round_off(&mut summary, agents);
     summary
 }

@@ -119,7 +119,7 @@ impl CodeOffsets {
         let offset = |index: usize| {
             let ((weights, sum), (weight, residual_m)) = (biases[places[index]], residuals[index]);
             let own_m = sum / weights - residual_m;
-            let further_m = recalled[index].offset_m.map_or(0.0, |offset_m| offset_m - own_m);
+            let further_m = recalled[index].share * (recalled[index].offset_m - own_m);
             (weight, own_m + further_m.clamp(-MAX_RECALLED_M, MAX_RECALLED_M))
         };
         (0..tracks.len()).map(offset).collect()

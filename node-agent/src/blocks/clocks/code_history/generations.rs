@@ -38,6 +38,7 @@ pub(super) fn follow(groups: &mut [Group], levels: &mut SatMap<Level>, by_m: f64
         let is_beidou2 =
             groups.iter().any(|group| group.key.is_beidou2 && group.sats.contains(sat));
         level.offset_m += f64::from(is_beidou2) * by_m;
+        level.used_m += f64::from(is_beidou2) * by_m;
         true
     });
     for group in groups.iter_mut().filter(|group| group.key.is_beidou2) {

@@ -42,8 +42,9 @@ pub(super) struct Recalled {
     /// The receiver's bias for this satellite, and the variance of that.
     pub bias_m: f64,
     pub variance_m2: f64,
-    /// The clock's offset, once this block has agreed one.
-    pub offset_m: Option<f64>,
+    /// The clock's offset as this block agreed it, and how much that counts, from 0 to 1.
+    pub offset_m: f64,
+    pub share: f64,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -55,7 +56,7 @@ pub(crate) struct CodeHistory {
 impl CodeHistory {
     /// Whether a history that was read back can be used.
     pub fn is_sound(&self) -> bool {
-        self.levels.iter().all(|(_, level)| level.offset_m.abs() < 1e12)
+        self.levels.iter().all(|(_, level)| level.offset_m.abs() + level.used_m.abs() < 1e12)
             && self.residuals.is_sound()
     }
 
@@ -74,10 +75,6 @@ impl CodeHistory {
         network.clocks.iter().for_each(|clock| Level::follow(&mut self.levels, clock, time));
     }
 
-    fn offset_m(&self, sat: Sat) -> Option<f64> {
-        self.levels.get(sat).map(|level| level.offset_m)
-    }
-
     /// The receiver's bias for a track's satellite, and what has been added to refer its code.
     fn bias(
         &self,
@@ -89,18 +86,16 @@ impl CodeHistory {
         let referral_m = track.code_m - pair.bands.ionosphere_free(pair.codes_m);
         let history = self.residuals.history(Key::of(track, pair), track.sat);
         let lasting_m2 = lasting_m2(ledger, track.sat, pair.codes, time);
-        (history.bias(self.offset_m(track.sat).unwrap_or(0.0), referral_m, lasting_m2), referral_m)
+        let offset_m = self.levels.get(track.sat).map_or(0.0, |level| level.used_m);
+        (history.bias(offset_m, referral_m, lasting_m2), referral_m)
     }
 
     pub(super) fn recall(&self, track: &Track, ledger: Option<&Ledger>, time: GpsTime) -> Recalled {
         let Some(pair) = Pair::of(track) else { return Recalled::default() };
         let (bias, _) = self.bias(track, &pair, ledger, time);
-        let is_current = |level: &&Level| level.agreed && level.is_held(time);
-        Recalled {
-            bias_m: bias.value_m,
-            variance_m2: 1.0 / bias.weight,
-            offset_m: self.levels.get(track.sat).filter(is_current).map(|level| level.offset_m),
-        }
+        let (offset_m, share) =
+            self.levels.get(track.sat).map_or_default(|level| (level.offset_m, level.share(time)));
+        Recalled { bias_m: bias.value_m, variance_m2: 1.0 / bias.weight, offset_m, share }
     }
 
     /// Takes in the tracks whose code and phase both fitted.
@@ -121,7 +116,7 @@ impl CodeHistory {
                 sat: track.sat,
                 residual_m: track.code_m - referral_m - phase_m,
                 sigma_m: noise_share(track) * track.code_sigma_m,
-                expected: Mean { value_m: bias.value_m - level.offset_m - referral_m, ..bias },
+                expected: Mean { value_m: bias.value_m - level.used_m - referral_m, ..bias },
             })
         };
         let samples: Vec<Sample> = tracks.iter().filter_map(sample).collect();

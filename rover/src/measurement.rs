@@ -162,9 +162,13 @@ fn codes(track: &Track, served: &Served, time: GpsTime) -> Vec<Code> {
 
 fn phases(track: &Track, served: &Served, time: GpsTime) -> Option<Vec<Phase>> {
     let (sat, clock) = (track.sat, clock_signals(track.sat.system, time)?);
+    let bias = |one: &SignalResidual| one.phase_m.and(served.phase_bias(sat, one.signal, time));
+    // The bands' biases move together by decimetres, like an ionosphere. One alone would move the range.
+    let mut bands = track.signals.iter().filter_map(|one| bias(one).map(|_| one.signal.band));
+    let has_two_biases = bands.next().is_some_and(|first| bands.any(|band| band != first));
     let phase = |one: &SignalResidual| {
         let raw_m = one.phase_m? + track.predicted_clock_m;
-        let bias = served.phase_bias(sat, one.signal, time);
+        let bias = bias(one).filter(|_| has_two_biases);
         let on_clock_band = clock.iter().any(|signal| signal.band == one.signal.band);
         let band = one.signal.band;
         let is_paired =

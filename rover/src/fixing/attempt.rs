@@ -13,7 +13,7 @@ use crate::filter::Filter;
 use crate::score::{HORIZONTAL_LIMIT_M, VERTICAL_LIMIT_M};
 
 /// The chance, before the floats are seen, that the narrow lanes are no whole numbers at all.
-const FALSE_BIASES_CHANCE: f64 = 0.01;
+pub(super) const FALSE_BIASES_CHANCE: f64 = 0.01;
 /// Fewer do not determine the position and the troposphere.
 const MIN_NARROW_LANES: usize = 4;
 /// Where all are too many to search, only the leading ones are, and the misfit of the others is not

@@ -10,9 +10,11 @@ mod held;
 
 use gratdiff_gnss::Vec3;
 
-use self::attempt::{Attempt, mean_square};
+use self::attempt::{Attempt, FALSE_BIASES_CHANCE, mean_square};
+use self::differences::Exclusion;
 pub(super) use self::held::Held;
 use super::filter::Filter;
+use super::measurement::Phase;
 
 /// The most that the chance of wrong integers may be, given the floats.
 const MAX_FAILURE_RATE: f64 = 0.001;
@@ -35,15 +37,33 @@ pub struct Fix {
 }
 
 pub(super) fn fix(filter: &Filter, held: &mut Held) -> Option<Fix> {
-    let found = anew(filter).or_else(|| again(filter, held));
+    let found = anew(filter, &[], MAX_FAILURE_RATE)
+        .or_else(|| again(filter, held))
+        .or_else(|| anew(filter, &false_system(filter)?, MAX_FAILURE_RATE / EXCLUSION_PENALTY));
     let (fix, integers) = found.unzip();
     *held = integers.unwrap_or_default();
     fix
 }
 
-fn anew(filter: &Filter) -> Option<(Fix, Held)> {
-    let (mut excluded, mut failure_rate) = (Vec::new(), MAX_FAILURE_RATE);
-    while excluded.len() <= MAX_EXCLUSIONS {
+/// Where the floats speak against integers, the constellation without which they do so least. Several
+/// of its biases may be false at once, and then no one satellite explains the misfit.
+fn false_system(filter: &Filter) -> Option<Vec<Exclusion>> {
+    let false_odds = |excluded: &[Exclusion]| {
+        let attempt = Attempt::new(filter, excluded, None)?;
+        Some(attempt.false_odds(&attempt.resolve()?.residuals))
+    };
+    let with_all = false_odds(&[]).filter(|&odds| odds > FALSE_BIASES_CHANCE)?;
+    let biased = filter.tracked().filter(|arc| arc.last.phases.iter().any(Phase::is_integer));
+    let all: Vec<Exclusion> = biased.map(|arc| (arc.last.sat, None)).collect();
+    let systems = all.chunk_by(|one, other| one.0.system == other.0.system);
+    let judged = systems.filter_map(|system| Some((false_odds(system)?, system)));
+    let (odds, system) = judged.min_by(|one, other| one.0.total_cmp(&other.0))?;
+    (odds < with_all).then(|| system.to_vec())
+}
+
+fn anew(filter: &Filter, without: &[Exclusion], mut failure_rate: f64) -> Option<(Fix, Held)> {
+    let mut excluded = without.to_vec();
+    for _ in 0..=MAX_EXCLUSIONS {
         let attempt = Attempt::new(filter, &excluded, None)?;
         let resolution = attempt.resolve()?;
         let residuals = &resolution.residuals;

@@ -85,6 +85,13 @@ impl Read for Tape<'_> {
     }
 }
 
+/// Closing is not enough: a child process that is just starting holds a copy of the file, and the lock with it.
+impl Drop for Journal {
+    fn drop(&mut self) {
+        let _ = self.out.file().unlock();
+    }
+}
+
 impl Journal {
     /// Locks the journal. If `keep`, what it holds stays, up to a record that a crash has torn.
     pub fn open(path: &Path, keep: bool) -> io::Result<Self> {
@@ -112,7 +119,8 @@ impl Journal {
             tracing::warn!(path = %path.display(), bytes = length - whole, "dropped the damaged end of a journal");
             journal.out.file().set_len(whole)?;
         }
-        Ok(Self { last, ..journal })
+        journal.last = last;
+        Ok(journal)
     }
 
     pub fn append(&mut self, entry: &Entry) -> io::Result<()> {

@@ -28,8 +28,11 @@ struct Archives {
 }
 
 fn answer(archives: &Mutex<Archives>, mut socket: &TcpStream) -> Option<()> {
-    let lines = BufReader::new(socket).lines().map_while(Result::ok);
-    let head = lines.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
+    let (mut reader, mut head) = (BufReader::new(socket), String::new());
+    while !head.ends_with("\r\n\r\n") {
+        // A process that stops may leave a connection without a whole request.
+        reader.read_line(&mut head).ok().filter(|&bytes| bytes > 0)?;
+    }
     archives.lock().unwrap().requests.push(head.clone());
     let (archives, path) = (archives.lock().unwrap(), head.split(' ').nth(1)?);
     let (status, body) = match archives.files.iter().find(|file| path.ends_with(&file.0)) {

@@ -48,6 +48,12 @@ impl LedgerCopy {
         self.held.as_deref().filter(|_| self.current)
     }
 
+    /// The copy, if it is the newest or would have been a moment ago, as after a restart.
+    pub fn recent(&self, time: GpsTime) -> Option<&Ledger> {
+        let is_recent = |held: &&Ledger| time.seconds_since(held.time) <= LEDGER_PERIOD_S as f64;
+        self.current().or(self.held.as_deref().filter(is_recent))
+    }
+
     /// Slow blocks without any term: the copy's time, and the copy itself when that is due.
     pub fn offer(&self, due: &Due, time: GpsTime, Node { place, agents, .. }: Node) -> SlowBlocks {
         let turn = (time.nanos() / (LEDGER_PERIOD_S * 1_000_000_000)) as usize % TURNS;

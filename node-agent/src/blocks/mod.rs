@@ -28,7 +28,7 @@ pub(crate) mod timetable;
 
 use std::sync::Arc;
 
-use gratdiff_gnss::GpsTime;
+use gratdiff_gnss::{GpsTime, Sat, System};
 use gratdiff_wire::StationModel;
 use gratdiff_wire::ledger::Ledger;
 use gratdiff_wire::model::Track;
@@ -47,6 +47,12 @@ use self::shift::NetworkShift;
 use self::timetable::{Due, LONGEST_INTERVAL_S};
 use crate::diffusion::Layout;
 use crate::filter::Filter;
+
+/// Messages of version 1 have no field for the shift and the code history. Those go as code tallies of
+/// this satellite, which does not exist. Agents of every release add them up, and no ledger takes them in.
+pub(crate) const CARRIER: Sat = Sat::new(System::Leo, 0);
+/// The carrier's bands below this are the shift's.
+const FIRST_HISTORY_BAND: u8 = 16;
 
 /// One station's part in all blocks.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -105,9 +111,9 @@ impl Blocks {
         visit(&mut self.shift);
     }
 
-    /// The agent's copy of the ledger, if that is the newest.
-    pub fn ledger(&self) -> Option<&Ledger> {
-        self.ledger.current()
+    /// The agent's copy of the ledger, if peers can be held to it at `time`.
+    pub fn ledger(&self, time: GpsTime) -> Option<&Ledger> {
+        self.ledger.recent(time)
     }
 
     /// Whether state that was read back can be used.

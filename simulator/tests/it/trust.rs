@@ -7,11 +7,11 @@ use std::time::Duration;
 use gratdiff_broadcaster::Agreed;
 use gratdiff_gnss::{Sat, Signal};
 use gratdiff_node_agent::{Action, Roster};
-use gratdiff_simulator::Scenario;
+use gratdiff_simulator::{Layout, Scenario};
 use gratdiff_simulator::virtual_network::{Links, VirtualNetwork};
 use gratdiff_wire::lean::{Block, Lean};
 use gratdiff_wire::round::{Body, Summary};
-use gratdiff_wire::slow::SlowBlocks;
+use gratdiff_wire::slow::{CodeTally, SlowBlocks};
 use gratdiff_wire::{FaultKind, Round};
 
 use crate::ground::Ground;
@@ -62,7 +62,20 @@ fn false_ledger(summary: &mut Summary, _: f64) {
     });
 }
 
-const LIES: [Lie; 16] = [
+/// Changes the tallies that carry the shift, or those that carry the history of the codes.
+fn carried(summary: &mut Summary, of_shift: bool, lie: fn(&mut CodeTally)) {
+    let is_meant = |one: &&mut CodeTally| one.sat.prn == 0 && (one.signal.band < 16) == of_shift;
+    slow(summary, |slow| slow.codes.iter_mut().filter(is_meant).for_each(lie));
+}
+
+fn false_codes(summary: &mut Summary, _: f64) {
+    slow(summary, |slow| {
+        let real = slow.codes.iter_mut().filter(|one| one.sat.prn % 2 == 1);
+        real.for_each(|one| one.remainder_m += 20.0 * one.weight);
+    });
+}
+
+const LIES: [Lie; 19] = [
     ("one clock", Place::Own, 6, |own, _| shift_one(own, 0.5)),
     ("all clocks by 100 m", Place::Own, 6, |own, _| shift_all(own, 100.0)),
     ("just beyond the noise", Place::Own, 8, |own, _| shift_all(own, 0.12)),
@@ -85,20 +98,33 @@ const LIES: [Lie; 16] = [
         };
         slow(own, turn);
     }),
-    ("code biases", Place::Own, 17, |own, _| {
-        let real = |slow: &mut SlowBlocks| {
-            let real = slow.codes.iter_mut().filter(|one| one.sat.prn % 2 == 1);
-            real.for_each(|one| one.remainder_m += 20.0 * one.weight);
-        };
-        slow(own, real);
-    }),
+    ("code biases", Place::Own, 17, false_codes),
     ("map", Place::Own, 21, |own, _| {
         slow(own, |slow| slow.map.point.iter_mut().take(1).for_each(|tecu| *tecu += 500.0))
     }),
     ("dispersive biases", Place::Own, 61, |own, _| {
         slow(own, |slow| slow.dispersive.point.iter_mut().step_by(2).for_each(|m| *m += 50.0));
     }),
+    ("history of the codes", Place::Own, 25, |own, _| {
+        carried(own, false, |one| {
+            one.guess_m += f32::from(one.signal.attribute % 2) * 20.0 * one.tracking;
+        });
+    }),
+    ("stations without coordinates", Place::Own, 8, |own, _| {
+        carried(own, true, |one| one.tracking += 5000.0 * f32::from(one.signal.band == 2));
+    }),
+    ("age of the datum", Place::Own, 4, |own, _| {
+        own.founded = own.founded.map(|time| time.plus_seconds(-30.0));
+    }),
 ];
+
+/// The lies that only a network without most of its coordinates listens to.
+const FREE_LIES: [Lie; 1] = [("shift", Place::Own, 30, |own, _| {
+    carried(own, true, |one| {
+        one.weight = 1e4 * f32::from(one.weight > 0.0);
+        one.remainder_m = 10.0 * one.weight;
+    });
+})];
 
 /// An agent that lies from an epoch on.
 struct Liar {
@@ -195,10 +221,14 @@ fn epoch(
     (agreed, named)
 }
 
+fn world(stations: usize) -> Scenario {
+    Scenario { stations, systems: "G".parse().unwrap(), ..Scenario::default() }
+}
+
 /// Tells the lies one after another, and holds every correction against a network that has none.
-fn each_liar_is_named_and_moves_nothing(stations: usize, lies: &[Lie]) {
-    let systems = "G".parse().unwrap();
-    let mut ground = Ground::new(Scenario { stations, systems, ..Scenario::default() });
+/// So many stations have `known` coordinates.
+fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: &[Lie]) {
+    let (stations, mut ground) = (scenario.stations, Ground::new(scenario));
     let settings = ground.settings();
     let roster = settings.roster.clone();
     let [mut honest, mut deceived] =
@@ -219,7 +249,8 @@ fn each_liar_is_named_and_moves_nothing(stations: usize, lies: &[Lie]) {
                 deceived.start(place).restore(&checkpoint).unwrap();
             }
         }
-        let models = ground.next_epoch().1;
+        let mut models = ground.next_epoch().1;
+        models.iter_mut().flatten().skip(known).for_each(|model| model.position_known = false);
         let active = liars.iter().position(|liar| liar.is_active(index));
         let (expected, nobody) = epoch(&mut honest, models.clone(), &roster, None);
         let (agreed, named) = epoch(&mut deceived, models, &roster, active.map(|at| &liars[at]));
@@ -229,6 +260,7 @@ fn each_liar_is_named_and_moves_nothing(stations: usize, lies: &[Lie]) {
         let (ours, theirs) = (corrections(&agreed), corrections(&expected));
         let (after, moved_m) = &mut outcomes[active];
         *after = after.or(named.contains(&liars[active].place).then(|| index - liars[active].from));
+        assert_eq!(agreed.founded, expected.founded);
         assert!(
             20 * ours.keys().filter(|key| theirs.contains_key(key)).count() > 19 * theirs.len()
         );
@@ -244,29 +276,30 @@ fn each_liar_is_named_and_moves_nothing(stations: usize, lies: &[Lie]) {
             liar.lie.0
         );
     }
-    for (liar, (after, [clocks_m, codes_m, phases_m])) in liars.iter().zip(outcomes) {
-        assert!(after.is_some() && clocks_m < 0.03, "{}", liar.lie.0);
-        // A station that is shut out takes its true codes with it, and the biases show that.
-        let is_shut_out = LIES[..8].iter().any(|lie| lie.0 == liar.lie.0);
-        let is_held = !is_shut_out && liar.lie.0 != "code biases";
-        assert!(!is_held || codes_m.max(phases_m) < 0.03, "{}", liar.lie.0);
+    for (liar, (after, moved_m)) in liars.iter().zip(outcomes) {
+        assert!(after.is_some() && moved_m.iter().all(|&m| m < 0.03), "{}", liar.lie.0);
     }
 }
 
 #[test]
 fn among_a_hundred() {
-    each_liar_is_named_and_moves_nothing(100, &LIES);
+    each_liar_is_named_and_moves_nothing(world(100), 100, &LIES);
+}
+
+#[test]
+fn among_a_hundred_in_a_free_network() {
+    let region = Scenario { layout: Layout::region_of(100), ..world(100) };
+    each_liar_is_named_and_moves_nothing(region, 2, &FREE_LIES);
 }
 
 #[test]
 #[ignore = "takes two CPU minutes"]
 fn among_a_thousand() {
-    each_liar_is_named_and_moves_nothing(1000, &LIES);
+    each_liar_is_named_and_moves_nothing(world(1000), 1000, &LIES);
 }
 
 fn nobody_is_accused(stations: usize, epochs: usize) {
-    let systems = "G".parse().unwrap();
-    let mut ground = Ground::new(Scenario { stations, systems, ..Scenario::default() });
+    let mut ground = Ground::new(world(stations));
     let roster = ground.settings().roster;
     let mut network = VirtualNetwork::new(ground.settings(), links(0.05), 2);
     for index in 0..epochs {

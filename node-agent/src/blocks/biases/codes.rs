@@ -23,11 +23,15 @@ const FURTHER_BAND_SIGMA_M: f64 = 5.0;
 const UNSTATED_M: f64 = 1e-3;
 /// A code that no station names in this many agreements, two days' worth, is forgotten.
 const MAX_IDLE: u16 = 720;
+/// An agreement with less than this share of the last one's weight replaces no estimate: most stations
+/// have just restarted. The estimate's standard deviation grows by this factor, so that one soon does.
+const LEAST_KEPT_WEIGHT: f64 = 0.25;
+const AGEING: f32 = 1.5;
 /// The most that the offset and the dispersive bias move at a time while phase biases go with
 /// them. Users see half of it in their geometry-free phase, far below what they take for a slip.
 const STEP_M: f32 = 0.01;
 /// Nor do they then follow their estimates' noise, which would only shake the phase biases.
-const SLACK_M: f32 = 0.05;
+const SLACK_M: f32 = 0.045;
 
 /// The part of a code's bias that the clock's two codes do not explain.
 pub(crate) fn remainder_m(entry: &Entry, signal: Signal) -> f64 {
@@ -133,13 +137,18 @@ pub(super) fn agree(ledger: &mut Ledger, tallies: &[CodeTally], factor: f64) {
     for (row, entry) in ledger.entries.iter_mut().enumerate() {
         let own = tallies_of(entry.sat);
         list(&mut entry.codes, own);
-        for (column, code) in entry.codes.iter().enumerate() {
+        for column in 0..entry.codes.len() {
+            let code = &entry.codes[column];
             let Some((guess_m, guess_weight)) = prior(entry, code, ledger.time) else { continue };
             let found = own.iter().find(|tally| tally.signal == code.signal);
             let [weight, sum_m] = found.map_or([0.0; 2], |tally| {
                 [tally.weight, tally.remainder_m].map(|x| factor * f64::from(x))
             });
             let total = weight + guess_weight;
+            if code.sigma_m > 0.0 && total * f64::from(code.sigma_m).powi(2) < LEAST_KEPT_WEIGHT {
+                entry.codes[column].sigma_m *= AGEING;
+                continue;
+            }
             let (change_m, share) = ((sum_m - weight * guess_m) / total, weight / total);
             let datum = datums.entry((entry.sat.system, code.signal)).or_insert((0.0, 1e-30));
             *datum = (datum.0 + change_m, datum.1 + share);
@@ -168,8 +177,10 @@ pub(super) fn follow(entry: &mut Entry, clock: &Clock, time: GpsTime) {
         let target_m = target_m.map_or(*value_m, |target_m| target_m.clamp(-1e3, 1e3) as f32);
         if !bound {
             *value_m = target_m;
-        } else if (target_m - *value_m).abs() > SLACK_M {
-            *value_m += STEP_M.copysign(target_m - *value_m);
+        } else {
+            // Without a threshold, so that a small change of the estimate is a small one of the bias.
+            let off_m = target_m - *value_m;
+            *value_m += (off_m.abs() - SLACK_M).clamp(0.0, STEP_M).copysign(off_m);
         }
     }
 }

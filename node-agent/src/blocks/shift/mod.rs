@@ -7,6 +7,7 @@
 //! moves them to where the first-guess clocks put them ([`coarse`]). `docs/free-network.md` has more.
 
 mod coarse;
+mod peers;
 mod sums;
 
 use gratdiff_gnss::geodesy::EARTH_RADIUS_M;

@@ -1,12 +1,15 @@
-//! What stations say of the network's shift, and how it travels.
-//!
-//! Messages of version 1 have no field for it. It goes as code tallies of a satellite that does not
-//! exist, which agents of every release add up and pass on, and which no ledger takes in.
+//! What stations say of the network's shift, and how it travels as tallies of the [`CARRIER`].
 
-use gratdiff_gnss::{Sat, Signal, System, Vec3};
+use gratdiff_gnss::{Signal, Vec3};
 use gratdiff_wire::slow::CodeTally;
 
-const CARRIER: Sat = Sat::new(System::Leo, 0);
+use super::GIVEN_SIGMA_M;
+use crate::blocks::{CARRIER, FIRST_HISTORY_BAND};
+
+/// Whether a tally is one of this block's.
+pub(super) fn is_own(tally: &CodeTally) -> bool {
+    tally.sat == CARRIER && tally.signal.band < FIRST_HISTORY_BAND
+}
 
 /// Offsets, each weighted by the inverse of its variance.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,6 +48,21 @@ pub(super) struct Sums {
 }
 
 impl Sums {
+    /// Whether its counts and its direction can be one station's, or a mean of stations'.
+    pub fn is_one_stations(&self) -> bool {
+        let counted = self.known + self.estimated;
+        let bounds = [
+            (self.agents, 1.0),
+            (counted, self.agents),
+            (self.up.norm(), counted),
+            (self.from_given.stations, self.known),
+            (self.from_coarse.stations, counted),
+            (self.from_given.weight * GIVEN_SIGMA_M.powi(2), self.from_given.stations),
+            (self.from_coarse.weight * GIVEN_SIGMA_M.powi(2), self.from_coarse.stations),
+        ];
+        bounds.iter().all(|&(value, most)| value <= 1.001 * most)
+    }
+
     /// Adds the term to sorted tallies.
     pub fn write(&self, tallies: &mut Vec<CodeTally>) {
         let Self { agents, known, estimated, up, from_given, from_coarse } = *self;

@@ -18,7 +18,6 @@ use std::collections::BTreeMap;
 
 use gratdiff_algebra::median::lower_median;
 use gratdiff_gnss::{GpsTime, StationName};
-use gratdiff_wire::ledger::Ledger;
 use gratdiff_wire::round::Summary;
 use gratdiff_wire::term::{Entry, Unknown};
 use gratdiff_wire::{Fault, FaultKind};
@@ -27,7 +26,7 @@ use self::claims::{Pull, SCREEN_SIGMAS};
 pub(crate) use self::group::Echoes;
 use self::group::Forecast;
 use crate::Tuning;
-use crate::blocks::clocks::warm_start::WarmStart;
+use crate::blocks::Blocks;
 use crate::blocks::interface::Mixture;
 use crate::blocks::network::Network;
 use crate::integrity::exclusion::Exclusions;
@@ -55,10 +54,8 @@ pub(crate) type Part<'a, E> = (&'a StationName, f64, &'a Summary<E>);
 /// What the agent holds of earlier epochs.
 #[derive(Clone, Copy)]
 pub(crate) struct History<'a> {
-    pub warm_start: &'a WarmStart,
+    pub blocks: &'a Blocks,
     pub exclusions: &'a Exclusions,
-    /// The agent's copy, if that is the newest.
-    pub ledger: Option<&'a Ledger>,
 }
 
 #[derive(Debug, Default)]
@@ -120,11 +117,12 @@ impl Auditor {
         &mut self,
         time: GpsTime,
         parts: &[Part<E>],
-        History { warm_start, exclusions, .. }: History,
+        History { blocks, exclusions }: History,
         tuning: &Tuning,
     ) -> (Summary<E>, Network) {
         // Honest stations differ on a satellite that has left its orbit.
         let is_excused = |unknown: Unknown| unknown.sat().is_some_and(|sat| exclusions.holds(sat));
+        let warm_start = &blocks.clocks.warm_start;
         let mut claims = self.admit(time, parts, true);
         let mut passes = 0;
         loop {

@@ -52,8 +52,7 @@ impl AgentState {
 
     /// What the audit of the peers needs of earlier epochs.
     pub fn history(&self) -> History<'_> {
-        let (warm_start, ledger) = (&self.blocks.clocks.warm_start, self.blocks.ledger());
-        History { warm_start, exclusions: &self.exclusions, ledger }
+        History { blocks: &self.blocks, exclusions: &self.exclusions }
     }
 }
 

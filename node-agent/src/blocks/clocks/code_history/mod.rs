@@ -10,6 +10,7 @@
 mod errors;
 mod generations;
 mod level;
+mod peers;
 mod residuals;
 mod sums;
 
@@ -27,6 +28,7 @@ use self::residuals::{Group, History, Key, Residuals, Sample};
 use self::sums::{Mean, Sums};
 use crate::blocks::biases::{referral_m, sum_codes};
 use crate::blocks::interface::{Block, Mixture, Parts, Station, slow_mut};
+use crate::blocks::ledger::is_served;
 use crate::blocks::network::Network;
 use crate::blocks::other_bands::unknown_remainder_m;
 use crate::blocks::pair::Pair;
@@ -181,6 +183,10 @@ impl Block for CodeHistory {
 
     fn agree(&mut self, time: GpsTime, network: &Network, _: Option<&mut Ledger>) {
         let Some((blocks, _)) = &network.slow else { return };
+        // Right after a restart nobody reports.
+        if !blocks.codes.iter().any(|tally| is_served(tally.sat)) {
+            return;
+        }
         let solve_m = |sat| Sums::read(&blocks.codes, sat).map_or_default(|sums| sums.solve_m());
         self.levels.retain(|sat, level| {
             level.agree(time, solve_m(sat)[0]);

@@ -3,22 +3,18 @@
 //! A station has two means of a satellite's code, which share the receiver's own bias for that
 //! satellite. One measures the clock's offset o, and the other the error δ of the offsets that were
 //! agreed earlier. With the bias eliminated, three independent observations are left: of o, of δ and
-//! of o − δ.
-//!
-//! Messages of version 1 have no field for them. They go as code tallies of a satellite that does not
-//! exist, which agents of every release add up and pass on, and which no ledger takes in.
+//! of o − δ. They travel as tallies of the [`CARRIER`], on two bands for each system.
 
 use gratdiff_gnss::{Sat, Signal, System};
 use gratdiff_wire::slow::CodeTally;
 use serde::{Deserialize, Serialize};
 
-const CARRIER: Sat = Sat::new(System::Leo, 0);
-/// The carrier's lower bands are the network's shift's. From here, each system has two.
-const FIRST_BAND: u8 = 16;
+use crate::blocks::{CARRIER, FIRST_HISTORY_BAND};
+
 /// Beyond any offset, and far below what a message may hold.
 const MAX_OFFSET_M: f64 = 1e3;
 /// No mean of codes is better than a centimetre.
-const MAX_WEIGHT: f64 = 1e4;
+pub(super) const MAX_WEIGHT: f64 = 1e4;
 
 /// A weighted mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -123,7 +119,14 @@ impl Sums {
 
 fn signals(sat: Sat) -> Option<[Signal; 2]> {
     let number = u8::try_from(sat.prn).ok()?;
-    Some([0, 1].map(|part| Signal::new(FIRST_BAND + 2 * sat.system as u8 + part, number)))
+    Some([0, 1].map(|part| Signal::new(FIRST_HISTORY_BAND + 2 * sat.system as u8 + part, number)))
+}
+
+/// The satellite that a tally of this block is about, and whether it is that of δ.
+pub(super) fn subject(tally: &CodeTally) -> Option<(Sat, bool)> {
+    let band = tally.signal.band.checked_sub(FIRST_HISTORY_BAND).filter(|_| tally.sat == CARRIER)?;
+    let system = *System::ALL.get(usize::from(band / 2))?;
+    Some((Sat::new(system, tally.signal.attribute.into()), band % 2 == 1))
 }
 
 #[cfg(test)]

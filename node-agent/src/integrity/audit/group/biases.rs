@@ -8,6 +8,7 @@ use gratdiff_wire::slow::{CodeTally, LaneTally, SlowBlocks};
 use gratdiff_wire::term::Term;
 
 use super::objections::{GROSS_SIGMAS, Objection, Pulls, Subject};
+use crate::blocks::CARRIER;
 use crate::blocks::ionosphere::by_harmonic;
 use crate::integrity::audit::LIMIT_SIGMAS;
 
@@ -32,13 +33,10 @@ const MAX_GUESS_M: f32 = 300.0;
 const FAR_M: f32 = 0.3;
 const FAR_CYCLES: f32 = 0.2;
 
-fn objection(subject: Subject, is_gross: bool) -> Objection {
-    Objection { subject, size_m: None, is_gross }
-}
-
 pub(super) fn objections(slow: &SlowBlocks, ledger: &Ledger) -> Vec<Objection> {
     let mut all = to_lanes(&slow.lanes, ledger);
-    all.extend(slow.codes.iter().filter_map(|tally| to_code(tally, ledger)));
+    let codes = slow.codes.iter().filter(|tally| tally.sat != CARRIER);
+    all.extend(codes.filter_map(|tally| to_code(tally, ledger)));
     let estimate_m = |sat| {
         let [value_m, sigma_m] = ledger.entry(sat?)?.dispersive_estimate_m?.map(f64::from);
         Some((value_m, sigma_m * sigma_m))
@@ -53,7 +51,7 @@ pub(super) fn objections(slow: &SlowBlocks, ledger: &Ledger) -> Vec<Objection> {
     }
     let offer = slow.ledger.as_ref().filter(|offer| offer.0.time >= ledger.time);
     all.extend(
-        offer.filter(|offer| is_far(&offer.0, ledger)).map(|_| objection(Subject::Ledger, true)),
+        offer.filter(|offer| is_far(&offer.0, ledger)).map(|_| Objection::to(Subject::Ledger, true)),
     );
     all
 }
@@ -63,7 +61,7 @@ fn to_lanes(tallies: &[LaneTally], ledger: &Ledger) -> Vec<Objection> {
     for tally in tallies {
         let best = if tally.lane == Lane::Wide { BEST_WIDE_CYCLES } else { BEST_LANE_CYCLES };
         if tally.stations > 1.01 || tally.weight > best.powi(-2) {
-            return vec![objection(Subject::AllLanes, true)];
+            return vec![Objection::to(Subject::AllLanes, true)];
         }
         let bias = ledger.entry(tally.sat).and_then(|entry| entry.established(tally.lane));
         let Some(bias) = bias.filter(|bias| bias.integer && tally.weight > 0.0) else { continue };
@@ -74,21 +72,24 @@ fn to_lanes(tallies: &[LaneTally], ledger: &Ledger) -> Vec<Objection> {
             (wide, squares, weights) = (wide + 1.0, squares + weight * square, weights + weight);
         }
         if square > FALSE_CYCLES.powi(2) && weight * square > FALSE_LANE_SIGMAS.powi(2) {
-            all.push(objection(Subject::Lane(tally.sat, tally.lane), false));
+            all.push(Objection::to(Subject::Lane(tally.sat, tally.lane), false));
         }
     }
     let limit = (INCOHERENT_CYCLES.powi(2) * weights).max(INCOHERENT_SIGMAS.powi(2) * wide);
-    all.extend((wide >= FEW_LANES && squares > limit).then(|| objection(Subject::AllLanes, true)));
+    all.extend((wide >= FEW_LANES && squares > limit).then(|| Objection::to(Subject::AllLanes, true)));
     all
 }
 
 fn to_code(tally: &CodeTally, ledger: &Ledger) -> Option<Objection> {
     let CodeTally { sat, signal, tracking, guess_m, weight, remainder_m } = *tally;
-    let (subject, entry) = (Subject::Code(sat, signal), ledger.entry(sat)?);
+    let subject = Subject::Code(sat, signal);
     if tracking > 1.01 || weight > BEST_CODE_M.powi(-2) || guess_m.abs() > MAX_GUESS_M * tracking {
-        return Some(objection(subject, true));
+        return Some(Objection::to(subject, true));
     }
-    let code = entry.code(signal)?;
+    // A station estimates only the codes that the ledger lists.
+    let Some(code) = ledger.entry(sat).and_then(|entry| entry.code(signal)) else {
+        return (weight > 0.0 || remainder_m != 0.0).then(|| Objection::to(subject, false));
+    };
     // As a gradient, so that a sum without a weight is caught too.
     let pull = f64::from(remainder_m - weight * code.remainder_m).abs();
     let sigmas = pull / f64::from(weight + (weight * code.sigma_m).powi(2)).max(1e-12).sqrt();
@@ -105,7 +106,7 @@ fn to_term(term: &Term, known: &[Option<(f64, f64)>], best: f64, of: Subject) ->
     let pulls = Pulls::of(term, known);
     let is_beyond = |sigmas| pulls.beyond(sigmas).next().is_some();
     let is_gross = pulls.diagonal.iter().any(|&own| own > best.powi(-2)) || is_beyond(GROSS_SIGMAS);
-    (is_gross || is_beyond(LIMIT_SIGMAS)).then(|| objection(of, is_gross))
+    (is_gross || is_beyond(LIMIT_SIGMAS)).then(|| Objection::to(of, is_gross))
 }
 
 /// Whether a ledger has other published biases than the agent's own.

@@ -8,6 +8,7 @@
 //! changed, or it is this agent that is out of date.
 
 mod biases;
+mod carried;
 mod echoes;
 mod forecast;
 mod objections;
@@ -33,8 +34,12 @@ impl Auditor {
         history: History,
     ) -> Vec<Objection> {
         let mut all = objections::to_clocks(summary, time, &self.forecast);
-        let slow = summary.slow.as_deref().zip(history.ledger);
-        all.extend(slow.into_iter().flat_map(|(slow, ledger)| biases::objections(slow, ledger)));
+        all.extend(objections::to_founding(summary, &history.blocks.clocks.warm_start));
+        if let Some(slow) = &summary.slow {
+            let ledger = history.blocks.ledger(time);
+            all.extend(ledger.into_iter().flat_map(|ledger| biases::objections(slow, ledger)));
+            all.extend(carried::objections(&slow.codes, history.blocks));
+        }
         all
     }
 

@@ -8,7 +8,9 @@ use gratdiff_wire::round::{Summary, Tally};
 use gratdiff_wire::term::{Entry, Term, Unknown};
 
 use super::forecast::{Forecast, Trend};
+use crate::blocks::clocks::warm_start::WarmStart;
 use crate::blocks::interface::slow_mut;
+use crate::blocks::shift::NetworkShift;
 use crate::integrity::audit::folds::{FALSE_FOLD_M, SAME_FOLD_M};
 use crate::integrity::audit::{LIMIT_SIGMAS, MAX_DATUM_PULL_M};
 
@@ -26,6 +28,7 @@ const LAST_RESORT: f32 = 1e-6;
 pub(super) enum Subject {
     Clock(Unknown),
     Datum,
+    Founding,
     Fold(Unknown),
     Offset(Unknown),
     Lane(Sat, Lane),
@@ -33,6 +36,7 @@ pub(super) enum Subject {
     Code(Sat, Signal),
     Dispersive,
     Map,
+    Shift,
     Ledger,
 }
 
@@ -45,6 +49,10 @@ pub(super) struct Objection {
 }
 
 impl Objection {
+    pub fn to(subject: Subject, is_gross: bool) -> Self {
+        Self { subject, size_m: None, is_gross }
+    }
+
     /// Whether it shows that `other` may be no lie. A member that is a little off excuses no gross error.
     pub fn excuses(&self, other: &Self) -> bool {
         self.subject == other.subject && (self.is_gross || !other.is_gross)
@@ -78,6 +86,8 @@ impl Objection {
                 let slow = slow_mut(summary);
                 (slow.map, slow.map_misfit) = Default::default();
             }
+            Subject::Shift => NetworkShift::abstain(&mut slow_mut(summary).codes),
+            Subject::Founding => summary.founded = None,
             Subject::Clock(_) | Subject::Datum | Subject::Ledger => {}
         }
     }
@@ -146,6 +156,11 @@ fn to_offset(tally: &Tally, trend: &Trend) -> Option<(f64, bool)> {
     let error_m = (f64::from(tally.code_offset_m) / weight - agreed_m).abs();
     let sigmas = error_m / (1.0 / weight + variance_m2).sqrt();
     (sigmas > LIMIT_SIGMAS).then_some((error_m, sigmas > GROSS_SIGMAS))
+}
+
+/// The oldest datum wins, and users take another one for a break in every clock.
+pub(super) fn to_founding<E>(summary: &Summary<E>, own: &WarmStart) -> Option<Objection> {
+    (summary.founded? < own.founded?).then(|| Objection::to(Subject::Founding, true))
 }
 
 /// The objections to a summary's term over the clocks, and to its tallies.

@@ -93,6 +93,7 @@ pub fn frequency_hz(system: System, band: u8, channel: Option<i8>) -> Option<f64
 ///
 /// For BeiDou the analysis centres moved from B1I/B2I to B1I/B3I when BeiDou-3, which has no B2I,
 /// entered their products; the change is placed at the start of 2019.
+#[inline]
 pub fn clock_signals(system: System, time: GpsTime) -> Option<[Signal; 2]> {
     const MJD_2019: f64 = 58_484.0;
     let pair =
@@ -127,6 +128,7 @@ pub fn band_pairs(system: System, time: GpsTime) -> impl Iterator<Item = [u8; 2]
 
 /// Whether a signal leaves the satellite's main antenna. QZSS's augmentation signals L1S, L1Sb and
 /// L5S have antennas of their own, for which ANTEX has no offsets.
+#[inline]
 pub fn is_from_main_antenna(system: System, signal: Signal) -> bool {
     system != System::Qzss
         || !matches!((signal.band, signal.attribute), (1, b'Z' | b'B') | (5, b'D' | b'P' | b'Z'))

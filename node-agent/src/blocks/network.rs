@@ -12,7 +12,7 @@ use gratdiff_wire::term::Entry;
 use nalgebra::{DMatrix, DVector};
 
 use crate::Tuning;
-use crate::diffusion::Minimum;
+use crate::diffusion::{Minimum, shared_minimum};
 
 /// What the filters' variances leave out: multipath and model errors that last.
 const SIGMA_FLOOR_M: f64 = 0.01;
@@ -98,7 +98,7 @@ pub(crate) struct Network {
     pub suspicion: f32,
     /// Sorted by satellite.
     pub clocks: Vec<Clock>,
-    pub covariance: DMatrix<f64>,
+    minimum: Arc<Minimum>,
     /// The stations whose terms count with only a share of their weight.
     pub lowered: Vec<(StationName, f64)>,
     /// The slow blocks, and the factor that turns them into sums.
@@ -109,7 +109,7 @@ impl Network {
     /// `None` if the summary's curvature is not positive definite.
     pub fn solve<E: Entry>(summary: &Summary<E>, tuning: &Tuning) -> Option<Self> {
         let factor = summary.sum_factor();
-        let minimum = Minimum::of(&summary.clocks, factor)?;
+        let minimum = shared_minimum(&summary.clocks, factor)?;
         let mut clocks = Vec::with_capacity(minimum.values.len());
         for ((unknown, &value_m), tally) in
             minimum.unknowns.iter().zip(&minimum.values).zip(&summary.tallies)
@@ -131,7 +131,7 @@ impl Network {
             founded: summary.founded,
             suspicion: summary.suspicion,
             clocks,
-            covariance: minimum.covariance,
+            minimum,
             lowered: Vec::new(),
             slow: summary.slow.clone().zip(Some(factor)),
         };
@@ -157,14 +157,24 @@ impl Network {
         }
     }
 
+    /// The covariance of the clocks at these places.
+    pub fn covariance_of(&self, places: &[usize]) -> DMatrix<f64> {
+        let (all, size) = (self.minimum.covariance.as_slice(), self.clocks.len());
+        let mut entries = Vec::with_capacity(places.len().pow(2));
+        for column in places.iter().map(|place| &all[place * size..][..size]) {
+            entries.extend(places.iter().map(|&row| column[row]));
+        }
+        DMatrix::from_vec(places.len(), places.len(), entries)
+    }
+
     /// Where a satellite stands.
     pub fn place(&self, sat: Sat) -> Option<usize> {
-        self.clocks.binary_search_by_key(&sat, |clock| clock.sat).ok()
+        self.minimum.place(sat.into())
     }
 
     /// The largest set of well-observed clocks that are all tied to one of them.
     fn core(&self, tuning: &Tuning) -> Vec<usize> {
-        let covariance = &self.covariance;
+        let covariance = &self.minimum.covariance;
         let mut rest: Vec<usize> = (0..self.clocks.len()).collect();
         rest.retain(|&place| self.clocks[place].stations() >= 2);
         let mut core = Vec::new();
@@ -193,11 +203,12 @@ impl Network {
             if core.is_empty() { (0..self.clocks.len()).collect() } else { core.clone() };
         let mut shares = DVector::zeros(self.clocks.len());
         datum.iter().for_each(|&place| shares[place] = 1.0 / datum.len() as f64);
-        let with_mean = times(&self.covariance, shares.as_slice());
+        let covariance = &self.minimum.covariance;
+        let with_mean = times(covariance, shares.as_slice());
         let of_mean = with_mean.dot(&shares);
         for (place, clock) in self.clocks.iter_mut().enumerate() {
             clock.variance_m2 =
-                (self.covariance[(place, place)] - 2.0 * with_mean[place] + of_mean).max(0.0);
+                (covariance[(place, place)] - 2.0 * with_mean[place] + of_mean).max(0.0);
             clock.withheld = match shares[place] > 0.0 && !core.is_empty() {
                 true => None,
                 false if clock.stations() < 2 => Some(Withheld::TooFewStations),

@@ -63,6 +63,7 @@ fn is_shaped<E>(term: &Term<E>) -> bool {
 }
 
 /// The minimum of a term, and its covariance H⁻¹.
+#[derive(Debug, Default)]
 pub struct Minimum {
     /// The unknowns, in rising order.
     pub unknowns: Vec<Unknown>,

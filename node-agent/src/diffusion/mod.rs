@@ -4,6 +4,7 @@
 //! Nothing here knows about satellites, messages or time.
 
 mod curvature;
+mod last_minimum;
 mod layout;
 mod rounding;
 mod scalar;
@@ -11,6 +12,7 @@ mod scalar;
 pub(crate) use curvature::mix_laid_out;
 pub use curvature::{CurvatureNode, Minimum, central, mix};
 pub use gratdiff_wire::term::{Entry, Term, Unknown};
+pub(crate) use last_minimum::shared_minimum;
 pub(crate) use layout::Layout;
 pub use layout::places;
 pub use rounding::round_off_term;

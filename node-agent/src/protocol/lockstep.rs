@@ -38,7 +38,18 @@ impl Member {
     }
 }
 
-/// One agent for each station of a roster. They share nothing but their messages.
+/// The places of a message's receivers. Most follow each other, and need no search.
+fn places(roster: &Roster, receivers: &[StationName]) -> impl Iterator<Item = usize> {
+    let mut next = 0;
+    receivers.iter().filter_map(move |station| {
+        let follows = roster.stations().get(next) == Some(station);
+        let place = if follows { next } else { roster.place(station)? };
+        next = place + 1;
+        Some(place)
+    })
+}
+
+/// One agent for each station of a roster. They learn of each other only from messages.
 #[derive(Debug)]
 pub struct Lockstep {
     roster: Arc<Roster>,
@@ -63,7 +74,8 @@ impl Lockstep {
 
     /// Works one epoch.
     pub fn solve(&mut self, time: GpsTime, models: Models) -> Vec<Arc<Solution>> {
-        self.solve_through(time, models, |round| round)
+        // In the pool throughout, so that no thread need be woken between the rounds.
+        rayon::scope(|_| self.solve_through(time, models, |round| round))
     }
 
     /// The same, with every message passing through `tap`, which may count it or put another in its place.
@@ -113,9 +125,9 @@ impl Lockstep {
                         Action::Send { to, round } => {
                             let round = tap(round);
                             (any, heavy) = (true, heavy || matches!(round.body, Body::Summary(_)));
-                            to.iter()
-                                .filter_map(|station| self.roster.place(station))
-                                .for_each(|place| self.members[place].inbox.push(round.clone()));
+                            for place in places(&self.roster, &to) {
+                                self.members[place].inbox.push(round.clone());
+                            }
                         }
                     }
                 }

@@ -199,9 +199,14 @@ fn a_restart_of_all_agents_just_before_the_codes_are_due_keeps_the_code_biases()
         for set in products.flat_map(|slow| slow.biases.clone()) {
             for code in set.code.iter().filter(|code| code.sigma_m < 1.0 || restarts > 0) {
                 let apart_m = code.bias_m - set.code[0].bias_m;
-                let before_m = last_m.insert((set.sat, code.signal), apart_m).filter(|_| restarts > 0);
+                let before_m =
+                    last_m.insert((set.sat, code.signal), apart_m).filter(|_| restarts > 0);
                 let step_m = before_m.map_or(0.0, |before_m: f64| apart_m - before_m);
-                assert!(step_m.abs() < 0.2 || !set.phase.iter().any(|one| one.integer), "{epoch} {} {code:?} {step_m}", set.sat);
+                assert!(
+                    step_m.abs() < 0.2 || !set.phase.iter().any(|one| one.integer),
+                    "{epoch} {} {code:?} {step_m}",
+                    set.sat
+                );
             }
         }
     }

@@ -30,9 +30,12 @@ pub(crate) fn digest(summary: &Summary, lean: &Lean) -> Digest {
     let Summary { weight, agents, orbit_id, founded, clocks, tallies, slow, suspicion } = summary;
     let mut bytes = Vec::with_capacity(4 * clocks.couplings.len() + 128 * tallies.len() + 512);
     put_term(&mut bytes, clocks);
-    for field in TALLY {
-        put(&mut bytes, tallies, |mut tally| field(&mut tally).to_le_bytes());
-    }
+    put(&mut bytes, tallies, |mut tally| {
+        let mut row = [0; 4 * TALLY.len()];
+        let slots = row.as_chunks_mut().0.iter_mut().zip(TALLY);
+        slots.for_each(|(slot, field)| *slot = field(&mut tally).to_le_bytes());
+        row
+    });
     let slow = slow.as_deref().map(|slow| {
         let SlowBlocks { latest, ledger, lanes, codes, dispersive, map, map_misfit } = slow;
         put_term(&mut bytes, dispersive);

@@ -187,6 +187,23 @@ impl<E: Entry> Term<E> {
         }
     }
 
+    /// Whether a term of any precision has the same values. It is several times faster than `==`.
+    pub fn equals<F: Entry>(&self, other: &Term<F>) -> bool {
+        let Self { unknowns, point, gradient, row_sums, couplings } = self;
+        let pairs = couplings.iter().zip(&other.couplings);
+        (gradient, unknowns, point, row_sums, couplings.len())
+            == (
+                &other.gradient,
+                &other.unknowns,
+                &other.point,
+                &other.row_sums,
+                other.couplings.len(),
+            )
+            && dispatch!(Level::new(), _ => {
+                pairs.fold(true, |all, (&ours, &theirs)| all & (ours.into() == theirs.into()))
+            })
+    }
+
     /// Checks the shape, and that every number is finite. Call it before using a received term.
     pub fn validate(&self) -> Result<(), &'static str> {
         let size = self.unknowns.len();

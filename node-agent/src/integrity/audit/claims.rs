@@ -38,8 +38,7 @@ impl<'a> Pull<'a> {
     /// The gradient at the solution has the covariance H − H C H.
     pub fn sigmas<E: Entry>(&self, term: &Term<E>, network: &Network) -> Vec<f64> {
         let curvature = term.curvature();
-        let moved =
-            network.covariance.select_rows(self.places).select_columns(self.places) * &curvature;
+        let moved = network.covariance_of(self.places) * &curvature;
         let sigmas = |(index, gradient): (usize, &f64)| {
             let own = curvature[(index, index)].max(1e-30);
             let variance = own - curvature.column(index).dot(&moved.column(index));

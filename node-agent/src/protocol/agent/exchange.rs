@@ -11,8 +11,8 @@ use gratdiff_wire::round::{Body, Summary, Tally};
 use gratdiff_wire::solution::Convergence;
 
 use super::gathering::Input;
+use super::last_mixture::shared_mixture;
 use super::lean::{self, LeanRounds, Overlay};
-use crate::blocks;
 use crate::blocks::network::Network;
 use crate::diffusion::ScalarNode;
 use crate::integrity::audit::Auditor;
@@ -122,13 +122,13 @@ impl Exchange {
         inputs: &[Input],
         auditor: &mut Auditor,
         estimator: &Estimator,
-    ) -> Summary {
-        let own = self.sent[self.sent.len() - 1].clone();
-        let Some(own) = own.summary() else { return Summary::default() };
+    ) -> Arc<Summary> {
+        let sent = self.sent[self.sent.len() - 1].clone();
+        let Some(own) = sent.summary() else { return Arc::default() };
         let heard = inputs.iter().filter_map(|(sender, weight, round)| {
-            Some((*sender, *weight, round.as_ref()?.summary()?))
+            Some((*sender, *weight, round.as_ref()?.summary()?, round.as_ref()?))
         });
-        let mut parts: Vec<(usize, f64, &Summary)> = heard.collect();
+        let mut parts: Vec<(usize, f64, &Summary, &Arc<Round>)> = heard.collect();
         let given: f64 = if roster.is_exact() {
             inputs.iter().map(|input| input.1).sum()
         } else {
@@ -146,7 +146,7 @@ impl Exchange {
         if self.sent.len() == 1 {
             self.convergence.disagreement_m = disagreement_m(own, parts.iter().map(|part| part.2));
         }
-        parts.insert(parts.partition_point(|part| part.0 < place), (place, kept, own));
+        parts.insert(parts.partition_point(|part| part.0 < place), (place, kept, own, &sent));
         if self.sent.len() == 1 {
             let parts: Vec<_> =
                 parts.iter().map(|part| (&roster.stations()[part.0], part.1, part.2)).collect();
@@ -154,9 +154,10 @@ impl Exchange {
                 self.group = inputs.iter().map(|input| (input.0, input.2.clone())).collect();
                 let at = self.group.partition_point(|member| member.0 < place);
                 self.group.insert(at, (place, Some(self.sent[0].clone())));
-                return auditor.mix_group(self.opened.time, &parts, estimator.state.history());
+                let history = estimator.state.history();
+                return Arc::new(auditor.mix_group(self.opened.time, &parts, history));
             } else if roster.rounds() > 1 {
-                return auditor.mix(self.opened.time, &parts);
+                return Arc::new(auditor.mix(self.opened.time, &parts));
             }
             let (summary, network) = auditor.solve(
                 self.opened.time,
@@ -165,10 +166,9 @@ impl Exchange {
                 &estimator.tuning,
             );
             self.network = network;
-            return summary;
+            return Arc::new(summary);
         }
-        let parts: Vec<_> = parts.iter().map(|&(_, weight, summary)| (weight, summary)).collect();
-        blocks::mix(&parts).summary
+        shared_mixture(parts.iter().map(|&(_, weight, _, round)| (weight, round.clone())).collect())
     }
 
     /// Solves the last mixture, unless the audit has.

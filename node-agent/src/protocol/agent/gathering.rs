@@ -7,6 +7,7 @@
 //! In later lean rounds the agent awaits blocks in place of peers, and [`Hearing`] judges each.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 use std::task::Poll::{self, Pending, Ready};
 use std::time::Duration;
@@ -27,7 +28,9 @@ pub(super) struct Peers {
     silent: BTreeSet<usize>,
     /// Those whose message a deputy has beaten, and by when they must be heard or be silent.
     outrun: BTreeMap<usize, Duration>,
-    latest: BTreeMap<usize, GpsTime>,
+    /// The epoch of each one's last message, and the furthest that any has ever named.
+    latest: Vec<Option<GpsTime>>,
+    furthest: GpsTime,
 }
 
 impl Peers {
@@ -37,7 +40,15 @@ impl Peers {
 
     pub fn heard(&mut self, peer: usize, time: GpsTime) {
         self.revive(peer);
-        self.latest.insert(peer, time);
+        self.latest.resize(self.latest.len().max(peer + 1), None);
+        (self.latest[peer], self.furthest) = (Some(time), self.furthest.max(time));
+    }
+
+    /// The epochs after `time` at which these peers were last heard.
+    fn ahead(&self, peers: Range<usize>, time: GpsTime) -> impl Iterator<Item = GpsTime> {
+        let any = if self.furthest > time { &self.latest[..] } else { &[] };
+        let latest = any.iter().take(peers.end).skip(peers.start).flatten().copied();
+        latest.filter(move |&latest| latest > time)
     }
 
     pub fn revive(&mut self, peer: usize) {
@@ -147,26 +158,26 @@ impl Gathering {
         }
         peers.silent.extend(peers.outrun.extract_if(.., |_, by| *by <= now).map(|peer| peer.0));
         // A peer at a later epoch awaits no stream for this one: it answers at once, or never.
-        if view.long_waits && peers.latest.values().any(|&latest| latest > view.time) {
+        if view.long_waits && peers.ahead(0..usize::MAX, view.time).next().is_some() {
             self.overtaken.get_or_insert(self.overdue);
         }
         let asked_enough = self.overtaken.is_some_and(|at| self.overdue > at + REQUESTS_PER_ROUND);
-        let is_gone = |latest: &GpsTime| {
-            view.out_of_reach.is_some_and(|far| *latest >= far)
-                || (asked_enough && *latest > view.time)
+        let gone_on = |members: Range<usize>| {
+            let is_gone =
+                |&latest: &_| asked_enough || view.out_of_reach.is_some_and(|far| latest >= far);
+            peers.ahead(members, view.time).filter(is_gone).count()
         };
         let expected = |peer: usize| {
-            let gone_on = peers.latest.get(&peer).is_some_and(is_gone);
-            !peers.is_silent(peer) && !view.arrived.contains_key(&peer) && !gone_on
+            !peers.is_silent(peer)
+                && !view.arrived.contains_key(&peer)
+                && gone_on(peer..peer + 1) == 0
         };
         let (mut inputs, mut awaited, mut unheard) = (Vec::new(), Vec::new(), Vec::new());
         let mut waiting = false;
         for (sender, weight, hearing) in view.awaited(self.index, self.layer) {
             let found = if let Some((hearing, (.., tests))) = hearing.zip(view.blocks.as_ref()) {
-                let gone_on =
-                    peers.latest.range(hearing.members.clone()).filter(|one| is_gone(one.1));
                 // Two, since a liar could claim to have gone on.
-                let is_over = now >= self.deadline || gone_on.count() >= 2;
+                let is_over = now >= self.deadline || gone_on(hearing.members.clone()) >= 2;
                 unheard.extend(hearing.is_silent().then(|| hearing.members.clone()));
                 self.hear(&hearing, tests, is_over, (retry, view.place), &mut ask.lean)
             } else {

@@ -6,6 +6,7 @@
 mod exchange;
 mod gathering;
 mod inputs;
+mod last_mixture;
 mod latency;
 mod lean;
 mod mailbox;

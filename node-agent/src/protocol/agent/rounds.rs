@@ -177,7 +177,7 @@ impl Agent {
                 exchange.mix(roster, open.place, inputs, &mut self.auditor, &self.estimator);
             exchange.note_forms(&summary, inputs);
             if done < roster.rounds() {
-                exchange.push(Body::Summary(summary));
+                exchange.push(Body::Summary(Arc::unwrap_or_clone(summary)));
                 return true;
             }
             open.heard.clone_from(&summary.agents);

@@ -87,9 +87,7 @@ impl Estimator {
         let step_m = DVector::from_fn(tracks.len(), |index, _| {
             clocks[index].value_m - predictions[index].value_m
         });
-        let mut covariance = DMatrix::from_fn(tracks.len(), tracks.len(), |row, column| {
-            network.covariance[(places[row], places[column])]
-        });
+        let mut covariance = network.covariance_of(&places);
 
         let outsider_m2 = if *contributing { 0.0 } else { OUTSIDER_SIGMA_M * OUTSIDER_SIGMA_M };
         // The variance of a clock that jumped comes from the down-weighting, and excuses no misfit.

@@ -31,10 +31,10 @@ pub(super) fn lasting_m2(
         System::Glonass => (LASTING_GLONASS_M, STAND_IN_GLONASS_M),
         _ => (LASTING_M, STAND_IN_M),
     };
-    let entry = ledger.and_then(|ledger| ledger.entry(sat));
+    let entry = || ledger?.entry(sat);
     let is_tied = |signal: &Signal| {
         clock_signals(sat.system, time).is_some_and(|own| own.contains(signal))
-            || entry.is_some_and(|entry| is_stated(entry, *signal, time))
+            || entry().is_some_and(|entry| is_stated(entry, *signal, time))
     };
     own_m * own_m + if codes.iter().all(is_tied) { 0.0 } else { stand_in_m * stand_in_m }
 }

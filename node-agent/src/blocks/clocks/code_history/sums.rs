@@ -124,7 +124,8 @@ fn signals(sat: Sat) -> Option<[Signal; 2]> {
 
 /// The satellite that a tally of this block is about, and whether it is that of δ.
 pub(super) fn subject(tally: &CodeTally) -> Option<(Sat, bool)> {
-    let band = tally.signal.band.checked_sub(FIRST_HISTORY_BAND).filter(|_| tally.sat == CARRIER)?;
+    let band =
+        tally.signal.band.checked_sub(FIRST_HISTORY_BAND).filter(|_| tally.sat == CARRIER)?;
     let system = *System::ALL.get(usize::from(band / 2))?;
     Some((Sat::new(system, tally.signal.attribute.into()), band % 2 == 1))
 }

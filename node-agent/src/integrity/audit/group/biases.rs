@@ -42,16 +42,18 @@ pub(super) fn objections(slow: &SlowBlocks, ledger: &Ledger) -> Vec<Objection> {
         Some((value_m, sigma_m * sigma_m))
     };
     let known: Vec<_> = slow.dispersive.unknowns.iter().map(|one| estimate_m(one.sat())).collect();
-    all.extend(to_term(&slow.dispersive, &known, BEST_DISPERSIVE_M, Subject::Dispersive));
+    all.extend(to_term(&slow.dispersive, known, BEST_DISPERSIVE_M, Subject::Dispersive));
     if let Some(map) = ledger.map.as_ref().filter(|_| !slow.map.unknowns.is_empty()) {
         let mut known: Vec<_> =
             by_harmonic(map).into_iter().map(|tecu| Some((tecu, 0.0))).collect();
         known.resize(slow.map.unknowns.len(), Some((0.0, 0.0)));
-        all.extend(to_term(&slow.map, &known, BEST_MAP_TECU, Subject::Map));
+        all.extend(to_term(&slow.map, known, BEST_MAP_TECU, Subject::Map));
     }
     let offer = slow.ledger.as_ref().filter(|offer| offer.0.time >= ledger.time);
     all.extend(
-        offer.filter(|offer| is_far(&offer.0, ledger)).map(|_| Objection::to(Subject::Ledger, true)),
+        offer
+            .filter(|offer| is_far(&offer.0, ledger))
+            .map(|_| Objection::to(Subject::Ledger, true)),
     );
     all
 }
@@ -76,7 +78,9 @@ fn to_lanes(tallies: &[LaneTally], ledger: &Ledger) -> Vec<Objection> {
         }
     }
     let limit = (INCOHERENT_CYCLES.powi(2) * weights).max(INCOHERENT_SIGMAS.powi(2) * wide);
-    all.extend((wide >= FEW_LANES && squares > limit).then(|| Objection::to(Subject::AllLanes, true)));
+    all.extend(
+        (wide >= FEW_LANES && squares > limit).then(|| Objection::to(Subject::AllLanes, true)),
+    );
     all
 }
 
@@ -102,7 +106,12 @@ fn to_code(tally: &CodeTally, ledger: &Ledger) -> Option<Objection> {
     })
 }
 
-fn to_term(term: &Term, known: &[Option<(f64, f64)>], best: f64, of: Subject) -> Option<Objection> {
+fn to_term(
+    term: &Term,
+    known: Vec<Option<(f64, f64)>>,
+    best: f64,
+    of: Subject,
+) -> Option<Objection> {
     let pulls = Pulls::of(term, known);
     let is_beyond = |sigmas| pulls.beyond(sigmas).next().is_some();
     let is_gross = pulls.diagonal.iter().any(|&own| own > best.powi(-2)) || is_beyond(GROSS_SIGMAS);

@@ -127,7 +127,7 @@ impl Auditor {
             let clocks: Vec<_> =
                 summary.clocks.unknowns.iter().map(|one| clock(one.sat())).collect();
             let known = clocks.iter().map(|one| one.map(|one| (one.value_m, one.variance_m2)));
-            let pulls = objections::Pulls::of(&summary.clocks, &Vec::from_iter(known));
+            let pulls = objections::Pulls::of(&summary.clocks, known.collect());
             // Honest stations differ on a satellite that has left its orbit.
             let is_judged = |index: usize| {
                 clocks[index]

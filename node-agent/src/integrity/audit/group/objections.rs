@@ -97,18 +97,17 @@ impl Objection {
 pub(super) struct Pulls {
     gradient: Vec<f64>,
     pub diagonal: Vec<f64>,
-    variances: Vec<Option<f64>>,
+    known: Vec<Option<(f64, f64)>>,
 }
 
 impl Pulls {
     /// `known` has a value and its variance for each unknown of the term.
-    pub fn of<E: Entry>(term: &Term<E>, known: &[Option<(f64, f64)>]) -> Self {
+    pub fn of<E: Entry>(term: &Term<E>, known: Vec<Option<(f64, f64)>>) -> Self {
         let offset =
             known.iter().zip(&term.point).map(|(to, from)| to.map_or(0.0, |to| to.0 - from));
         let mut gradient = term.gradient_at(&Vec::from_iter(offset));
-        let variances = known.iter().map(|known| known.map(|known| known.1)).collect();
         if known.iter().all(Option::is_some) || known.iter().all(Option::is_none) {
-            return Self { gradient, diagonal: term.diagonal(), variances };
+            return Self { gradient, diagonal: term.diagonal(), known };
         }
         let mut curvature = term.curvature();
         for index in (0..known.len()).filter(|&index| known[index].is_none()) {
@@ -117,21 +116,21 @@ impl Pulls {
             curvature.ger(-1.0 / pivot, &column, &column, 1.0);
             gradient.iter_mut().zip(&column).for_each(|(own, entry)| *own -= entry * pull / pivot);
         }
-        Self { gradient, diagonal: curvature.diagonal().data.into(), variances }
+        Self { gradient, diagonal: curvature.diagonal().data.into(), known }
     }
 
     /// The unknowns on which the term lies more than `sigmas` from the known values, and how far.
     pub fn beyond(&self, sigmas: f64) -> impl Iterator<Item = (usize, f64)> {
         (0..self.gradient.len()).filter_map(move |index| {
             let (pull, own) = (self.gradient[index], self.diagonal[index].max(1e-12));
-            let variance = own + own * own * self.variances[index]?;
+            let variance = own + own * own * self.known[index]?.1;
             (pull * pull > sigmas * sigmas * variance).then(|| (index, pull.abs() / own))
         })
     }
 
     /// How far a term over the clocks pulls them all together, against the prior of one station.
     pub fn datum_m(&self) -> Option<f64> {
-        let known = self.variances.iter().flatten().count() as f64;
+        let known = self.known.iter().flatten().count() as f64;
         (known > 0.0).then(|| self.gradient.iter().sum::<f64>().abs() / (PRIOR * known))
     }
 }
@@ -172,7 +171,7 @@ pub(super) fn to_clocks<E: Entry>(
     let unknowns = &summary.clocks.unknowns;
     let trends: Vec<_> = unknowns.iter().map(|unknown| forecast.of(unknown.sat(), time)).collect();
     let known = trends.iter().map(|trend| trend.and_then(|trend| trend.at(time)));
-    let pulls = Pulls::of(&summary.clocks, &Vec::from_iter(known));
+    let pulls = Pulls::of(&summary.clocks, known.collect());
     let mut all = Vec::new();
     let mut object = |subject, found: Option<(f64, bool)>| {
         all.extend(found.map(|(m, is_gross)| Objection { subject, size_m: Some(m), is_gross }));

@@ -4,9 +4,8 @@
 //! never reaches it. It shows itself by its own messages, and every lean summary says which of its
 //! agents were plain.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use gratdiff_gnss::GpsTime;
 use gratdiff_wire::Round;
 
 /// Whether a set of agents, with one bit for each place, has this one.
@@ -31,15 +30,17 @@ pub(crate) struct Forms {
     /// The agents of the last epoch, and those of them that were plain.
     agents: Vec<u8>,
     plain: Vec<u8>,
-    /// When peers were themselves heard in the lean form, at the last epoch or since.
-    heard_lean: BTreeMap<usize, GpsTime>,
+    /// The peers that were themselves heard in the lean form: since the last epoch, and in it.
+    heard_lean: [Vec<u8>; 2],
     /// Those that were heard in the plain form, and have not been in a solution since.
     heard_plain: BTreeSet<usize>,
 }
 
 impl Forms {
-    pub fn heard_lean(&mut self, peer: usize, time: GpsTime) {
-        self.heard_lean.insert(peer, time);
+    pub fn heard_lean(&mut self, peer: usize) {
+        let since = &mut self.heard_lean[0];
+        since.resize(since.len().max(peer / 8 + 1), 0);
+        since[peer / 8] |= 1 << (peer % 8);
         self.heard_plain.remove(&peer);
     }
 
@@ -52,7 +53,8 @@ impl Forms {
 
     /// Whether a peer is alive and speaks the lean form.
     pub fn is_lean(&self, peer: usize) -> bool {
-        (has(&self.agents, peer) && !has(&self.plain, peer)) || self.heard_lean.contains_key(&peer)
+        (has(&self.agents, peer) && !has(&self.plain, peer))
+            || self.heard_lean.iter().any(|heard| has(heard, peer))
     }
 
     /// Whether a peer is alive and needs the plain form.
@@ -60,10 +62,11 @@ impl Forms {
         has(&self.plain, peer) || self.heard_plain.contains(&peer)
     }
 
-    pub fn close(&mut self, time: GpsTime, agents: &[u8], plain: &[u8]) {
+    pub fn close(&mut self, agents: &[u8], plain: &[u8]) {
         agents.clone_into(&mut self.agents);
         plain.clone_into(&mut self.plain);
-        self.heard_lean.retain(|_, heard| *heard >= time);
+        self.heard_lean.swap(0, 1);
+        self.heard_lean[0].clear();
         self.heard_plain.retain(|&peer| !has(agents, peer));
     }
 }

@@ -85,7 +85,7 @@ impl Agent {
             self.lean.forms.heard_plain(sender);
             return lean.confirms.is_none().then(|| Arc::new(round.to_plain()));
         }
-        self.lean.forms.heard_lean(sender, round.time);
+        self.lean.forms.heard_lean(sender);
         (round.index > 0 || lean.confirms.is_none()).then_some(round)
     }
 
@@ -128,7 +128,7 @@ impl Agent {
     /// Ends an epoch of lean rounds: learns the peers' forms, and tests the group against the solution.
     pub(super) fn review(&mut self, exchange: &Exchange, agents: &[u8], has_quorum: bool) {
         let (time, roster) = (exchange.opened.time, &self.settings.roster);
-        self.lean.forms.close(time, agents, &exchange.plain_agents);
+        self.lean.forms.close(agents, &exchange.plain_agents);
         if exchange.group.is_empty() {
             return;
         }

@@ -1,5 +1,6 @@
 //! `gratdiff bench`: the figures of `docs/performance.md`, measured on this machine.
 
+mod background;
 mod broadcaster_input;
 mod caster;
 mod days;

@@ -13,7 +13,9 @@ use gratdiff_wire::codec::{Kind, Refusal};
 use gratdiff_wire::subject::{Sender, Subjects, round_topic};
 use gratdiff_wire::{Message, StationModel, report};
 
+use super::background::{card_bytes_s, ephemeris_bytes_s};
 use super::epoch::{EPOCHS, INTERVAL_S};
+use crate::replay::pipeline::Modelled;
 use crate::replay::simulated::SimulatedNetwork;
 
 /// The last two divide into no equal blocks.
@@ -39,6 +41,8 @@ struct Meter {
     sent: [usize; 3],
     received: [usize; 3],
     sent_by_place: Vec<usize>,
+    /// The cards and ephemerides of all stations, which each of them hears.
+    background_bytes_s: f64,
     msm_bytes: usize,
     seconds: f64,
 }
@@ -51,6 +55,7 @@ impl Meter {
             roster: roster.clone(),
             sent: [0; 3],
             received: [0; 3],
+            background_bytes_s: 0.0,
             msm_bytes: 0,
             seconds: 0.0,
         }
@@ -100,20 +105,23 @@ impl Measured {
     }
 
     pub fn sent_bytes_s(&self) -> f64 {
-        self.rate(self.0.sent.iter().sum()) + PING_BYTES_S
+        let own_bytes_s = self.0.background_bytes_s / self.0.sent_by_place.len() as f64;
+        self.rate(self.0.sent.iter().sum()) + own_bytes_s + PING_BYTES_S
     }
 
     fn describe(&self) -> String {
-        let Meter { sent, received, sent_by_place, seconds, .. } = &self.0;
+        let Meter { sent, received, sent_by_place, seconds, background_bytes_s, .. } = &self.0;
         let [rounds, solutions, atmosphere] = sent.map(|bytes| self.rate(bytes) / 1e3);
         format!(
             "{} stations: a node sends {:.2} kB/s (rounds {rounds:.2}, solutions {solutions:.2}, \
-             atmosphere {atmosphere:.2}; the busiest {:.2}) and receives {:.2} kB/s (rounds {:.2})",
+             atmosphere {atmosphere:.2}; the busiest {:.2}) and receives {:.2} kB/s (rounds {:.2}, \
+             cards and ephemerides {:.2})",
             sent_by_place.len(),
             self.sent_bytes_s() / 1e3,
             sent_by_place.iter().max().map_or(0.0, |&most| most as f64 / seconds / 1e3),
-            (self.rate(received.iter().sum()) + PING_BYTES_S) / 1e3,
+            (self.rate(received.iter().sum()) + background_bytes_s + PING_BYTES_S) / 1e3,
             self.rate(received[Purpose::Rounds as usize]) / 1e3,
+            background_bytes_s / 1e3,
         )
     }
 }
@@ -179,12 +187,14 @@ pub(super) fn measure(
         for (encoder, station) in encoders.iter_mut().zip(&observed.stations) {
             meter.msm_bytes += station.epoch.as_ref().map_or(0, |epoch| encoder.epoch(epoch).len());
         }
-        let models = ingest.model(observed).models;
+        let Modelled { models, products, .. } = ingest.model(observed);
         let mut outcome =
             share_atmospheres(&mut estimators, &models, epoch % SITE_EPOCHS == 0, &mut meter);
+        let mut solutions = Vec::new();
         _ = network.run_epoch_through(models, &mut |place, action| {
             if let Action::Publish(solution) = &action {
                 estimators[place].on_solution(solution);
+                solutions.push(solution.clone());
             }
             if epoch >= settling && outcome.is_ok() {
                 outcome = meter.action(place, &action);
@@ -192,6 +202,10 @@ pub(super) fn measure(
             vec![action]
         });
         outcome?;
+        for solution in solutions.iter().filter(|_| epoch == settling) {
+            meter.background_bytes_s += card_bytes_s(solution, stations)?
+                + ephemeris_bytes_s(solution, &products, stations)?;
+        }
         meter.seconds += INTERVAL_S;
     }
     Ok(Measured(meter))

@@ -7,6 +7,7 @@ use gratdiff_gnss::{GpsTime, StationName};
 use serde::{Deserialize, Serialize};
 
 use crate::codec::{self, Refusal};
+use crate::report::SMALL_NETWORK;
 use crate::round::MAX_AGENTS;
 
 /// The topic of cards, and their kind in metrics.
@@ -22,7 +23,8 @@ pub type Digest = [u8; 8];
 
 /// The usual gap between a service's cards. Everyone hears every card, so it grows with the network.
 pub fn period(stations: usize) -> Duration {
-    Duration::from_millis(500 * stations.max(20) as u64)
+    let each_ms = if stations > SMALL_NETWORK { 1000 } else { 500 };
+    Duration::from_millis(each_ms * stations.max(20) as u64)
 }
 
 /// How one service of one process is set up.

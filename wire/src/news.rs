@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 pub const MAX_RECORDS: usize = 4096;
 
 /// How often a broadcaster asks, given how many senders answered last. Where many streams bring each
-/// ephemeris a loss is rare, and the answers are large.
+/// ephemeris a loss hardly matters, and every process would get all their answers.
 pub fn ask_interval(senders: usize) -> Duration {
-    Duration::from_secs(12 * senders.max(5) as u64)
+    let senders = senders.max(5) as u64;
+    Duration::from_secs(12 * senders * (senders / 8).max(1).pow(2))
 }
 
 /// Ephemerides that the sender heard on its own stream.

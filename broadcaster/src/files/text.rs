@@ -29,19 +29,51 @@ pub(super) fn write(
 ) -> io::Result<()> {
     journal.flush()?;
     let contents = Contents::of(journal, settings)?;
-    let (Some(first), Some(last)) = (contents.first, journal.last) else { return Ok(()) };
+    let Some(span) = contents.first.zip(journal.last).map(Into::into) else { return Ok(()) };
+    let source = Source { journal, contents: &contents, span, settings, folder };
+    // The biases take as long as all the rest.
+    std::thread::scope(|scope| {
+        let biases = std::thread::Builder::new().spawn_scoped(scope, || write_biases(source))?;
+        let others = write_others(source);
+        biases.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(others)
+    })
+}
+
+/// What the files are written from, and where.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    journal: &'a Journal,
+    contents: &'a Contents,
+    /// The first and the last epoch.
+    span: [GpsTime; 2],
+    settings: &'a FileSettings,
+    folder: &'a Path,
+}
+
+fn create(folder: &Path, name: &str) -> io::Result<Out> {
+    File::create(folder.join(name)).map(|file| Out::with_capacity(1 << 16, file))
+}
+
+fn write_biases(Source { journal, contents, span, settings, folder }: Source) -> io::Result<()> {
+    if contents.biases == 0 {
+        return Ok(());
+    }
+    let mut biases = Biases::new(create(folder, BIASES)?, span, contents, settings)?;
+    journal.read(|entry| biases.add(&entry, settings))?;
+    biases.writer.finish().map(drop)
+}
+
+fn write_others(source: Source) -> io::Result<()> {
+    let Source { journal, contents, span: [first, last], settings, folder } = source;
     let end = last.plus_seconds(settings.interval_s);
-    let create =
-        |name| File::create(folder.join(name)).map(|file| Out::with_capacity(1 << 16, file));
+    let create = |name| create(folder, name);
     let with_clock: Vec<Sat> = contents.with_clock.iter().copied().collect();
     let mut antex_files = contents.antex_files.clone().unwrap_or_default();
     antex_files.retain(|&system, _| with_clock.iter().any(|sat| sat.system == system));
     let comment = "Real-time network solution";
     let mut clocks =
         ClockWriter::with_antennas(create(CLOCKS)?, &with_clock, comment, &antex_files)?;
-    let mut orbits = Orbits::new(create(ORBITS)?, &contents, settings)?;
-    let biases = (contents.biases > 0)
-        .then(|| Biases::new(create(BIASES)?, [first, last], &contents, settings));
+    let mut orbits = Orbits::new(create(ORBITS)?, contents, settings)?;
     let attitudes = contents.attitude_span.map(|span| {
         let (interval_s, satellites) =
             (settings.step_s(settings.attitude_interval_s), contents.with_attitude.iter().copied());
@@ -55,15 +87,14 @@ pub(super) fn write(
         let interval_s = settings.step_s(settings.delay_interval_s);
         TroposphereWriter::new(create(TROPOSPHERE)?, first, end, interval_s, &contents.positions_m)
     });
-    let (mut attitudes, mut biases, mut maps, mut delays) =
-        (attitudes.transpose()?, biases.transpose()?, maps.transpose()?, delays.transpose()?);
+    let (mut attitudes, mut maps, mut delays) =
+        (attitudes.transpose()?, maps.transpose()?, delays.transpose()?);
     journal.read(|entry| {
         let time = entry.time;
         for &(sat, (clock_m, sigma_m)) in &entry.clocks {
             clocks.write(time, sat, clock_m / LIGHT_M_S, Some(sigma_m / LIGHT_M_S))?;
         }
-        orbits.add(&entry, &contents, settings)?;
-        biases.iter_mut().try_for_each(|biases| biases.add(&entry, settings))?;
+        orbits.add(&entry, contents, settings)?;
         attitudes.iter_mut().try_for_each(|writer| add_attitudes(writer, &entry))?;
         let is_listed = match contents.maps {
             Some(_) => settings.is_due(settings.map_interval_s, time),
@@ -81,7 +112,6 @@ pub(super) fn write(
     })?;
     clocks.finish()?;
     orbits.writer.finish()?;
-    biases.map(|biases| biases.writer.finish()).transpose()?;
     attitudes.map(OrbexWriter::finish).transpose()?;
     maps.map(IonexWriter::finish).transpose()?;
     delays.map(TroposphereWriter::finish).transpose().map(drop)

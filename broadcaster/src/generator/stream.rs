@@ -63,6 +63,10 @@ impl SsrStream {
         }
         let mut out = Vec::with_capacity(source.len());
         for frame in frames(source) {
+            if self.phase_biases && !Message::has_orbits(frame.payload()) {
+                out.extend(frame.bytes());
+                continue;
+            }
             let Ok(mut message) = Message::decode(frame.payload(), sky.time) else { continue };
             match &mut message.body {
                 Body::PhaseBias(_) if !self.phase_biases => {}

@@ -55,12 +55,22 @@ impl LanePair {
     /// The pair whose phase biases are published, by its satellites with an established wide lane.
     /// Those stay for days, so the choice is steady.
     pub fn served(ledger: &Ledger, system: System) -> Option<Self> {
-        let entries = || ledger.entries.iter().filter(|entry| entry.sat.system == system);
-        let count = |pair: Self| entries().filter_map(|entry| entry.established(pair.wide)).count();
-        let counted = Self::all(system, ledger.time).map(|pair| (pair, count(pair) as f64));
-        let best =
-            counted.reduce(|best, next| if next.1 > ADVANTAGE * best.1 { next } else { best });
-        best.map(|(pair, _)| pair)
+        let entries =
+            &ledger.entries[ledger.entries.partition_point(|one| one.sat.system < system)..];
+        let entries = &entries[..entries.partition_point(|entry| entry.sat.system == system)];
+        let count =
+            |pair: Self| entries.iter().filter_map(|one| one.established(pair.wide)).count();
+        let (mut best, mut needed) = (None, -1.0);
+        for pair in Self::all(system, ledger.time) {
+            if needed >= entries.len() as f64 {
+                break;
+            }
+            let count = count(pair) as f64;
+            if count > needed {
+                (best, needed) = (Some(pair), ADVANTAGE * count);
+            }
+        }
+        best
     }
 
     /// Whether a lane is in the published phase biases while this pair is served.

@@ -16,5 +16,5 @@ pub(crate) use last_minimum::shared_minimum;
 pub(crate) use layout::Layout;
 pub use layout::places;
 pub use rounding::round_off_term;
-pub(crate) use rounding::rounded;
+pub(crate) use rounding::{round_off_singular, rounded};
 pub use scalar::ScalarNode;

@@ -30,9 +30,37 @@ pub fn round_off_term(term: &mut Term, nodes: usize) {
     term.gradient.iter_mut().for_each(|entry| *entry = (*entry as f32).into());
 }
 
+/// Rounds the couplings of a term that may be singular. The diagonal grows by what each row has lost
+/// or gained, so the term stays convex, and only holds its weakest directions nearer to the point.
+pub(crate) fn round_off_singular(term: &mut Term, bits: u32) {
+    let mut rest = term.couplings.as_mut_slice();
+    for row in 0..term.row_sums.len() {
+        for (column, entry) in rest.split_off_mut(..row).into_iter().flatten().enumerate() {
+            let before = std::mem::replace(entry, rounded(*entry, bits));
+            let change = f64::from(*entry - before);
+            term.row_sums[row] += change + change.abs();
+            term.row_sums[column] += change + change.abs();
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    use gratdiff_wire::term::Unknown;
+    use nalgebra::DVector;
+
     use super::*;
+
+    #[test]
+    fn a_term_of_rank_one_stays_convex_and_nearly_the_same() {
+        let column = DVector::from_fn(40, |row, _| (row as f64 + 0.5).sin());
+        let (unknowns, curvature) = ((0..40).map(Unknown).collect(), &column * column.transpose());
+        let mut term: Term = Term::new(unknowns, vec![0.0; 40], vec![0.0; 40], &curvature);
+        round_off_singular(&mut term, 12);
+        assert!(term.couplings.iter().all(|entry| entry.to_bits().trailing_zeros() >= 12));
+        let change = term.curvature() - curvature;
+        assert!(change.symmetric_eigenvalues().min() > -1e-6 && change.amax() < 0.005);
+    }
 
     #[test]
     fn rounds_to_the_nearest_and_ties_to_even() {

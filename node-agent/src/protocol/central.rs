@@ -12,7 +12,7 @@ use crate::Tuning;
 use crate::blocks;
 use crate::blocks::interface::Node;
 use crate::blocks::network::Network;
-use crate::integrity::audit::{Auditor, History, Part};
+use crate::integrity::audit::{Auditor, History, Part, Terms};
 use crate::protocol::estimator::Estimator;
 
 /// All stations' filters, with no messages between them.
@@ -67,7 +67,9 @@ impl Central {
             senders.zip(&opened).map(|(sender, own)| (sender, 1.0, &own.summary)).collect();
         let history = first.state.history();
         let network = match &mut self.groups[..] {
-            [(_, auditor)] => auditor.solve(time, &parts, history, &self.tuning).1,
+            [(_, auditor)] => {
+                auditor.solve(time, Terms { parts: &parts, whole: None }, history, &self.tuning).1
+            }
             groups => solve_by_groups(groups, time, &parts, history, &self.tuning),
         };
         let close = |(estimator, opened): (&mut Estimator, _)| {
@@ -85,7 +87,7 @@ fn solve_by_groups(
     tuning: &Tuning,
 ) -> Network {
     let sum = |(members, auditor): &mut (Range<usize>, Auditor)| {
-        auditor.mix_group(time, &parts[members.clone()], history)
+        auditor.mix_group(time, Terms { parts: &parts[members.clone()], whole: None }, history)
     };
     let sums: Vec<_> = groups.iter_mut().map(sum).collect();
     let all = blocks::mix(&Vec::from_iter(sums.iter().map(|sum| (1.0, sum)))).summary;

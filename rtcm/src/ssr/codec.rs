@@ -52,6 +52,11 @@ impl Message {
         }
         Ok(message)
     }
+
+    /// Whether a payload is of a message with orbits. It reads no more than the message's number.
+    pub fn has_orbits(payload: &[u8]) -> bool {
+        matches!(read_kind(&mut Reader::new(payload)), Ok((_, Kind::Orbit | Kind::Combined, _)))
+    }
 }
 
 fn write_satellites<T: Block>(
@@ -134,9 +139,7 @@ fn time_of(layout: Layout, epoch_s: u32, near: GpsTime) -> GpsTime {
     nearest(nearest(near.rounded_to(1.0)))
 }
 
-/// The message, and how many bits follow it.
-fn read(payload: &[u8], near: GpsTime, old_beidou: bool) -> Result<(Message, usize), SsrError> {
-    let bits = &mut Reader::new(payload);
+fn read_kind(bits: &mut Reader) -> Result<(Format, Kind, System), SsrError> {
     let mut number = 0u16;
     bits.whole("message number", 12, &mut number)?;
     let format = if number == IGS_MESSAGE { Format::Igs } else { Format::Rtcm };
@@ -146,6 +149,13 @@ fn read(payload: &[u8], near: GpsTime, old_beidou: bool) -> Result<(Message, usi
         bits.whole("subtype", 8, &mut number)?;
     }
     let (kind, system) = Kind::with_number(format, number).ok_or(SsrError::NotSsr)?;
+    Ok((format, kind, system))
+}
+
+/// The message, and how many bits follow it.
+fn read(payload: &[u8], near: GpsTime, old_beidou: bool) -> Result<(Message, usize), SsrError> {
+    let bits = &mut Reader::new(payload);
+    let (format, kind, system) = read_kind(bits)?;
     let layout = Layout { format, system, kind, old_beidou };
     let (mut epoch_s, mut header) = (0, Header::default());
     layout.header(bits, &mut epoch_s, &mut header)?;

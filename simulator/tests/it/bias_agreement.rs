@@ -185,7 +185,7 @@ fn a_restart_of_all_agents_just_before_the_codes_are_due_keeps_the_code_biases()
     let delay = Duration::from_millis(30)..Duration::from_millis(150);
     let mut network =
         VirtualNetwork::new(ground.settings(), Links { delay, loss: 0.0, repeats: 0.0 }, 3);
-    let (mut last_m, mut restarts) = (BTreeMap::new(), 0);
+    let (mut last_m, mut restarts, mut compared) = (BTreeMap::new(), 0, 0);
     for epoch in 0..=60 {
         let (time, models) = ground.next_epoch();
         if epoch > 40 && time.seconds_of_week() % 240.0 == 60.0 {
@@ -196,19 +196,21 @@ fn a_restart_of_all_agents_just_before_the_codes_are_due_keeps_the_code_biases()
             }
         }
         let products = network.run_epoch(models).into_iter().filter_map(|one| one.1.slow);
-        for set in products.flat_map(|slow| slow.biases.clone()) {
-            for code in set.code.iter().filter(|code| code.sigma_m < 1.0 || restarts > 0) {
+        let sets = products.flat_map(|slow| slow.biases.clone());
+        for set in sets.filter(|set| set.phase.iter().any(|one| one.integer)) {
+            for code in &set.code {
                 let apart_m = code.bias_m - set.code[0].bias_m;
-                let before_m =
-                    last_m.insert((set.sat, code.signal), apart_m).filter(|_| restarts > 0);
-                let step_m = before_m.map_or(0.0, |before_m: f64| apart_m - before_m);
-                assert!(
-                    step_m.abs() < 0.2 || !set.phase.iter().any(|one| one.integer),
-                    "{epoch} {} {code:?} {step_m}",
-                    set.sat
-                );
+                let before_m = last_m.insert((set.sat, code.signal), apart_m);
+                if let Some(before_m) = before_m.filter(|_| restarts > 0) {
+                    assert!(
+                        (apart_m - before_m).abs() < 0.2,
+                        "epoch {epoch}: {} {code:?}",
+                        set.sat
+                    );
+                    compared += 1;
+                }
             }
         }
     }
-    assert!(restarts == 2 && last_m.len() > 50, "{restarts} {}", last_m.len());
+    assert!(restarts == 3 && compared > 100, "{restarts} {compared}");
 }

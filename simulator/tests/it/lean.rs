@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use gratdiff_gnss::vtec::{PiercePoint, evaluate};
 use gratdiff_gnss::{GpsTime, Sat};
 use gratdiff_node_agent::{Action, Central, Lockstep, Models};
 use gratdiff_simulator::virtual_network::{Links, VirtualNetwork};
 use gratdiff_simulator::{Layout, Scenario};
-use gratdiff_wire::solution::SatClock;
-use gratdiff_wire::{FaultKind, Message, Round};
+use gratdiff_wire::solution::{SatClock, Vtec};
+use gratdiff_wire::{FaultKind, Message, Round, StationModel};
 
 use crate::ground::Ground;
 
@@ -22,6 +23,15 @@ fn difference_m(ours: &[SatClock], theirs: &[SatClock]) -> f64 {
     let (ours, theirs) = (published(ours), published(theirs));
     assert_eq!(ours.0, theirs.0);
     ours.1.iter().zip(theirs.1).map(|(ours, theirs)| (ours - theirs).abs()).fold(0.0, f64::max)
+}
+
+/// How far two maps differ above a station.
+fn difference_tecu(ours: &Vtec, theirs: &Vtec, model: &StationModel) -> f64 {
+    let above = PiercePoint::of(&model.position_m, &model.position_m.normalize(), ours.height_m);
+    let [ours, theirs] = [ours, theirs].map(|map| {
+        evaluate(map.degree, map.degree, &map.coefficients_tecu, &above.unwrap(), model.time)
+    });
+    (ours - theirs).abs()
 }
 
 /// From the third part of a run on a satellite's clock has jumped, and two stations have slipped unflagged.
@@ -43,6 +53,7 @@ fn stays_with_the_central_solver(scenario: Scenario, epochs: usize) {
     let mut central = Central::new(settings.roster.stations(), settings.tuning.clone());
     let mut agents = Lockstep::new(&settings);
     let (mut worst_m, mut jumper, mut jumps) = (0.0_f64, None, 0);
+    let mut worst_tecu = None;
     let mut first_published = std::collections::BTreeMap::<Sat, GpsTime>::new();
     for epoch in 0..epochs {
         let (time, mut models) = ground.next_epoch();
@@ -56,8 +67,13 @@ fn stays_with_the_central_solver(scenario: Scenario, epochs: usize) {
         let faults = || ours.iter().flat_map(|own| &own.faults);
         assert!(faults().all(|fault| fault.kind != FaultKind::FalseMessage), "epoch {epoch}");
         jumps += faults().filter(|fault| fault.kind == FaultKind::SatelliteClockJump).count();
-        worst_m =
-            worst_m.max(difference_m(&ours[0].clocks, &central.solve(time, models)[0].clocks));
+        let theirs = central.solve(time, models.clone());
+        worst_m = worst_m.max(difference_m(&ours[0].clocks, &theirs[0].clocks));
+        let maps = [&ours, &theirs].map(|all| all[0].slow.as_ref()?.vtec.as_ref());
+        if let [Some(ours), Some(theirs)] = maps {
+            let apart = models.iter().flatten().map(|model| difference_tecu(ours, theirs, model));
+            worst_tecu = apart.chain(worst_tecu).reduce(f64::max);
+        }
         let published = ours[0].clocks.iter().filter(|clock| clock.withheld.is_none());
         published.clone().for_each(|clock| _ = first_published.entry(clock.sat).or_insert(time));
         if 10 * epoch < 7 * epochs {
@@ -66,8 +82,9 @@ fn stays_with_the_central_solver(scenario: Scenario, epochs: usize) {
     }
     let start = first_published.values().min();
     let risen = first_published.values().filter(|&time| Some(time) > start).count();
-    eprintln!("{:.3} mm at most; {risen} satellites rose", 1e3 * worst_m);
-    assert!(worst_m < 1e-3 && jumps > 0);
+    eprintln!("{:.3} mm and {worst_tecu:.3?} TECU at most; {risen} satellites rose", 1e3 * worst_m);
+    // 0.1 TECU is 1.6 cm on L1, and a tenth of the least that a map claims to be off by.
+    assert!(worst_m < 1e-3 && worst_tecu.unwrap() < 0.1 && jumps > 0);
 }
 
 #[test]

@@ -233,7 +233,8 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
     let roster = settings.roster.clone();
     let [mut honest, mut deceived] =
         [(); 2].map(|()| VirtualNetwork::new(settings.clone(), links(0.0), 1));
-    let mut from = SETTLING;
+    // Stations without coordinates first listen for a while.
+    let mut from = if known < stations { 2 * SETTLING } else { SETTLING };
     let liar = |(number, &lie): (usize, &Lie)| {
         from += PAUSE + lie.2;
         Liar { lie, place: (3 + number * 31) * stations / 100 % stations, from: from - lie.2 }

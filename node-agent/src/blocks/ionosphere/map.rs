@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use gratdiff_algebra::columns::times;
 use gratdiff_gnss::GpsTime;
 use gratdiff_gnss::vtec::{PiercePoint, basis, terms};
 use gratdiff_wire::ledger::{Ledger, Map};
@@ -144,14 +145,18 @@ pub(super) fn term(
     }
     let (coupling, gain) =
         (&design * &shared, 1.0 / (shared.norm_squared() + 1.0 / (shared_tecu2 + 1.0)));
-    let gradient = &coupling * (gain * shared.dot(&observed)) - &design * &observed;
+    let mut gradient = &coupling * (gain * shared.dot(&observed)) - &design * &observed;
     let mut curvature = &design * design.transpose();
     curvature.ger(-gain, &coupling, &coupling, 1.0);
     // Most directions have no curvature, and rounding to f32 must not give them a negative one.
     let ridge = 1e-8 * curvature.trace();
     (0..size).for_each(|index| curvature[(index, index)] += ridge);
+    // About the last map, so that an error of the curvature counts only against the map's change.
+    let last = ledger.map.as_ref().filter(|map| map.degree == degree);
+    let point = last.map_or_else(|| vec![0.0; size], by_harmonic);
+    gradient += times(&curvature, &point);
     let unknowns = (0..size as u32).map(Unknown).collect();
-    Some(Term::new(unknowns, vec![0.0; size], gradient.data.into(), &curvature))
+    Some(Term::new(unknowns, point, gradient.data.into(), &curvature))
 }
 
 /// How many contents there are, and the sum of their squared distances from the last map.

@@ -26,9 +26,10 @@ use self::claims::{Pull, SCREEN_SIGMAS};
 pub(crate) use self::group::Echoes;
 use self::group::Forecast;
 use crate::Tuning;
-use crate::blocks::Blocks;
 use crate::blocks::interface::Mixture;
 use crate::blocks::network::Network;
+use crate::blocks::{self, Blocks};
+use crate::diffusion::Layout;
 use crate::integrity::exclusion::Exclusions;
 
 /// How far a term may lie from the others on one clock, in standard deviations.
@@ -50,6 +51,14 @@ const SUSPICION_S: f64 = 3600.0;
 
 /// A sender, the weight of its message, and the message.
 pub(crate) type Part<'a, E> = (&'a StationName, f64, &'a Summary<E>);
+
+/// The stations' own terms in a first round.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms<'a, E> {
+    pub parts: &'a [Part<'a, E>],
+    /// Their mixture, if it is at hand.
+    pub whole: Option<&'a Summary<E>>,
+}
 
 /// What the agent holds of earlier epochs.
 #[derive(Clone, Copy)]
@@ -100,33 +109,40 @@ struct Contradiction {
     size_m: f64,
 }
 
-fn mix<E: Entry>(claims: &[Claim<E>]) -> Mixture<E> {
-    crate::blocks::mix(
-        &claims.iter().map(|claim| (claim.weight, &*claim.summary)).collect::<Vec<_>>(),
-    )
+impl<E: Entry> Terms<'_, E> {
+    /// Mixes what is left of them.
+    fn mix(self, claims: &[Claim<E>]) -> Mixture<E> {
+        let is_intact = |claim: &Claim<E>| matches!(claim.summary, Cow::Borrowed(_));
+        let are_all = claims.len() == self.parts.len() && claims.iter().all(is_intact);
+        if let Some(whole) = self.whole.filter(|_| are_all) {
+            let layout = Layout::of(claims.iter().map(|claim| &claim.summary.clocks));
+            return Mixture { summary: whole.clone(), layout };
+        }
+        blocks::mix(&Vec::from_iter(claims.iter().map(|claim| (claim.weight, &*claim.summary))))
+    }
 }
 
 impl Auditor {
     /// Mixes a first round that holds only some of the network, and so allows no cross-check.
-    pub fn mix<E: Entry>(&mut self, time: GpsTime, parts: &[Part<E>]) -> Summary<E> {
-        mix(&self.admit(time, parts, false)).summary
+    pub fn mix<E: Entry>(&mut self, time: GpsTime, terms: Terms<E>) -> Summary<E> {
+        terms.mix(&self.admit(time, terms.parts, false)).summary
     }
 
     /// Mixes and solves a round that holds every station's own term.
     pub fn solve<E: Entry>(
         &mut self,
         time: GpsTime,
-        parts: &[Part<E>],
+        terms: Terms<E>,
         History { blocks, exclusions }: History,
         tuning: &Tuning,
     ) -> (Summary<E>, Network) {
         // Honest stations differ on a satellite that has left its orbit.
         let is_excused = |unknown: Unknown| unknown.sat().is_some_and(|sat| exclusions.holds(sat));
         let warm_start = &blocks.clocks.warm_start;
-        let mut claims = self.admit(time, parts, true);
+        let mut claims = self.admit(time, terms.parts, true);
         let mut passes = 0;
         loop {
-            let Mixture { summary: mut mixed, layout } = mix(&claims);
+            let Mixture { summary: mut mixed, layout } = terms.mix(&claims);
             let summaries: Vec<_> = claims.iter().map(|claim| &*claim.summary).collect();
             for (claim, size_m) in
                 folds::settle(&summaries, &layout, &mut mixed, warm_start, is_excused)

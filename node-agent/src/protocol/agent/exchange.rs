@@ -15,7 +15,7 @@ use super::last_mixture::shared_mixture;
 use super::lean::{self, LeanRounds, Overlay};
 use crate::blocks::network::Network;
 use crate::diffusion::ScalarNode;
-use crate::integrity::audit::Auditor;
+use crate::integrity::audit::{Auditor, Terms};
 use crate::protocol::estimator::{Estimator, Opened};
 use crate::{Roster, Tuning};
 
@@ -147,28 +147,26 @@ impl Exchange {
             self.convergence.disagreement_m = disagreement_m(own, parts.iter().map(|part| part.2));
         }
         parts.insert(parts.partition_point(|part| part.0 < place), (place, kept, own, &sent));
-        if self.sent.len() == 1 {
-            let parts: Vec<_> =
-                parts.iter().map(|part| (&roster.stations()[part.0], part.1, part.2)).collect();
-            if roster.rounds() > 1 && self.overlay.is_some() {
-                self.group = inputs.iter().map(|input| (input.0, input.2.clone())).collect();
-                let at = self.group.partition_point(|member| member.0 < place);
-                self.group.insert(at, (place, Some(self.sent[0].clone())));
-                let history = estimator.state.history();
-                return Arc::new(auditor.mix_group(self.opened.time, &parts, history));
-            } else if roster.rounds() > 1 {
-                return Arc::new(auditor.mix(self.opened.time, &parts));
-            }
-            let (summary, network) = auditor.solve(
-                self.opened.time,
-                &parts,
-                estimator.state.history(),
-                &estimator.tuning,
-            );
-            self.network = network;
-            return Arc::new(summary);
+        let whole = shared_mixture(parts.iter().map(|part| (part.1, part.3.clone())).collect());
+        if self.sent.len() > 1 {
+            return whole;
         }
-        shared_mixture(parts.iter().map(|&(_, weight, _, round)| (weight, round.clone())).collect())
+        let (time, history) = (self.opened.time, estimator.state.history());
+        let parts: Vec<_> =
+            parts.iter().map(|part| (&roster.stations()[part.0], part.1, part.2)).collect();
+        let terms = Terms { parts: &parts, whole: Some(&whole) };
+        Arc::new(if roster.rounds() == 1 {
+            let summary;
+            (summary, self.network) = auditor.solve(time, terms, history, &estimator.tuning);
+            summary
+        } else if self.overlay.is_some() {
+            self.group = inputs.iter().map(|input| (input.0, input.2.clone())).collect();
+            let at = self.group.partition_point(|member| member.0 < place);
+            self.group.insert(at, (place, Some(sent.clone())));
+            auditor.mix_group(time, terms, history)
+        } else {
+            auditor.mix(time, terms)
+        })
     }
 
     /// Solves the last mixture, unless the audit has.

@@ -1,6 +1,6 @@
 //! Spares the agents of one process from mixing the same summaries one after another.
 //!
-//! In a later round all members of the merged blocks mix the same parts, and many often share a host.
+//! In a round all members of the merged blocks mix the same parts, and many often share a host.
 
 use std::cell::RefCell;
 use std::sync::Arc;

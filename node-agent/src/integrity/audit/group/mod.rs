@@ -22,7 +22,7 @@ use gratdiff_wire::term::Entry;
 pub(crate) use self::echoes::Echoes;
 pub(super) use self::forecast::Forecast;
 use self::objections::{Objection, Subject};
-use super::{Auditor, Claim, History, LIMIT_SIGMAS, MAX_DATUM_PULL_M, Part, bounds, mix};
+use super::{Auditor, Claim, History, LIMIT_SIGMAS, MAX_DATUM_PULL_M, Terms, bounds};
 use crate::blocks::network::Network;
 use crate::integrity::exclusion::fails_tests;
 
@@ -47,10 +47,10 @@ impl Auditor {
     pub fn mix_group<E: Entry>(
         &mut self,
         time: GpsTime,
-        parts: &[Part<E>],
+        terms: Terms<E>,
         history: History,
     ) -> Summary<E> {
-        let mut claims = self.admit(time, parts, true);
+        let mut claims = self.admit(time, terms.parts, true);
         let of_claim = |claim: &Claim<E>| self.objections(time, &claim.summary, history);
         let all: Vec<Vec<Objection>> = claims.iter().map(of_claim).collect();
         let is_lone =
@@ -78,7 +78,7 @@ impl Auditor {
         if 2 * refused.len() <= claims.len() {
             claims.retain(|claim| !refused.contains(&claim.sender));
         }
-        let mut mixed = mix(&claims).summary;
+        let mut mixed = terms.mix(&claims).summary;
         if let Some(slow) = &mut mixed.slow {
             let offers = claims.iter().filter_map(|claim| claim.summary.slow.as_deref());
             biases::vote_on_ledger(&Vec::from_iter(offers), Arc::make_mut(slow));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use gratdiff_wire::round::{Summary, Tally};
 
-use crate::diffusion::{round_off_term, rounded};
+use crate::diffusion::{round_off_singular, round_off_term, rounded};
 
 /// Counts must add up to a whole number of stations, among thousands.
 const COUNT_BITS: u32 = 13;
@@ -18,6 +18,8 @@ const OFFSET_BITS: u32 = 16;
 const ROUGH_BITS: u32 = 6;
 /// A step of this many variances may be a jump, whose size is taken from the evidence.
 const LARGE_STEP: f32 = 16.0;
+/// The map's couplings are a fifth of all that an agent receives unless they are rounded.
+const MAP_BITS: u32 = 12;
 /// The points lie on a grid of 0.12 mm.
 const POINTS_PER_M: f64 = 8192.0;
 
@@ -60,7 +62,12 @@ pub(crate) fn round_off(summary: &mut Summary, agents: usize) {
     }
     round_off_term(&mut summary.clocks, agents);
     summary.tallies.iter_mut().for_each(round_tally);
-    for tally in summary.slow.iter_mut().flat_map(|slow| &mut Arc::make_mut(slow).lanes) {
+    let Some(slow) = summary.slow.as_mut().map(Arc::make_mut) else { return };
+    // A term about no earlier map is far from its minimum.
+    if !slow.map.point.contains(&0.0) {
+        round_off_singular(&mut slow.map, MAP_BITS);
+    }
+    for tally in &mut slow.lanes {
         let [cos, sin] = &mut tally.phasor;
         round_weight(&mut tally.weight, ROUGH_BITS, [cos, sin]);
         // Towards zero, since neither may exceed the weight.

@@ -1,5 +1,6 @@
 //! Integer least squares by the LAMBDA method (Teunissen 1995): decorrelate, then search.
 
+mod descent;
 mod posterior;
 
 use nalgebra::{DMatrix, DVector};
@@ -109,10 +110,16 @@ impl Decorrelated {
 
     /// The best and the second best integers.
     pub fn search(&self) -> Option<[Candidate; 2]> {
-        let mut search = Search { problem: self, path: Vec::new(), found: Vec::new(), steps: 0 };
-        search.descend(0.0);
-        let found: [Candidate; 2] = search.found.try_into().ok()?;
-        (search.steps < MAX_STEPS).then(|| {
+        let mut found: Vec<Candidate> = Vec::new();
+        let is_complete = self.descend(self.floats.len(), |distance, path| {
+            let integers = path.iter().map(|(integer, _)| *integer).collect();
+            let place = found.partition_point(|known| known.distance < distance);
+            found.insert(place, Candidate { integers, distance });
+            found.truncate(2);
+            found.get(1).map_or(f64::INFINITY, |second| second.distance)
+        });
+        let found: [Candidate; 2] = found.try_into().ok()?;
+        is_complete.then(|| {
             found.map(|Candidate { integers, distance }| {
                 let original =
                     |i: usize| self.basis.iter().zip(&integers).map(|(b, z)| b[i] * z).sum();
@@ -125,44 +132,6 @@ impl Decorrelated {
 fn rounding_failure_rate(variance: &f64) -> f64 {
     let sigmas = 0.5 / variance.sqrt();
     (2.0 / std::f64::consts::PI).sqrt() * (-0.5 * sigmas * sigmas).exp() / sigmas
-}
-
-/// A depth-first search whose radius shrinks to the second best distance so far.
-struct Search<'a> {
-    problem: &'a Decorrelated,
-    /// Each chosen integer, and how far its conditional float is from it.
-    path: Vec<(f64, f64)>,
-    found: Vec<Candidate>,
-    steps: u32,
-}
-
-impl Search<'_> {
-    fn descend(&mut self, distance: f64) {
-        let level = self.path.len();
-        let Some(float) = self.problem.floats.get(level) else {
-            let integers = self.path.iter().map(|(integer, _)| *integer).collect();
-            let place = self.found.partition_point(|known| known.distance < distance);
-            self.found.insert(place, Candidate { integers, distance });
-            return self.found.truncate(2);
-        };
-        let pull =
-            self.problem.lower[level].iter().zip(&self.path).map(|(slope, (_, off))| slope * off);
-        let centre = float - pull.sum::<f64>();
-        let mut integer = centre.round();
-        let mut stride = (centre - integer).signum();
-        while self.steps < MAX_STEPS {
-            self.steps += 1;
-            let further = distance + (centre - integer).powi(2) / self.problem.variances[level];
-            if self.found.get(1).is_some_and(|second| further >= second.distance) {
-                return;
-            }
-            self.path.push((integer, centre - integer));
-            self.descend(further);
-            self.path.pop();
-            integer += stride;
-            stride = -stride - stride.signum();
-        }
-    }
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@
 //! worse than it allows, it is scaled up, and the test turns from one of the difference of two
 //! distances into one of their ratio.
 
-use super::{Decorrelated, MAX_STEPS};
+use super::Decorrelated;
 
 /// The covariance's own scale counts as this many residuals.
 const PRIOR_RESIDUALS: f64 = 10.0;
@@ -76,19 +76,16 @@ impl Decorrelated {
 
     /// Resolves the first `count` transformed ambiguities; `None` if too many integers fit to count them.
     pub fn resolve(&self, count: usize) -> Option<Resolution> {
-        let mut census = Census {
-            problem: self,
-            count,
-            path: Vec::with_capacity(count),
-            found: Vec::new(),
-            radius: f64::INFINITY,
-            steps: 0,
-        };
-        census.descend(0.0);
-        let best = census.found.iter().min_by(|one, other| one.0.total_cmp(&other.0))?;
+        // All integers that are not negligible beside the best so far, with their squared distances.
+        let (likelihood, mut found) = (Likelihood { count }, Vec::new());
+        let is_complete = self.descend(count, |distance, path| {
+            found.push((distance, path.to_vec()));
+            likelihood.distance(likelihood.log(distance) - NEGLIGIBLE)
+        });
+        let best = found.iter().min_by(|one, other| one.0.total_cmp(&other.0))?;
         let (mut rivals, mut total) = (vec![0.0; count], 0.0);
-        for (distance, path) in &census.found {
-            let weight = (census.log_likelihood(*distance) - census.log_likelihood(best.0)).exp();
+        for (distance, path) in &found {
+            let weight = (likelihood.log(*distance) - likelihood.log(best.0)).exp();
             total += weight;
             if let Some(level) = path.iter().zip(&best.1).position(|(one, other)| one.0 != other.0)
             {
@@ -99,30 +96,21 @@ impl Decorrelated {
             *sum += weight / total;
             Some(*sum)
         };
-        (census.steps < MAX_STEPS).then(|| Resolution {
+        is_complete.then(|| Resolution {
             residuals: (0..count).map(|level| best.1[level].1 / self.sigma(level)).collect(),
             doubts: rivals.into_iter().scan(0.0, so_far).collect(),
         })
     }
 }
 
-/// Each chosen integer, and how far its conditional float is from it.
-type Path = Vec<(f64, f64)>;
-
-/// A depth-first search for all integers that are not negligible beside the best so far.
-struct Census<'a> {
-    problem: &'a Decorrelated,
+/// That of a squared distance among so many ambiguities.
+struct Likelihood {
     count: usize,
-    path: Path,
-    /// With their squared distances.
-    found: Vec<(f64, Path)>,
-    radius: f64,
-    steps: u32,
 }
 
-impl Census<'_> {
+impl Likelihood {
     /// The normal one up to the expected distance, and beyond it that of the likeliest scale.
-    fn log_likelihood(&self, distance: f64) -> f64 {
+    fn log(&self, distance: f64) -> f64 {
         let (expected, freedom) = (self.count as f64, self.count as f64 + PRIOR_RESIDUALS);
         let excess = (distance - expected).max(0.0);
         -0.5 * (distance.min(expected) + freedom * (excess / freedom).ln_1p())
@@ -133,32 +121,6 @@ impl Census<'_> {
         let (expected, freedom) = (self.count as f64, self.count as f64 + PRIOR_RESIDUALS);
         let normal = -2.0 * log_likelihood;
         normal.min(expected) + freedom * ((normal - expected).max(0.0) / freedom).exp_m1()
-    }
-
-    fn descend(&mut self, distance: f64) {
-        let level = self.path.len();
-        if level == self.count {
-            let radius = self.distance(self.log_likelihood(distance) - NEGLIGIBLE);
-            self.radius = self.radius.min(radius);
-            return self.found.push((distance, self.path.clone()));
-        }
-        let slopes = self.problem.lower[level].iter().zip(&self.path);
-        let pull: f64 = slopes.map(|(slope, (_, off))| slope * off).sum();
-        let centre = self.problem.floats[level] - pull;
-        let mut integer = centre.round();
-        let mut stride = (centre - integer).signum();
-        while self.steps < MAX_STEPS {
-            self.steps += 1;
-            let further = distance + (centre - integer).powi(2) / self.problem.variances[level];
-            if further.is_nan() || further >= self.radius {
-                return;
-            }
-            self.path.push((integer, centre - integer));
-            self.descend(further);
-            self.path.pop();
-            integer += stride;
-            stride = -stride - stride.signum();
-        }
     }
 }
 

@@ -123,6 +123,12 @@ impl Field {
         )
     }
 
+    /// The same at the centre's own station, which cannot lie outside its cluster.
+    pub(super) fn kriging_at_station(&self, centre: usize) -> Kriging {
+        let members_m: Vec<_> = self.members(centre).map(|one| one.position_m).collect();
+        Kriging::new(&self.references[centre].position_m, &members_m)
+    }
+
     /// The standard deviation that a kriging variance of 1 has round a station.
     pub(super) fn scale_m(&self, centre: usize) -> f64 {
         Errors::scale_m(self.members(centre).map(|one| one.errors))

@@ -87,7 +87,7 @@ pub(super) fn test(field: &mut Field) -> BTreeSet<(StationName, Sat)> {
 /// On each constellation's upper band, beyond what its satellites share.
 fn misses(field: &Field, place: usize) -> Vec<Miss> {
     let (reference, cluster) = (&field.references[place], field.cluster(place));
-    let mut kriging = field.kriging(place, &reference.position_m);
+    let mut kriging = field.kriging_at_station(place);
     let (mut misses, mut done) = (Vec::new(), None);
     for (key, values) in
         reference.values.iter().filter(|(key, _)| matches!(key.1, Quantity::Phase(_)))

@@ -139,6 +139,7 @@ impl Patch {
         let places: Vec<_> = self.places.iter().map(|one| Geodetic { height_m, ..*one }).collect();
         let middle = Geodetic { height_m, ..middle };
         let stations_m: Vec<Vec3> = stations.iter().map(|one| one.position_m).collect();
+        // Points outside the stations must follow the gradient, as users inside interpolate between them.
         let at = |place: &Geodetic| Kriging::new(&place.position_m(), &stations_m);
         let mut krigings = Krigings(places.iter().chain([&middle]).map(at).collect());
         let everyone = krigings.0[0].everyone;

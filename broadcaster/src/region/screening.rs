@@ -170,7 +170,7 @@ fn misses(field: &Field, place: usize) -> Misses {
     else {
         return worst;
     };
-    let mut kriging = field.kriging(place, &reference.position_m);
+    let mut kriging = field.kriging_at_station(place);
     for (key, values) in &reference.values {
         let (system, Quantity::Phase(band)) = *key else { continue };
         let miss = |value: &Value| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gratdiff_broadcaster::Agreed;
-use gratdiff_gnss::{Sat, Signal};
+use gratdiff_gnss::{Sat, Signal, Vec3};
 use gratdiff_node_agent::{Action, Roster};
 use gratdiff_simulator::virtual_network::{Links, VirtualNetwork};
 use gratdiff_simulator::{Layout, Scenario};
@@ -18,6 +18,8 @@ use crate::ground::Ground;
 
 /// Time enough for the phase biases, the dispersive biases and the map.
 const SETTLING: usize = 45;
+/// Time enough for stations without coordinates to join.
+const SURVEYING: usize = 110;
 /// The epochs from a restart to the next lie.
 const PAUSE: usize = 6;
 
@@ -120,8 +122,11 @@ const LIES: [Lie; 19] = [
 
 /// The lies that only a network without most of its coordinates listens to.
 const FREE_LIES: [Lie; 1] = [("shift", Place::Own, 30, |own, _| {
+    // It poses as a station with coordinates, from which the network is 10 m off on each axis.
     carried(own, true, |one| {
-        one.weight = 1e4 * f32::from(one.weight > 0.0);
+        let is_given = one.signal.attribute == b'A';
+        one.tracking = f32::from([(1, true), (1, false), (2, false)].contains(&(one.signal.band, is_given)));
+        one.weight = 1e4 * f32::from(is_given);
         one.remainder_m = 10.0 * one.weight;
     });
 })];
@@ -201,24 +206,28 @@ fn links(loss: f64) -> Links {
     Links { delay: Duration::from_millis(10)..Duration::from_millis(100), loss, repeats: 0.0 }
 }
 
-/// Runs an epoch, and gives what was agreed and the places that any agent names.
+/// Runs an epoch. Gives what was agreed, the places that any agent names, and the stations' mean position.
 fn epoch(
     network: &mut VirtualNetwork,
     models: gratdiff_node_agent::Models,
     roster: &Roster,
     liar: Option<&Liar>,
-) -> (Agreed, BTreeSet<usize>) {
-    let mut named = BTreeSet::new();
+) -> (Agreed, BTreeSet<usize>, Vec3) {
+    let (mut named, mut middle_m) = (BTreeSet::new(), Vec3::zeros());
     let mut agreed = network.run_epoch_through(models, &mut |place, action| {
         if let Action::Publish(solution) = &action {
+            let position_m = solution.local.as_ref().map(|local| local.position_m);
+            middle_m += position_m.unwrap_or_default() / roster.stations().len() as f64;
             let faults = solution.faults.iter().filter(|one| one.kind == FaultKind::FalseMessage);
-            named.extend(faults.filter_map(|one| roster.place(one.station.as_ref()?)));
+            // The liar's own agent knows nothing of the lie, and may name itself.
+            let accused = faults.filter_map(|one| roster.place(one.station.as_ref()?));
+            named.extend(accused.filter(|&accused| accused != place));
         }
         liar.map_or_else(|| vec![action.clone()], |liar| liar.tamper(place, action.clone(), roster))
     });
     let agreed = agreed.pop().unwrap().1;
     named.extend(agreed.faults.iter().filter_map(|one| roster.place(one.station.as_ref()?)));
-    (agreed, named)
+    (agreed, named, middle_m)
 }
 
 fn world(stations: usize) -> Scenario {
@@ -233,14 +242,13 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
     let roster = settings.roster.clone();
     let [mut honest, mut deceived] =
         [(); 2].map(|()| VirtualNetwork::new(settings.clone(), links(0.0), 1));
-    // Stations without coordinates first listen for a while.
-    let mut from = if known < stations { 2 * SETTLING } else { SETTLING };
+    let mut from = if known < stations { SURVEYING } else { SETTLING };
     let liar = |(number, &lie): (usize, &Lie)| {
         from += PAUSE + lie.2;
         Liar { lie, place: (3 + number * 31) * stations / 100 % stations, from: from - lie.2 }
     };
     let liars: Vec<Liar> = lies.iter().enumerate().map(liar).collect();
-    let mut outcomes = vec![(None, [0.0_f64; 3]); liars.len()];
+    let mut outcomes = vec![(None, [0.0_f64; 4]); liars.len()];
     for index in 0..from {
         if liars.iter().any(|liar| liar.from == index + PAUSE) {
             // Both go on from the honest state, so that each lie is measured alone.
@@ -253,8 +261,8 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
         let mut models = ground.next_epoch().1;
         models.iter_mut().flatten().skip(known).for_each(|model| model.position_known = false);
         let active = liars.iter().position(|liar| liar.is_active(index));
-        let (expected, nobody) = epoch(&mut honest, models.clone(), &roster, None);
-        let (agreed, named) = epoch(&mut deceived, models, &roster, active.map(|at| &liars[at]));
+        let (expected, nobody, honest_m) = epoch(&mut honest, models.clone(), &roster, None);
+        let (agreed, named, middle_m) = epoch(&mut deceived, models, &roster, active.map(|at| &liars[at]));
         let is_liar = |&place: &usize| active.is_some_and(|at| liars[at].place == place);
         assert!(nobody.is_empty() && named.iter().all(is_liar), "{index}: {nobody:?} {named:?}");
         let Some(active) = active else { continue };
@@ -265,6 +273,7 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
         assert!(
             20 * ours.keys().filter(|key| theirs.contains_key(key)).count() > 19 * theirs.len()
         );
+        moved_m[3] = moved_m[3].max((middle_m - honest_m).norm());
         for (key, ours_m) in &ours {
             let kind = key.1.map_or(0, |bias| 1 + usize::from(bias.1.is_some()));
             moved_m[kind] = moved_m[kind].max(theirs.get(key).map_or(0.0, |m| (ours_m - m).abs()));
@@ -273,7 +282,7 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
     for (liar, (after, moved_m)) in liars.iter().zip(&outcomes) {
         let moved_mm = moved_m.map(|m| 1e3 * m);
         eprintln!(
-            "{}: named after {after:?} epochs; clocks, codes, phases {moved_mm:.1?} mm",
+            "{}: named after {after:?} epochs; clocks, codes, phases, stations {moved_mm:.1?} mm",
             liar.lie.0
         );
     }
@@ -294,7 +303,7 @@ fn among_a_hundred_in_a_free_network() {
 }
 
 #[test]
-#[ignore = "takes two CPU minutes"]
+#[ignore = "takes five CPU minutes"]
 fn among_a_thousand() {
     each_liar_is_named_and_moves_nothing(world(1000), 1000, &LIES);
 }
@@ -315,7 +324,7 @@ fn nobody_of_a_hundred_is_accused_under_loss() {
 }
 
 #[test]
-#[ignore = "takes a CPU minute"]
+#[ignore = "takes five CPU minutes"]
 fn nobody_of_a_thousand_is_accused_under_loss() {
     nobody_is_accused(1000, 240);
 }

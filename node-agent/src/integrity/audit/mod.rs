@@ -24,7 +24,7 @@ use gratdiff_wire::{Fault, FaultKind};
 
 use self::claims::{Pull, SCREEN_SIGMAS};
 pub(crate) use self::group::Echoes;
-use self::group::Forecast;
+use self::group::{Forecast, Lasting};
 use crate::Tuning;
 use crate::blocks::interface::Mixture;
 use crate::blocks::network::Network;
@@ -89,6 +89,7 @@ pub(crate) struct Auditor {
     records: BTreeMap<StationName, Record>,
     suspicions: BTreeMap<StationName, Suspicion>,
     forecast: Forecast,
+    lasting: Lasting,
 }
 
 /// A part that is still in the sum.

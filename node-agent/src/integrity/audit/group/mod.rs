@@ -11,6 +11,7 @@ mod biases;
 mod carried;
 mod echoes;
 mod forecast;
+mod lasting;
 mod objections;
 
 use std::sync::Arc;
@@ -21,6 +22,8 @@ use gratdiff_wire::term::Entry;
 
 pub(crate) use self::echoes::Echoes;
 pub(super) use self::forecast::Forecast;
+use self::lasting::LASTING_SIGMAS;
+pub(super) use self::lasting::Lasting;
 use self::objections::{Objection, Subject};
 use super::{Auditor, Claim, History, LIMIT_SIGMAS, MAX_DATUM_PULL_M, Terms, bounds};
 use crate::blocks::network::Network;
@@ -122,6 +125,7 @@ impl Auditor {
         network: &Network,
         history: History,
     ) {
+        let last = std::mem::take(&mut self.lasting);
         for (sender, summary) in terms.filter(|_| network.founded.is_some()) {
             let clock = |sat| Some(&network.clocks[network.place(sat?)?]);
             let clocks: Vec<_> =
@@ -133,8 +137,10 @@ impl Auditor {
                 clocks[index]
                     .is_some_and(|one| !history.exclusions.holds(one.sat) && !fails_tests(one))
             };
-            let beyond = pulls.beyond(LIMIT_SIGMAS).filter(|found| is_judged(found.0));
-            let size_m = beyond.map(|found| found.1).reduce(f64::max);
+            let beyond = |sigmas| pulls.beyond(sigmas).filter(|found| is_judged(found.0));
+            let lasting = beyond(LASTING_SIGMAS)
+                .filter(|found| self.lasting.note(&last, sender, summary.clocks.unknowns[found.0]));
+            let size_m = beyond(LIMIT_SIGMAS).chain(lasting).map(|found| found.1).reduce(f64::max);
             if let Some(size_m) = size_m.or(pulls.datum_m().filter(|&m| m > MAX_DATUM_PULL_M)) {
                 self.strike(sender, time, Some(size_m));
             }

@@ -23,7 +23,7 @@ use gratdiff_wire::term::{Entry, Unknown};
 use gratdiff_wire::{Fault, FaultKind};
 
 use self::claims::{Pull, SCREEN_SIGMAS};
-pub(crate) use self::group::Echoes;
+pub(crate) use self::group::{Echoes, withhold_incoherent};
 use self::group::{Forecast, Lasting};
 use crate::Tuning;
 use crate::blocks::interface::Mixture;

@@ -13,6 +13,7 @@ use super::gathering::{Gathering, Input};
 use super::mailbox::Own;
 use super::{Action, Agent, KEPT_EPOCHS, Rule};
 use crate::blocks::interface::Node;
+use crate::integrity::audit::withhold_incoherent;
 
 /// On prescribed links a peer alone can start an epoch, up to this many intervals after the last.
 const PLAUSIBLE_INTERVALS: f64 = 10.0;
@@ -105,7 +106,10 @@ impl Agent {
         node: Node,
         model: Option<StationModel>,
     ) -> Exchange {
-        let opened = self.estimator.open(time, node, model);
+        let mut opened = self.estimator.open(time, node, model);
+        if self.settings.roster.rounds() > 1 && !self.settings.roster.has_prescribed_links() {
+            withhold_incoherent(&mut opened.summary, self.estimator.state.blocks.ledger(time));
+        }
         Exchange::new(self.station(), opened, self.lean_overlay(), &self.lean)
     }
 

@@ -56,12 +56,6 @@ fn stay_with_the_central_solver(day: &Day, hours: usize) {
 }
 
 #[test]
-fn two_real_hours_stay_within_a_millimetre_of_the_central_solver() {
-    stay_with_the_central_solver(Day::real(&data!("")), 2);
-}
-
-#[test]
-#[ignore = "takes half a CPU minute"]
-fn the_whole_real_day_does() {
+fn a_real_day_stays_within_a_millimetre_of_the_central_solver_and_nobody_is_accused() {
     stay_with_the_central_solver(Day::real(&data!("")), 24);
 }

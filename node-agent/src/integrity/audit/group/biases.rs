@@ -4,11 +4,13 @@ use std::cmp::Reverse;
 use std::f32::consts::TAU;
 
 use gratdiff_wire::ledger::{Entry, Lane, Ledger};
+use gratdiff_wire::round::Summary;
 use gratdiff_wire::slow::{CodeTally, LaneTally, SlowBlocks};
 use gratdiff_wire::term::Term;
 
 use super::objections::{GROSS_SIGMAS, Objection, Pulls, Subject};
 use crate::blocks::CARRIER;
+use crate::blocks::interface::slow_mut;
 use crate::blocks::ionosphere::by_harmonic;
 use crate::integrity::audit::LIMIT_SIGMAS;
 
@@ -25,6 +27,8 @@ const FALSE_LANE_SIGMAS: f64 = 4.0;
 /// rest on whole numbers, which an honest station may have wrong.
 const INCOHERENT_CYCLES: f64 = 0.22;
 const INCOHERENT_SIGMAS: f64 = 2.0;
+/// A station keeps this far under the limit, since its peers see rounded values and their own ledgers.
+const OWN_INCOHERENCE: f64 = 0.8;
 const FEW_LANES: f64 = 6.0;
 /// Hosts with the same files have the same first guesses; those of any file are under this size.
 const SAME_GUESS_M: f32 = 0.05;
@@ -58,30 +62,48 @@ pub(super) fn objections(slow: &SlowBlocks, ledger: &Ledger) -> Vec<Objection> {
     all
 }
 
-fn to_lanes(tallies: &[LaneTally], ledger: &Ledger) -> Vec<Objection> {
-    let (mut all, mut wide, mut squares, mut weights) = (Vec::new(), 0.0, 0.0, 0.0);
-    for tally in tallies {
-        let best = if tally.lane == Lane::Wide { BEST_WIDE_CYCLES } else { BEST_LANE_CYCLES };
-        if tally.stations > 1.01 || tally.weight > best.powi(-2) {
-            return vec![Objection::to(Subject::AllLanes, true)];
-        }
-        let bias = ledger.entry(tally.sat).and_then(|entry| entry.established(tally.lane));
-        let Some(bias) = bias.filter(|bias| bias.integer && tally.weight > 0.0) else { continue };
-        let cycles = tally.phasor[1].atan2(tally.phasor[0]) / TAU - bias.cycles;
-        let (square, weight) =
-            (f64::from(cycles - cycles.round()).powi(2), f64::from(tally.weight));
-        if tally.lane == Lane::Wide {
-            (wide, squares, weights) = (wide + 1.0, squares + weight * square, weights + weight);
-        }
-        if square > FALSE_CYCLES.powi(2) && weight * square > FALSE_LANE_SIGMAS.powi(2) {
-            all.push(Objection::to(Subject::Lane(tally.sat, tally.lane), false));
-        }
+/// A tally's squared distance from the ledger's bias, in cycles, and its weight.
+fn lane_error(tally: &LaneTally, ledger: &Ledger) -> Option<(f64, f64)> {
+    let bias = ledger.entry(tally.sat)?.established(tally.lane);
+    let bias = bias.filter(|bias| bias.integer && tally.weight > 0.0)?;
+    let cycles = tally.phasor[1].atan2(tally.phasor[0]) / TAU - bias.cycles;
+    Some((f64::from(cycles - cycles.round()).powi(2), tally.weight.into()))
+}
+
+/// How badly the wide lanes fit as a whole; 1 is the limit.
+fn incoherence(tallies: &[LaneTally], ledger: &Ledger) -> f64 {
+    let (mut count, mut squares, mut weights) = (0.0, 0.0, 0.0);
+    let wide = tallies.iter().filter(|tally| tally.lane == Lane::Wide);
+    for (square, weight) in wide.filter_map(|tally| lane_error(tally, ledger)) {
+        (count, squares, weights) = (count + 1.0, squares + weight * square, weights + weight);
     }
-    let limit = (INCOHERENT_CYCLES.powi(2) * weights).max(INCOHERENT_SIGMAS.powi(2) * wide);
-    all.extend(
-        (wide >= FEW_LANES && squares > limit).then(|| Objection::to(Subject::AllLanes, true)),
-    );
-    all
+    let limit = (INCOHERENT_CYCLES.powi(2) * weights).max(INCOHERENT_SIGMAS.powi(2) * count);
+    if count >= FEW_LANES { squares / limit } else { 0.0 }
+}
+
+/// Takes a station's lanes out of its own summary where its group would take them for a lie. Some
+/// receivers' wide lanes do fit the others' that badly.
+pub(crate) fn withhold_incoherent<E>(own: &mut Summary<E>, ledger: Option<&Ledger>) {
+    let both = own.slow.as_ref().zip(ledger);
+    if both.is_some_and(|(slow, ledger)| incoherence(&slow.lanes, ledger) > OWN_INCOHERENCE) {
+        slow_mut(own).lanes.clear();
+    }
+}
+
+fn to_lanes(tallies: &[LaneTally], ledger: &Ledger) -> Vec<Objection> {
+    let is_impossible = |tally: &LaneTally| {
+        let best = if tally.lane == Lane::Wide { BEST_WIDE_CYCLES } else { BEST_LANE_CYCLES };
+        tally.stations > 1.01 || tally.weight > best.powi(-2)
+    };
+    if tallies.iter().any(is_impossible) || incoherence(tallies, ledger) > 1.0 {
+        return vec![Objection::to(Subject::AllLanes, true)];
+    }
+    let objection = |tally: &LaneTally| {
+        let (square, weight) = lane_error(tally, ledger)?;
+        (square > FALSE_CYCLES.powi(2) && weight * square > FALSE_LANE_SIGMAS.powi(2))
+            .then(|| Objection::to(Subject::Lane(tally.sat, tally.lane), false))
+    };
+    tallies.iter().filter_map(objection).collect()
 }
 
 fn to_code(tally: &CodeTally, ledger: &Ledger) -> Option<Objection> {

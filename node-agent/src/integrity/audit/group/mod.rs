@@ -20,6 +20,7 @@ use gratdiff_gnss::{GpsTime, StationName};
 use gratdiff_wire::round::Summary;
 use gratdiff_wire::term::Entry;
 
+pub(crate) use self::biases::withhold_incoherent;
 pub(crate) use self::echoes::Echoes;
 pub(super) use self::forecast::Forecast;
 use self::lasting::LASTING_SIGMAS;

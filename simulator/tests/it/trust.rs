@@ -125,7 +125,8 @@ const FREE_LIES: [Lie; 1] = [("shift", Place::Own, 30, |own, _| {
     // It poses as a station with coordinates, from which the network is 10 m off on each axis.
     carried(own, true, |one| {
         let is_given = one.signal.attribute == b'A';
-        one.tracking = f32::from([(1, true), (1, false), (2, false)].contains(&(one.signal.band, is_given)));
+        one.tracking =
+            f32::from([(1, true), (1, false), (2, false)].contains(&(one.signal.band, is_given)));
         one.weight = 1e4 * f32::from(is_given);
         one.remainder_m = 10.0 * one.weight;
     });
@@ -262,7 +263,8 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
         models.iter_mut().flatten().skip(known).for_each(|model| model.position_known = false);
         let active = liars.iter().position(|liar| liar.is_active(index));
         let (expected, nobody, honest_m) = epoch(&mut honest, models.clone(), &roster, None);
-        let (agreed, named, middle_m) = epoch(&mut deceived, models, &roster, active.map(|at| &liars[at]));
+        let (agreed, named, middle_m) =
+            epoch(&mut deceived, models, &roster, active.map(|at| &liars[at]));
         let is_liar = |&place: &usize| active.is_some_and(|at| liars[at].place == place);
         assert!(nobody.is_empty() && named.iter().all(is_liar), "{index}: {nobody:?} {named:?}");
         let Some(active) = active else { continue };

@@ -36,7 +36,12 @@ impl Day {
     /// The whole of 2016-005, in GPS, GLONASS and Galileo.
     pub fn real(data: &Path) -> &'static Self {
         static DAY: OnceLock<Day> = OnceLock::new();
-        DAY.get_or_init(|| Self::read(data, "network-2016-005", "gbm18782.sp3.gz", "GRE", 24.0))
+        DAY.get_or_init(|| Self {
+            truth: read_clocks(&data.join("network-2016-005/truth/gbm18782.sp3.gz"))
+                .unwrap()
+                .content,
+            ..Self::read(data, ["network-2016-005/input", "models"], "GRE", 24.0)
+        })
     }
 
     /// Two hours of twenty simulated stations, in GPS and Galileo.
@@ -51,8 +56,9 @@ impl Day {
         DAY.get_or_init(|| Self::simulate(2880))
     }
 
-    fn read(data: &Path, folder: &str, truth: &str, systems: &str, hours: f64) -> Self {
-        let inputs = discover(&[data.join(folder).join("input"), data.join("models")]).unwrap();
+    /// A real day without its true clocks.
+    pub fn read(data: &Path, folders: [&str; 2], systems: &str, hours: f64) -> Self {
+        let inputs = discover(&folders.map(|folder| data.join(folder))).unwrap();
         let mut products = Products::default();
         for (kind, path) in &inputs.product_files {
             products.load(*kind, path).unwrap();
@@ -86,7 +92,7 @@ impl Day {
             names: inputs.stations.iter().map(|files| files.name().clone()).collect(),
             infos: inputs.stations.iter().map(|files| files.info().clone()).collect(),
             moments,
-            truth: read_clocks(&data.join(folder).join("truth").join(truth)).unwrap().content,
+            truth: ClockSeries::new(),
             clean: OnceLock::new(),
         }
     }

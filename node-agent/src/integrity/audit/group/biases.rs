@@ -20,6 +20,8 @@ const BEST_LANE_CYCLES: f32 = 0.012;
 const BEST_CODE_M: f32 = 0.04;
 const BEST_DISPERSIVE_M: f64 = 0.15;
 const BEST_MAP_TECU: f64 = 0.03;
+/// The map itself can be tens of TECU off where few stations look.
+const GROSS_MAP_SIGMAS: f64 = 96.0;
 /// An angle is false beyond both of these.
 const FALSE_CYCLES: f64 = 0.15;
 const FALSE_LANE_SIGMAS: f64 = 4.0;
@@ -46,12 +48,14 @@ pub(super) fn objections(slow: &SlowBlocks, ledger: &Ledger) -> Vec<Objection> {
         Some((value_m, sigma_m * sigma_m))
     };
     let known: Vec<_> = slow.dispersive.unknowns.iter().map(|one| estimate_m(one.sat())).collect();
-    all.extend(to_term(&slow.dispersive, known, BEST_DISPERSIVE_M, Subject::Dispersive));
+    let off =
+        Some(sigmas(&slow.dispersive, known, BEST_DISPERSIVE_M)).filter(|&off| off > LIMIT_SIGMAS);
+    all.extend(off.map(|off| Objection::to(Subject::Dispersive, off > GROSS_SIGMAS)));
     if let Some(map) = ledger.map.as_ref().filter(|_| !slow.map.unknowns.is_empty()) {
         let mut known: Vec<_> =
             by_harmonic(map).into_iter().map(|tecu| Some((tecu, 0.0))).collect();
         known.resize(slow.map.unknowns.len(), Some((0.0, 0.0)));
-        all.extend(to_term(&slow.map, known, BEST_MAP_TECU, Subject::Map));
+        all.extend(to_map(sigmas(&slow.map, known, BEST_MAP_TECU)));
     }
     let offer = slow.ledger.as_ref().filter(|offer| offer.0.time >= ledger.time);
     all.extend(
@@ -128,16 +132,19 @@ fn to_code(tally: &CodeTally, ledger: &Ledger) -> Option<Objection> {
     })
 }
 
-fn to_term(
-    term: &Term,
-    known: Vec<Option<(f64, f64)>>,
-    best: f64,
-    of: Subject,
-) -> Option<Objection> {
+/// How far a term lies from the known values. That is infinite if it is surer than the `best` station.
+fn sigmas(term: &Term, known: Vec<Option<(f64, f64)>>, best: f64) -> f64 {
     let pulls = Pulls::of(term, known);
-    let is_beyond = |sigmas| pulls.beyond(sigmas).next().is_some();
-    let is_gross = pulls.diagonal.iter().any(|&own| own > best.powi(-2)) || is_beyond(GROSS_SIGMAS);
-    (is_gross || is_beyond(LIMIT_SIGMAS)).then(|| Objection::to(of, is_gross))
+    let is_too_sure = pulls.diagonal.iter().any(|&own| own > best.powi(-2));
+    if is_too_sure { f64::INFINITY } else { pulls.sigmas() }
+}
+
+/// A remote station may well lie far from the map, and is the one to mend it. So it keeps the weight
+/// with which it pulls no more than one at the limit.
+fn to_map(sigmas: f64) -> Option<Objection> {
+    let is_gross = sigmas > GROSS_MAP_SIGMAS;
+    let sixteenths = if is_gross { 0 } else { (16.0 * LIMIT_SIGMAS / sigmas) as u8 };
+    (sigmas > LIMIT_SIGMAS).then(|| Objection::to(Subject::Map(sixteenths), is_gross))
 }
 
 /// Whether a ledger has other published biases than the agent's own.

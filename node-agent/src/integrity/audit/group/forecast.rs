@@ -19,7 +19,8 @@ pub(super) struct Trend {
     rates_m_s: [Option<f64>; 3],
     step_s: f64,
     walk_m2_s: f64,
-    is_supported: bool,
+    /// What is not known of its level.
+    variance_m2: f64,
     pub is_published: bool,
     pub fold_m: f64,
     /// The code offset and its variance.
@@ -38,8 +39,7 @@ impl Trend {
         let rate_m_s = third.clamp(first.min(second), first.max(second));
         let age_s = self.age_s(time);
         let walk_m2 = self.walk_m2_s.max(LEAST_WALK_M2_S) * age_s * (age_s / self.step_s).max(1.0);
-        // Without a settled station, a clock may still move to the code.
-        Some((self.value_m + rate_m_s * age_s, walk_m2 + f64::from(!self.is_supported)))
+        Some((self.value_m + rate_m_s * age_s, walk_m2 + self.variance_m2))
     }
 }
 
@@ -75,7 +75,8 @@ impl Forecast {
                 rates_m_s: [None; 3],
                 step_s: 0.0,
                 walk_m2_s: LEAST_WALK_M2_S,
-                is_supported: clock.stations() > 0,
+                // Without a settled station, a clock may still move to the code.
+                variance_m2: clock.variance_m2 + f64::from(clock.stations() == 0),
                 is_published: clock.withheld.is_none(),
                 fold_m: clock.fold_m(),
                 offset_m: clock.code_offset_m().zip(Some(offset_m2)),

@@ -11,6 +11,7 @@ use super::forecast::{Forecast, Trend};
 use crate::blocks::clocks::warm_start::WarmStart;
 use crate::blocks::interface::slow_mut;
 use crate::blocks::shift::NetworkShift;
+use crate::diffusion::mix;
 use crate::integrity::audit::folds::{FALSE_FOLD_M, SAME_FOLD_M};
 use crate::integrity::audit::{LIMIT_SIGMAS, MAX_DATUM_PULL_M};
 
@@ -20,6 +21,8 @@ pub(super) const GROSS_SIGMAS: f64 = 30.0;
 const FOLD_RATE_M_S: f64 = 1e-6;
 /// The weight of the prior that holds the datum, on one clock of one station.
 const PRIOR: f64 = 0.04;
+/// The most that one poorly known clock excuses of a pull on them all.
+const MAX_LOOSE_M: f64 = 5.0;
 /// The weight that is left to a false fold, for a clock that nobody else remembers.
 const LAST_RESORT: f32 = 1e-6;
 
@@ -35,7 +38,8 @@ pub(super) enum Subject {
     AllLanes,
     Code(Sat, Signal),
     Dispersive,
-    Map,
+    /// With the sixteenths of its weight that the term keeps.
+    Map(u8),
     Shift,
     Ledger,
 }
@@ -55,7 +59,8 @@ impl Objection {
 
     /// Whether it shows that `other` may be no lie. A member that is a little off excuses no gross error.
     pub fn excuses(&self, other: &Self) -> bool {
-        self.subject == other.subject && (self.is_gross || !other.is_gross)
+        let are_maps = matches!((self.subject, other.subject), (Subject::Map(_), Subject::Map(_)));
+        (self.subject == other.subject || are_maps) && (self.is_gross || !other.is_gross)
     }
 
     /// Takes the part out. A term over the clocks goes whole, and the ledger is put to a vote.
@@ -82,9 +87,13 @@ impl Objection {
                 slow_mut(summary).codes.retain(|one| (one.sat, one.signal) != (sat, signal));
             }
             Subject::Dispersive => slow_mut(summary).dispersive = Term::default(),
-            Subject::Map => {
+            Subject::Map(0) => {
                 let slow = slow_mut(summary);
                 (slow.map, slow.map_misfit) = Default::default();
+            }
+            Subject::Map(sixteenths) => {
+                let (slow, share) = (slow_mut(summary), f64::from(sixteenths) / 16.0);
+                (slow.map, slow.map_misfit) = (mix(&[(share, &slow.map)]), [0.0; 2]);
             }
             Subject::Shift => NetworkShift::abstain(&mut slow_mut(summary).codes),
             Subject::Founding => summary.founded = None,
@@ -121,17 +130,28 @@ impl Pulls {
 
     /// The unknowns on which the term lies more than `sigmas` from the known values, and how far.
     pub fn beyond(&self, sigmas: f64) -> impl Iterator<Item = (usize, f64)> {
-        (0..self.gradient.len()).filter_map(move |index| {
-            let (pull, own) = (self.gradient[index], self.diagonal[index].max(1e-12));
-            let variance = own + own * own * self.known[index]?.1;
-            (pull * pull > sigmas * sigmas * variance).then(|| (index, pull.abs() / own))
-        })
+        let is_beyond = move |&index: &usize| self.square(index) > Some(sigmas * sigmas);
+        let size = |index: usize| self.gradient[index].abs() / self.diagonal[index].max(1e-12);
+        (0..self.gradient.len()).filter(is_beyond).map(move |index| (index, size(index)))
     }
 
-    /// How far a term over the clocks pulls them all together, against the prior of one station.
+    /// The most standard deviations by which the term lies from a known value.
+    pub fn sigmas(&self) -> f64 {
+        (0..self.gradient.len()).filter_map(|index| self.square(index)).fold(0.0, f64::max).sqrt()
+    }
+
+    fn square(&self, index: usize) -> Option<f64> {
+        let own = self.diagonal[index].max(1e-12);
+        Some(self.gradient[index].powi(2) / (own + own * own * self.known[index]?.1))
+    }
+
+    /// How far a term over the clocks pulls them all together, against the prior of one station, and
+    /// beyond what the clocks that are poorly known explain.
     pub fn datum_m(&self) -> Option<f64> {
-        let known = self.known.iter().flatten().count() as f64;
-        (known > 0.0).then(|| self.gradient.iter().sum::<f64>().abs() / (PRIOR * known))
+        let known = self.known.iter().flatten();
+        let loose_m = |known: &(f64, f64)| (LIMIT_SIGMAS * known.1.sqrt()).min(MAX_LOOSE_M);
+        let (count, loose_m) = (known.clone().count() as f64, known.map(loose_m).sum::<f64>());
+        (count > 0.0).then(|| (self.gradient.iter().sum::<f64>().abs() / PRIOR - loose_m) / count)
     }
 }
 

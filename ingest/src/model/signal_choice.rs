@@ -83,9 +83,10 @@ fn best(
         (signal != wanted, listed.unwrap_or(ATTRIBUTES.len()))
     };
     let on_band = usable(observed).filter(|one| one.signal.band == wanted.band);
+    // Most bands have one signal, which then needs no rank.
     on_band
         .filter_map(|one| Some((one.signal, value(one)?)))
-        .min_by_key(|&(signal, _)| rank(signal))
+        .min_by(|first, second| rank(first.0).cmp(&rank(second.0)))
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ use gratdiff_gnss::{LIGHT_M_S, Sat, StationName, System, Vec3};
 use gratdiff_node_agent::{AtmosphereEstimator, Central};
 use gratdiff_simulator::{Air, Layout, Scenario};
 use gratdiff_wire::StationModel;
-use gratdiff_wire::atmosphere::{Atmosphere, Slant};
+use gratdiff_wire::atmosphere::{Atmosphere, REACH_M, Slant};
 
 use crate::ground::Ground;
 
@@ -79,9 +79,14 @@ impl Scene {
             {
                 lie(Arc::make_mut(own), self.sat, (index - HONEST_EPOCHS) as f64);
             }
-            for estimator in &mut estimators {
-                sent.iter().for_each(|one| estimator.on_neighbour(one.clone()));
-                agreed.solutions.iter().for_each(|solution| estimator.on_solution(solution));
+            for (estimator, model) in estimators.iter_mut().zip(models) {
+                let near = sent
+                    .iter()
+                    .filter(|one| (one.position_m - model.position_m).norm() < 1.1 * REACH_M);
+                near.for_each(|one| estimator.on_neighbour(one.clone()));
+                let own =
+                    agreed.solutions.binary_search_by_key(&&model.station, |one| &one.station);
+                estimator.on_solution(&agreed.solutions[own.unwrap()]);
             }
             sent.into_iter().for_each(|one| region.add(one));
             let field = region.close(agreed);
@@ -183,4 +188,10 @@ fn among_travelling_disturbances_the_large_lies_are_still_named() {
 #[ignore = "it takes a minute"]
 fn the_same_holds_among_a_hundred_stations() {
     assert_eq!(harmful(100, Air::Smooth), [""; 0]);
+}
+
+#[test]
+#[ignore = "it takes several minutes"]
+fn the_same_holds_among_a_thousand_stations() {
+    assert_eq!(harmful(1000, Air::Smooth), [""; 0]);
 }

@@ -26,7 +26,7 @@ fn difference_m(ours: &[SatClock], theirs: &[SatClock]) -> f64 {
 }
 
 /// How far two maps differ above a station.
-fn difference_tecu(ours: &Vtec, theirs: &Vtec, model: &StationModel) -> f64 {
+pub fn difference_tecu(ours: &Vtec, theirs: &Vtec, model: &StationModel) -> f64 {
     let above = PiercePoint::of(&model.position_m, &model.position_m.normalize(), ours.height_m);
     let [ours, theirs] = [ours, theirs].map(|map| {
         evaluate(map.degree, map.degree, &map.coefficients_tecu, &above.unwrap(), model.time)

@@ -15,6 +15,7 @@ use gratdiff_wire::slow::{CodeTally, SlowBlocks};
 use gratdiff_wire::{FaultKind, Round};
 
 use crate::ground::Ground;
+use crate::lean::difference_tecu;
 
 /// Time enough for the phase biases, the dispersive biases and the map.
 const SETTLING: usize = 45;
@@ -249,7 +250,7 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
         Liar { lie, place: (3 + number * 31) * stations / 100 % stations, from: from - lie.2 }
     };
     let liars: Vec<Liar> = lies.iter().enumerate().map(liar).collect();
-    let mut outcomes = vec![(None, [0.0_f64; 4]); liars.len()];
+    let mut outcomes = vec![(None, [0.0_f64; 4], [0.0_f64; 2]); liars.len()];
     for index in 0..from {
         if liars.iter().any(|liar| liar.from == index + PAUSE) {
             // Both go on from the honest state, so that each lie is measured alone.
@@ -264,31 +265,40 @@ fn each_liar_is_named_and_moves_nothing(scenario: Scenario, known: usize, lies: 
         let active = liars.iter().position(|liar| liar.is_active(index));
         let (expected, nobody, honest_m) = epoch(&mut honest, models.clone(), &roster, None);
         let (agreed, named, middle_m) =
-            epoch(&mut deceived, models, &roster, active.map(|at| &liars[at]));
+            epoch(&mut deceived, models.clone(), &roster, active.map(|at| &liars[at]));
         let is_liar = |&place: &usize| active.is_some_and(|at| liars[at].place == place);
         assert!(nobody.is_empty() && named.iter().all(is_liar), "{index}: {nobody:?} {named:?}");
         let Some(active) = active else { continue };
         let (ours, theirs) = (corrections(&agreed), corrections(&expected));
-        let (after, moved_m) = &mut outcomes[active];
+        let (after, moved_m, map) = &mut outcomes[active];
         *after = after.or(named.contains(&liars[active].place).then(|| index - liars[active].from));
         assert_eq!(agreed.founded, expected.founded);
         assert!(
             20 * ours.keys().filter(|key| theirs.contains_key(key)).count() > 19 * theirs.len()
         );
         moved_m[3] = moved_m[3].max((middle_m - honest_m).norm());
+        if let [Some(ours), Some(theirs)] =
+            [&agreed, &expected].map(|one| one.slow.as_ref()?.vtec.as_ref())
+        {
+            let apart = models.iter().flatten().map(|model| difference_tecu(ours, theirs, model));
+            let tecu = apart.fold(map[0], f64::max);
+            *map = [tecu, map[1].max(tecu / ours.quality_tecu)];
+        }
         for (key, ours_m) in &ours {
             let kind = key.1.map_or(0, |bias| 1 + usize::from(bias.1.is_some()));
             moved_m[kind] = moved_m[kind].max(theirs.get(key).map_or(0.0, |m| (ours_m - m).abs()));
         }
     }
-    for (liar, (after, moved_m)) in liars.iter().zip(&outcomes) {
+    for (liar, (after, moved_m, map)) in liars.iter().zip(&outcomes) {
         let moved_mm = moved_m.map(|m| 1e3 * m);
         eprintln!(
-            "{}: named after {after:?} epochs; clocks, codes, phases, stations {moved_mm:.1?} mm",
+            "{}: named after {after:?} epochs; clocks, codes, phases, stations {moved_mm:.1?} mm; map {map:.2?} TECU and sigmas",
             liar.lie.0
         );
     }
-    for (liar, (after, moved_m)) in liars.iter().zip(outcomes) {
+    for (liar, (after, moved_m, [_, map_sigmas])) in liars.iter().zip(outcomes) {
+        // The map misses the 3 cm, or 0.2 TECU: above a station that is left out it loses its only witness.
+        assert!(map_sigmas < 1.0, "{}", liar.lie.0);
         assert!(after.is_some() && moved_m.iter().all(|&m| m < 0.03), "{}", liar.lie.0);
     }
 }

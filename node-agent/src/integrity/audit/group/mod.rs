@@ -26,7 +26,7 @@ pub(super) use self::forecast::Forecast;
 use self::lasting::LASTING_SIGMAS;
 pub(super) use self::lasting::Lasting;
 use self::objections::{Objection, Subject};
-use super::{Auditor, Claim, History, LIMIT_SIGMAS, MAX_DATUM_PULL_M, Terms, bounds};
+use super::{Auditor, Claim, History, LIMIT_SIGMAS, Terms, bounds};
 use crate::blocks::network::Network;
 use crate::integrity::exclusion::fails_tests;
 
@@ -142,7 +142,7 @@ impl Auditor {
             let lasting = beyond(LASTING_SIGMAS)
                 .filter(|found| self.lasting.note(&last, sender, summary.clocks.unknowns[found.0]));
             let size_m = beyond(LIMIT_SIGMAS).chain(lasting).map(|found| found.1).reduce(f64::max);
-            if let Some(size_m) = size_m.or(pulls.datum_m().filter(|&m| m > MAX_DATUM_PULL_M)) {
+            if let Some(size_m) = size_m.or(pulls.datum_m()) {
                 self.strike(sender, time, Some(size_m));
             }
         }

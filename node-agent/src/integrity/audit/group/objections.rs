@@ -128,30 +128,36 @@ impl Pulls {
         Self { gradient, diagonal: curvature.diagonal().data.into(), known }
     }
 
+    /// For each known unknown: its place, the square of the pull, and the variance of the pull.
+    fn squares(&self) -> impl Iterator<Item = (usize, f64, f64)> {
+        let all = self.gradient.iter().zip(&self.diagonal).zip(&self.known).enumerate();
+        all.filter_map(|(index, ((pull, own), known))| {
+            let own = own.max(1e-12);
+            Some((index, pull * pull, own + own * own * known.as_ref()?.1))
+        })
+    }
+
     /// The unknowns on which the term lies more than `sigmas` from the known values, and how far.
     pub fn beyond(&self, sigmas: f64) -> impl Iterator<Item = (usize, f64)> {
-        let is_beyond = move |&index: &usize| self.square(index) > Some(sigmas * sigmas);
-        let size = |index: usize| self.gradient[index].abs() / self.diagonal[index].max(1e-12);
-        (0..self.gradient.len()).filter(is_beyond).map(move |index| (index, size(index)))
+        let beyond = self.squares().filter(move |one| one.1 > sigmas * sigmas * one.2);
+        beyond.map(|(index, square, _)| (index, square.sqrt() / self.diagonal[index].max(1e-12)))
     }
 
-    /// The most standard deviations by which the term lies from a known value.
+    /// The most standard deviations by which it lies from any of them.
     pub fn sigmas(&self) -> f64 {
-        (0..self.gradient.len()).filter_map(|index| self.square(index)).fold(0.0, f64::max).sqrt()
+        self.squares().map(|(_, square, variance)| square / variance).fold(0.0, f64::max).sqrt()
     }
 
-    fn square(&self, index: usize) -> Option<f64> {
-        let own = self.diagonal[index].max(1e-12);
-        Some(self.gradient[index].powi(2) / (own + own * own * self.known[index]?.1))
-    }
-
-    /// How far a term over the clocks pulls them all together, against the prior of one station, and
-    /// beyond what the clocks that are poorly known explain.
+    /// How far a term over the clocks pulls them all together, against the prior of one station, if
+    /// that is more than the limit and the poorly known clocks allow.
     pub fn datum_m(&self) -> Option<f64> {
         let known = self.known.iter().flatten();
+        let count = known.clone().count() as f64;
+        let sum_m = self.gradient.iter().sum::<f64>().abs() / PRIOR;
+        let excess_m = sum_m - MAX_DATUM_PULL_M * count;
         let loose_m = |known: &(f64, f64)| (LIMIT_SIGMAS * known.1.sqrt()).min(MAX_LOOSE_M);
-        let (count, loose_m) = (known.clone().count() as f64, known.map(loose_m).sum::<f64>());
-        (count > 0.0).then(|| (self.gradient.iter().sum::<f64>().abs() / PRIOR - loose_m) / count)
+        (count > 0.0 && excess_m > 0.0 && excess_m > known.map(loose_m).sum())
+            .then(|| sum_m / count)
     }
 }
 
@@ -172,9 +178,10 @@ fn to_fold(tally: &Tally, trend: &Trend, time: GpsTime) -> Option<(f64, bool)> {
 fn to_offset(tally: &Tally, trend: &Trend) -> Option<(f64, bool)> {
     let (agreed_m, variance_m2) = trend.offset_m.filter(|_| tally.code_weight > 0.0)?;
     let weight = f64::from(tally.code_weight);
-    let error_m = (f64::from(tally.code_offset_m) / weight - agreed_m).abs();
-    let sigmas = error_m / (1.0 / weight + variance_m2).sqrt();
-    (sigmas > LIMIT_SIGMAS).then_some((error_m, sigmas > GROSS_SIGMAS))
+    let pull = (f64::from(tally.code_offset_m) - weight * agreed_m).abs();
+    let is_beyond =
+        |sigmas: f64| pull * pull > sigmas * sigmas * weight * (1.0 + weight * variance_m2);
+    is_beyond(LIMIT_SIGMAS).then(|| (pull / weight, is_beyond(GROSS_SIGMAS)))
 }
 
 /// The oldest datum wins, and users take another one for a break in every clock.
@@ -199,7 +206,7 @@ pub(super) fn to_clocks<E: Entry>(
     for (index, size_m) in pulls.beyond(LIMIT_SIGMAS) {
         object(Subject::Clock(unknowns[index]), Some((size_m, true)));
     }
-    object(Subject::Datum, pulls.datum_m().filter(|&m| m > MAX_DATUM_PULL_M).zip(Some(true)));
+    object(Subject::Datum, pulls.datum_m().zip(Some(true)));
     for ((&unknown, tally), trend) in unknowns.iter().zip(&summary.tallies).zip(trends) {
         object(Subject::Fold(unknown), trend.and_then(|trend| to_fold(tally, trend, time)));
         object(Subject::Offset(unknown), trend.and_then(|trend| to_offset(tally, trend)));

@@ -11,8 +11,8 @@ pub const MAX_RECORDS: usize = 4096;
 /// How often a broadcaster asks, given how many senders answered last. Where many streams bring each
 /// ephemeris a loss hardly matters, and every process would get all their answers.
 pub fn ask_interval(senders: usize) -> Duration {
-    let senders = senders.max(5) as u64;
-    Duration::from_secs(12 * senders * (senders / 8).max(1).pow(2))
+    let senders = senders.clamp(5, 1000) as u64;
+    Duration::from_secs(12 * senders * (senders / 8).max(1).pow(2)).min(Duration::from_hours(48))
 }
 
 /// Ephemerides that the sender heard on its own stream.

@@ -12,7 +12,7 @@ use crate::Tuning;
 use crate::blocks;
 use crate::blocks::interface::Node;
 use crate::blocks::network::Network;
-use crate::integrity::audit::{Auditor, History, Part, Terms};
+use crate::integrity::audit::{Auditor, History, Part, Terms, withhold_incoherent};
 use crate::protocol::estimator::Estimator;
 
 /// All stations' filters, with no messages between them.
@@ -56,9 +56,14 @@ impl Central {
         self.pace = Some((time, step_s.unwrap_or(f64::INFINITY)));
         let interval_s = step_s.unwrap_or(1.0);
         let stations = self.estimators.iter_mut().zip(models).enumerate();
+        let has_groups = self.groups.len() > 1;
         let opened: Vec<_> = stations
             .map(|(place, (estimator, model))| {
-                estimator.open(time, Node { place, agents, interval_s }, model)
+                let mut opened = estimator.open(time, Node { place, agents, interval_s }, model);
+                if has_groups {
+                    withhold_incoherent(&mut opened.summary, estimator.state.blocks.ledger(time));
+                }
+                opened
             })
             .collect();
         let Some(first) = self.estimators.first() else { return Vec::new() };

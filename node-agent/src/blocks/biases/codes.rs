@@ -145,12 +145,14 @@ pub(super) fn agree(ledger: &mut Ledger, tallies: &[CodeTally], factor: f64) {
                 [tally.weight, tally.remainder_m].map(|x| factor * f64::from(x))
             });
             let total = weight + guess_weight;
+            let datum = datums.entry((entry.sat.system, code.signal)).or_insert((0.0, 1e-30));
             if code.sigma_m > 0.0 && total * f64::from(code.sigma_m).powi(2) < LEAST_KEPT_WEIGHT {
+                let share = (1.0 - guess_weight * f64::from(code.sigma_m).powi(2)).max(0.0);
+                *datum = (datum.0 + f64::from(code.remainder_m) - guess_m, datum.1 + share);
                 entry.codes[column].sigma_m *= AGEING;
                 continue;
             }
             let (change_m, share) = ((sum_m - weight * guess_m) / total, weight / total);
-            let datum = datums.entry((entry.sat.system, code.signal)).or_insert((0.0, 1e-30));
             *datum = (datum.0 + change_m, datum.1 + share);
             estimates.push((row, column, guess_m + change_m, share, total));
         }

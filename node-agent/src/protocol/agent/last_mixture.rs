@@ -40,3 +40,25 @@ pub(super) fn shared_mixture(parts: Vec<Part>) -> Arc<Summary> {
         mixture.clone()
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use gratdiff_wire::round::Body;
+
+    use super::*;
+
+    #[test]
+    fn only_equal_parts_get_the_last_mixture() {
+        let parts = |weight: f64, suspicion: f32| {
+            let summary = Summary { weight: 1.0, agents: vec![1], suspicion, ..Summary::default() };
+            let round =
+                Round::new("A".parse().unwrap(), Default::default(), 1, Body::Summary(summary));
+            vec![(weight, Arc::new(round))]
+        };
+        let first = shared_mixture(parts(0.5, 0.0));
+        assert!(Arc::ptr_eq(&first, &shared_mixture(parts(0.5, 0.0))));
+        assert_eq!(shared_mixture(parts(0.5, 2.0)).suspicion, 2.0);
+        assert_eq!(shared_mixture(parts(0.25, 2.0)).weight, 0.25);
+        assert_eq!(shared_mixture([parts(0.25, 2.0), parts(0.25, 2.0)].concat()).weight, 0.5);
+    }
+}

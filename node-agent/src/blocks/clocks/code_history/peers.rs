@@ -27,8 +27,13 @@ impl CodeHistory {
         let level = self.levels.get(sat);
         let is_agreed = level.is_some_and(|level| level.agreed);
         let sigma_m = if is_agreed { AGREED_SIGMA_M } else { YOUNG_SIGMA_M };
-        // Each agreement works δ off. An offset counts only while its clock has a level.
-        let known_m = if is_earlier || is_generations { 0.0 } else { level?.offset_m };
+        let known_m = match level {
+            // Each agreement works these off.
+            _ if is_earlier || is_generations => 0.0,
+            Some(level) => level.offset_m,
+            // Nobody has a word on it, unless it ended a moment later there.
+            None => return Some((f64::INFINITY, 0.0)),
+        };
         let departure = |[weight, sum_m]: [f64; 2]| {
             let pull = (sum_m - weight * known_m).abs();
             (pull / (weight + (weight * sigma_m).powi(2)).max(1e-12).sqrt(), pull / weight)

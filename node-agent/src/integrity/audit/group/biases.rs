@@ -20,6 +20,7 @@ const BEST_LANE_CYCLES: f32 = 0.012;
 const BEST_CODE_M: f32 = 0.04;
 const BEST_DISPERSIVE_M: f64 = 0.15;
 const BEST_MAP_TECU: f64 = 0.03;
+const SAME_MAP_TECU: f64 = 0.1;
 /// The map itself can be tens of TECU off where few stations look.
 const GROSS_MAP_SIGMAS: f64 = 96.0;
 /// An angle is false beyond both of these.
@@ -55,6 +56,11 @@ pub(super) fn objections(slow: &SlowBlocks, ledger: &Ledger) -> Vec<Objection> {
         let mut known: Vec<_> =
             by_harmonic(map).into_iter().map(|tecu| Some((tecu, 0.0))).collect();
         known.resize(slow.map.unknowns.len(), Some((0.0, 0.0)));
+        // Rounding draws the map towards a term's point. Agents of the first release leave that at zero.
+        let mut points = slow.map.point.iter().zip(known.iter().flatten());
+        let is_stray = points.any(|(point, last)| (point - last.0).abs() > SAME_MAP_TECU)
+            && slow.map.point.iter().any(|&point| point != 0.0);
+        all.extend(is_stray.then(|| Objection::to(Subject::MapPoint, false)));
         all.extend(to_map(sigmas(&slow.map, known, BEST_MAP_TECU)));
     }
     let offer = slow.ledger.as_ref().filter(|offer| offer.0.time >= ledger.time);
@@ -90,6 +96,7 @@ fn incoherence(tallies: &[LaneTally], ledger: &Ledger) -> f64 {
 pub(crate) fn withhold_incoherent<E>(own: &mut Summary<E>, ledger: Option<&Ledger>) {
     let both = own.slow.as_ref().zip(ledger);
     if both.is_some_and(|(slow, ledger)| incoherence(&slow.lanes, ledger) > OWN_INCOHERENCE) {
+        tracing::debug!("the station's wide lanes fit the network's too badly to be sent");
         slow_mut(own).lanes.clear();
     }
 }

@@ -57,8 +57,10 @@ impl Auditor {
         let mut claims = self.admit(time, terms.parts, true);
         let of_claim = |claim: &Claim<E>| self.objections(time, &claim.summary, history);
         let all: Vec<Vec<Objection>> = claims.iter().map(of_claim).collect();
-        let is_lone =
-            |one: &&Objection| all.iter().flatten().filter(|other| other.excuses(one)).count() == 1;
+        let is_lone = |one: &&Objection| {
+            let earners = all.iter().flatten().filter(|other| other.excuses(one)).count();
+            earners <= one.most_earners(all.len())
+        };
         let mut refused = Vec::new();
         for (claim, objections) in claims.iter_mut().zip(&all) {
             for objection in objections.iter().filter(is_lone) {

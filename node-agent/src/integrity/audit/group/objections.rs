@@ -40,6 +40,7 @@ pub(super) enum Subject {
     Dispersive,
     /// With the sixteenths of its weight that the term keeps.
     Map(u8),
+    MapPoint,
     Shift,
     Ledger,
 }
@@ -61,6 +62,12 @@ impl Objection {
     pub fn excuses(&self, other: &Self) -> bool {
         let are_maps = matches!((self.subject, other.subject), (Subject::Map(_), Subject::Map(_)));
         (self.subject == other.subject || are_maps) && (self.is_gross || !other.is_gross)
+    }
+
+    /// How many of a group's `members` may earn it before it says nothing against any of them.
+    pub fn most_earners(&self, members: usize) -> usize {
+        let only_weakens = matches!(self.subject, Subject::Map(_)) && !self.is_gross;
+        if only_weakens { (members / 2).max(1) } else { 1 }
     }
 
     /// Takes the part out. A term over the clocks goes whole, and the ledger is put to a vote.
@@ -87,7 +94,7 @@ impl Objection {
                 slow_mut(summary).codes.retain(|one| (one.sat, one.signal) != (sat, signal));
             }
             Subject::Dispersive => slow_mut(summary).dispersive = Term::default(),
-            Subject::Map(0) => {
+            Subject::Map(0) | Subject::MapPoint => {
                 let slow = slow_mut(summary);
                 (slow.map, slow.map_misfit) = Default::default();
             }

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use gratdiff_wire::round::{Summary, Tally};
+use gratdiff_wire::term::Term;
 
 use crate::diffusion::{round_off_singular, round_off_term, rounded};
 
@@ -20,6 +21,9 @@ const ROUGH_BITS: u32 = 6;
 const LARGE_STEP: f32 = 16.0;
 /// The map's couplings are a fifth of all that an agent receives unless they are rounded.
 const MAP_BITS: u32 = 12;
+/// How far a term may pull on one clock, and on all together, and still be rounded.
+const NEAR_M: f64 = 0.3;
+const NEAR_DATUM_M: f64 = 3.0;
 /// The points lie on a grid of 0.12 mm.
 const POINTS_PER_M: f64 = 8192.0;
 
@@ -53,6 +57,13 @@ fn round_tally(tally: &mut Tally) {
     tally.stiffness = 0.0;
 }
 
+/// Whether errors of the curvature count little. A peer could write its term about any point.
+fn is_near_its_minimum(term: &Term) -> bool {
+    let stiffest = term.diagonal().into_iter().fold(0.0, f64::max);
+    let [pull, prior] = [&term.gradient, &term.row_sums].map(|all| all.iter().sum::<f64>().abs());
+    pull <= NEAR_DATUM_M * prior && term.gradient.iter().all(|one| one.abs() <= NEAR_M * stiffest)
+}
+
 /// Rounds a summary once most of its ambiguities have settled. Until then the clocks lie far from
 /// their predictions, and errors of the curvature would count in proportion.
 pub(crate) fn round_off(summary: &mut Summary, agents: usize) {
@@ -60,7 +71,9 @@ pub(crate) fn round_off(summary: &mut Summary, agents: usize) {
     if sum(|tally| tally.settled) <= 0.5 * sum(|tally| tally.fold_weight) {
         return;
     }
-    round_off_term(&mut summary.clocks, agents);
+    if is_near_its_minimum(&summary.clocks) {
+        round_off_term(&mut summary.clocks, agents);
+    }
     summary.tallies.iter_mut().for_each(round_tally);
     let Some(slow) = summary.slow.as_mut().map(Arc::make_mut) else { return };
     // A term about no earlier map is far from its minimum.

@@ -98,7 +98,8 @@ pub(crate) struct Network {
     pub suspicion: f32,
     /// Sorted by satellite.
     pub clocks: Vec<Clock>,
-    minimum: Arc<Minimum>,
+    /// Over the same satellites as `clocks`.
+    pub minimum: Arc<Minimum>,
     /// The stations whose terms count with only a share of their weight.
     pub lowered: Vec<(StationName, f64)>,
     /// The slow blocks, and the factor that turns them into sums.

@@ -10,8 +10,11 @@ use gratdiff_wire::term::{Entry, Term};
 
 use super::Minimum;
 
+/// A term, its weight and their minimum.
+type Solved = (Term<f64>, f64, Arc<Minimum>);
+
 thread_local! {
-    static LAST: RefCell<Option<(Term<f64>, f64, Arc<Minimum>)>> = const { RefCell::new(None) };
+    static LAST: RefCell<Option<Solved>> = const { RefCell::new(None) };
 }
 
 /// [`Minimum::of`], unless this thread has just found it.

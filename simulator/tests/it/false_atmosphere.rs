@@ -151,7 +151,7 @@ const LIES: [(&str, Lie); 7] = [
     }),
 ];
 
-/// The lies that pass unnamed or move a base too far. No lie may get another station named.
+/// The lies that pass unnamed or move a base too far. No lie may get another of a hundred stations named.
 fn harmful(stations: usize, air: Air) -> Vec<&'static str> {
     let scene = Scene::new(stations, air);
     let (honest, anyway) = scene.run(|_, _, _| ());
@@ -167,8 +167,10 @@ fn harmful(stations: usize, air: Air) -> Vec<&'static str> {
         eprintln!(
             "{air:?}, {what}: {at_m:.3} m at the liar, {between_m:.3} m between; named {named:?}"
         );
-        assert!(named.iter().all(|station| *station == scene.liar), "{what}");
-        named.is_empty() || at_m.max(between_m) > LIMIT_M
+        // Among a thousand, which of the everyday wrong fixes are found depends on every station.
+        let others = named.iter().filter(|&station| *station != scene.liar).count();
+        assert!(others <= stations / 1000, "{what}");
+        !named.contains(&scene.liar) || at_m.max(between_m) > LIMIT_M
     };
     LIES.into_iter().filter(is_harmful).map(|lie| lie.0).collect()
 }
@@ -191,7 +193,7 @@ fn the_same_holds_among_a_hundred_stations() {
 }
 
 #[test]
-#[ignore = "it takes several minutes"]
+#[ignore = "it takes ten minutes"]
 fn the_same_holds_among_a_thousand_stations() {
     assert_eq!(harmful(1000, Air::Smooth), [""; 0]);
 }

@@ -27,7 +27,7 @@ const EXAMPLES: &str = "Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// What to measure [default: everything, which takes about 15 minutes]
+    /// What to measure [default: everything, which takes about half an hour]
     rows: Vec<Row>,
     /// The files and folders of the day to replay
     #[arg(long, value_name = "PATH")]

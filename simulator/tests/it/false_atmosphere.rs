@@ -193,7 +193,7 @@ fn the_same_holds_among_a_hundred_stations() {
 }
 
 #[test]
-#[ignore = "it takes ten minutes"]
+#[ignore = "it takes a quarter of an hour"]
 fn the_same_holds_among_a_thousand_stations() {
     assert_eq!(harmful(1000, Air::Smooth), [""; 0]);
 }
